@@ -6,7 +6,8 @@ from typing import Any
 import basis_set_exchange as bse
 
 FOLDER = Path(__file__).resolve().parents[2] / "configs" / "basis"
-LAST_ELEMENT = 18
+# Scans identify a bundled set by its text before this line, so new elements go after it.
+LATER_ELEMENTS = "! Elements after Ar"
 NAMES = """
     sto-3g 3-21g 6-31g 6-31g* 6-31g** 6-31+g* 6-31+g** 6-31++g** 6-311g* 6-311g** 6-311++g**
     cc-pvdz cc-pvtz cc-pvqz cc-pv5z aug-cc-pvdz aug-cc-pvtz aug-cc-pvqz
@@ -39,26 +40,45 @@ def citation_lines(name: str, elements: list[str]) -> list[str]:
     ]
 
 
-def gaussian94(name: str) -> str:
-    elements = [z for z in bse.get_basis(name)["elements"] if int(z) <= LAST_ELEMENT]
+def usable_elements(name: str, first: int, last: int) -> list[str]:
+    """Those that the set has, without functions past h."""
+    return [
+        z
+        for z, element in bse.get_basis(name)["elements"].items()
+        if first <= int(z) <= last
+        and all(max(shell["angular_momentum"]) <= 5 for shell in element["electron_shells"])
+    ]
+
+
+def element_lines(name: str, elements: list[str]) -> list[str]:
     # A primitive that is also a free function leaves the contractions: the span stays the same.
     optimise = "cc-p" in name
     basis = bse.get_basis(
         name, elements=elements, optimize_general=optimise, uncontract_general=True
     )
     basis = bse.sort.sort_basis(bse.manip.uncontract_general(basis))
-    lines = [
-        f"! {basis['name']}, version {basis['version']}, from the Basis Set Exchange"
-        f" {bse.version()} (see LICENSE).",
-        *citation_lines(name, elements),
-        "cartesian" if name.startswith(("3-21", "6-31g", "6-31+")) else "spherical",
-        "****",
-    ]
+    lines = []
     for z, element in basis["elements"].items():
         lines.append(f"{bse.lut.element_sym_from_Z(z, normalize=True)} 0")
         for shell in element["electron_shells"]:
             lines += shell_lines(shell)
         lines.append("****")
+    return lines
+
+
+def gaussian94(name: str) -> str:
+    basis = bse.get_basis(name)
+    light = usable_elements(name, 1, 18)
+    lines = [
+        f"! {basis['name']}, version {basis['version']}, from the Basis Set Exchange"
+        f" {bse.version()} (see LICENSE).",
+        *citation_lines(name, light),
+        "cartesian" if name.startswith(("3-21", "6-31g", "6-31+")) else "spherical",
+        "****",
+        *element_lines(name, light),
+    ]
+    if heavy := usable_elements(name, 19, 36):
+        lines += [LATER_ELEMENTS, *citation_lines(name, heavy), *element_lines(name, heavy)]
     return "\n".join(lines) + "\n"
 
 

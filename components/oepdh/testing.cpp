@@ -2,10 +2,13 @@
 
 #include <random>
 
+#include "oepdh/correlation/libxc.hpp"
+#include "oepdh/exchange/exact.hpp"
 #include "oepdh/exchange/libxc.hpp"
 #include "oepdh/expander/gaussian.hpp"
 #include "oepdh/io/basis_library.hpp"
-#include "oepdh/pipeline/detail/guess.hpp"
+#include "oepdh/solver/detail/guess.hpp"
+#include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh::testing {
@@ -30,7 +33,7 @@ Orbitals perturbed(const Orbitals& orbitals, Matrix potential) {
 Wavefunction rough_orbitals(const System& system) {
   const auto [alpha, beta] = system.molecule().spin_counts();
   const Model lda{"LDA", {lower_term(LibxcExchange("lda_x"))}};
-  Wavefunction wavefunction = detail::guess_orbitals(lda, system, alpha == beta ? 1 : 2);
+  Wavefunction wavefunction = detail::guess_from_atoms(lda, system, alpha == beta ? 1 : 2);
   if (alpha == beta) return wavefunction;
   // The guess gives both spins the same orbitals, which would hide a mix-up of the two.
   std::seed_seq seeds{2};
@@ -40,9 +43,16 @@ Wavefunction rough_orbitals(const System& system) {
   return wavefunction;
 }
 
+Model half_and_half() {
+  return {"BHandHLYP",
+          {lower_term(ExactExchange(), 0.5), lower_term(LibxcExchange("gga_x_b88"), 0.5),
+           lower_term(LibxcCorrelation("gga_c_lyp"))}};
+}
+
 struct ReadySystem {
   ReadySystem(const Molecule& molecule, const std::string& basis)
-      : system(molecule, load_basis(basis, molecule)), context(system, rough_orbitals(system)) {}
+      : system(molecule, load_basis(basis, molecule)),
+        context(context_of(half_and_half(), system, rough_orbitals(system))) {}
 
   System system;
   Context context;
@@ -85,7 +95,7 @@ Slopes finite_difference(const ModelTerm& term, const Context& context, unsigned
     for (int s = 0; s < context.channel_count(); ++s) {
       moved.push_back(perturbed(context.orbitals(s), h * directions[s]));
     }
-    return term.evaluate(Context(context.system(), moved), Need::energy).energy;
+    return term.evaluate(context.with(moved), Need::energy).energy;
   };
   constexpr double h = 1e-4;
   slopes.numeric = (8 * (energy(h) - energy(-h)) - (energy(2 * h) - energy(-2 * h))) / (12 * h);

@@ -7,7 +7,7 @@
 /// Small ready systems and checks for testing one component, with any test framework.
 namespace oepdh::testing {
 
-// Each is made once, with rough orbitals that needed no SCF.
+// Each is made once, with rough orbitals that needed no SCF, and the mean field of BHandHLYP.
 
 /// Water without symmetry in 6-31G: one spin channel.
 const Context& water();

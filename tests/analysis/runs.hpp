@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "oepdh/io/basis_library.hpp"
-#include "oepdh/pipeline/solve.hpp"
+#include "oepdh/solver/solve.hpp"
 #include "recipe_model.hpp"
 
 namespace oepdh::test::runs {

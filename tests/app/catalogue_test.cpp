@@ -2,7 +2,7 @@
 
 #include "oepdh/io/basis_library.hpp"
 #include "oepdh/io/geometry.hpp"
-#include "oepdh/pipeline/solve.hpp"
+#include "oepdh/solver/solve.hpp"
 #include "recipe_model.hpp"
 #include "workspace.hpp"
 

@@ -6,7 +6,7 @@
 #include "oepdh/correlation/singles.hpp"
 #include "oepdh/io/basis_library.hpp"
 #include "oepdh/io/geometry.hpp"
-#include "oepdh/pipeline/solve.hpp"
+#include "oepdh/solver/solve.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"

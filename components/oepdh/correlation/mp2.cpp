@@ -2,30 +2,110 @@
 
 #include <fmt/core.h>
 
-#include "oepdh/correlation/detail/doubles.hpp"
+#include <algorithm>
+#include <numeric>
+
 #include "oepdh/correlation/detail/self_energy.hpp"
+#include "oepdh/correlation/detail/semicanonical.hpp"
+#include "oepdh/scf/memory.hpp"
 #include "oepdh/support/errors.hpp"
+#include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh {
 namespace {
 
-int core_orbitals(const Molecule& molecule) {
-  int count = 0;
-  for (const Atom& atom : molecule.atoms) {
-    int core = 0;
-    for (const int noble : {2, 10, 18, 36, 54, 86}) {
-      if (atom.nuclear_charge() > noble) core = noble / 2;
-    }
-    count += core;
-  }
-  return count;
-}
+/// A frozen orbital with less of itself inside the cores holds valence correlation.
+constexpr double least_sound_core_share = 0.8;
 
-detail::SecondOrder second_order_of(const Mp2& mp2, const Context& context) {
-  return {mp2.opposite_spin, mp2.same_spin,
-          mp2.frozen_core ? core_orbitals(context.system().molecule()) : 0, mp2.kappa,
-          mp2.electron_interaction()};
-}
+/// An Mp2's options, applied to one set of orbitals.
+class SecondOrderProblem {
+ public:
+  SecondOrderProblem(const Mp2& mp2, const Context& context)
+      : context_(context),
+        choice_{mp2.denominators == Denominators::hybrid, mp2.frozen_core, mp2.active_outer_core,
+                mp2.frozen_orbitals},
+        orbitals_(detail::correlated_orbitals(context, choice_)),
+        variant_{mp2.opposite_spin, mp2.same_spin, orbitals_.frozen, mp2.kappa,
+                 mp2.electron_interaction()} {}
+
+  [[nodiscard]] Contribution evaluate(Need need) const {
+    Contribution result = notes();
+    if (choice_.semicanonical && need == Need::derivative) {
+      const detail::SemicanonicalDoubles& all = semicanonical();
+      result.energy = all.doubles.energy;
+      result.by_potential = all.by_potential;
+      result.by_core_hamiltonian = all.density;
+      return result;
+    }
+    detail::Doubles doubles = detail::double_excitations(correlated(), variant_, need);
+    result.energy = doubles.energy;
+    result.by_potential = std::move(doubles.by_potential);
+    for (std::size_t s = 0; orbitals_.rotated && s < result.by_potential.size(); ++s) {
+      result.by_potential[s] = back_transform(result.by_potential[s], orbitals_.rotations[s]);
+    }
+    return result;
+  }
+
+  // ∂E/∂n_p = A_pp + Σ_q U_pq² Σ_qq, where Kohn–Sham denominators have no A.
+  [[nodiscard]] double expectation(int channel, Level level) const {
+    const Vector weights = level_weights(channel, level);
+    if (!choice_.semicanonical)
+      return detail::self_energy(correlated(), variant_, channel, weights);
+    const detail::SemicanonicalDoubles& all = semicanonical();
+    return all.level_response(context_, channel, level) +
+           detail::self_energy(correlated(), variant_, channel, weights,
+                               all.doubles.particle_sums[channel]);
+  }
+
+ private:
+  [[nodiscard]] const Context& correlated() const {
+    return orbitals_.rotated ? *orbitals_.rotated : context_;
+  }
+
+  [[nodiscard]] const detail::SemicanonicalDoubles& semicanonical() const {
+    return context_.cached(
+        fmt::format("{} {} {} {} {}", choice_.key(), variant_.opposite_spin, variant_.same_spin,
+                    variant_.kappa, variant_.interaction.label()),
+        [&] { return detail::SemicanonicalDoubles(context_, orbitals_, variant_); });
+  }
+
+  /// U_pq² averaged over the level. Each virtual q costs as much as a row of amplitudes, so the
+  /// lightest are left out, as far as the accuracy of the levels allows.
+  [[nodiscard]] Vector level_weights(int channel, Level level) const {
+    const Matrix& rotation = orbitals_.rotations[channel];
+    Vector weights = rotation.middleRows(level.first, level.count).colwise().squaredNorm();
+    weights /= weights.sum();
+    const bool occupied = level.first < context_.orbitals(channel).occupied_count();
+    const bool tight = context_.system().settings().accuracy == Accuracy::tight;
+    double allowance = occupied ? 1e-14 : tight ? 1e-6 : 1e-4;
+    std::vector<Index> order(weights.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](Index q) { return weights[q]; });
+    for (const Index q : order) {
+      allowance -= weights[q];
+      if (allowance > 0) weights[q] = 0;
+    }
+    return weights;
+  }
+
+  [[nodiscard]] Contribution notes() const {
+    Contribution result;
+    const Index frozen = std::min(orbitals_.frozen, context_.orbitals(0).occupied_count());
+    result.details["frozen_orbitals"] = static_cast<double>(frozen);
+    if (orbitals_.least_core_share < least_sound_core_share) {
+      result.warnings.push_back(fmt::format(
+          "core and valence orbitals mix: a frozen one lies only {:.0f} % inside the atoms' cores. "
+          "Correlate more of them, with active_outer_core = true or a smaller frozen_orbitals",
+          100 * orbitals_.least_core_share));
+    }
+    return result;
+  }
+
+  const Context& context_;
+  detail::OrbitalChoice choice_;
+  const detail::CorrelatedOrbitals& orbitals_;
+  detail::SecondOrder variant_;
+};
 
 }  // namespace
 
@@ -35,6 +115,15 @@ void Mp2::validate() const {
     throw InputError(
         fmt::format("kappa is {}; it must be positive, or 0 for plain denominators", kappa));
   }
+  if (frozen_orbitals < 0) {
+    throw InputError(fmt::format(
+        "frozen_orbitals is {}; it must be positive, or 0 to leave the count to frozen_core",
+        frozen_orbitals));
+  }
+  if (active_outer_core && !frozen_core && frozen_orbitals == 0) {
+    throw InputError(
+        "active_outer_core has no effect while nothing is frozen; set frozen_core = true");
+  }
 }
 
 std::string Mp2::label() const {
@@ -42,11 +131,29 @@ std::string Mp2::label() const {
 }
 
 Contribution Mp2::evaluate(const Context& context, Need need) const {
-  return detail::double_excitations(context, second_order_of(*this, context), need);
+  return SecondOrderProblem(*this, context).evaluate(need);
 }
 
 double Mp2::expectation(const Context& context, int channel, Level level) const {
-  return detail::self_energy(context, second_order_of(*this, context), channel, level);
+  return level.count == 0 ? 0 : SecondOrderProblem(*this, context).expectation(channel, level);
+}
+
+// B^P_ai and the amplitudes; Γ and its transform for G; the half-transform of rotated orbitals.
+double Mp2::memory(const System& system, int channels) const {
+  const bool rotates = denominators == Denominators::hybrid || frozen_core || frozen_orbitals > 0;
+  const int arrays =
+      channels * (rotates ? 2 : 1) + (treatment() == Treatment::local ? channels + 1 : 0);
+  return arrays * half_transform_memory(system) + batch_memory(system);
+}
+
+std::string Mp2::advice_when_unstable() const {
+  const std::string general =
+      "the weight (a smaller lambda), regularise it (kappa), or add it after the SCF (potential = "
+      "\"none\")";
+  if (denominators == Denominators::hybrid) return "Lower " + general;
+  return "Kohn-Sham denominators overcorrelate a small gap: use denominators = \"hybrid\", as the "
+         "-sc recipes do. Or lower " +
+         general;
 }
 
 }  // namespace oepdh

@@ -5,21 +5,32 @@
 
 namespace oepdh {
 
+/// Whose orbitals and levels make up the second-order energy: the Kohn–Sham ones, or those that
+/// diagonalise the occupied and the virtual block of the functional's mean field.
+enum class Denominators { kohn_sham, hybrid };
+
+constexpr std::array<std::string_view, 2> option_names(Denominators /*tag*/) {
+  return {"kohn-sham", "hybrid"};
+}
+
 /// E = ¼ Σ |⟨ij‖ab⟩|² / D with D = ε_i + ε_j − ε_a − ε_b. A `kappa` above 0, in 1/Eh, multiplies
-/// each 1/D by (1 − exp(κD))². `frozen_core` leaves out each atom's noble-gas core.
+/// each 1/D by (1 − exp(κD))². `frozen_core` leaves out the orbitals that lie most inside the
+/// atoms' noble-gas cores, and `active_outer_core` then spares the outer core shell of alkali and
+/// alkaline-earth metals. `frozen_orbitals` above 0 gives the count for each spin instead.
 struct Mp2 {
   static constexpr Slot slot = Slot::correlation;
   static constexpr std::string_view kind = "mp2";
   static constexpr std::string_view description =
-      "Second-order double excitations, with spin weights, frozen core and kappa-regularised "
-      "denominators";
+      "Second-order double excitations, with spin weights, frozen core, and Kohn-Sham or hybrid "
+      "denominators, which kappa can regularise";
   static constexpr std::string_view citation =
       "Goerling and Levy, Phys. Rev. A 50, 196 (1994); kappa: Lee and Head-Gordon, J. Chem. Theory "
       "Comput. 14, 5203 (2018)";
 
   BOOST_HANA_DEFINE_STRUCT(Mp2, (CorrelationPotential, potential), (double, opposite_spin),
                            (double, same_spin), (bool, frozen_core), (double, kappa),
-                           (Range, interaction), (double, mu));
+                           (Range, interaction), (double, mu), (Denominators, denominators),
+                           (int, frozen_orbitals), (bool, active_outer_core));
 
   explicit Mp2(CorrelationPotential how, Interaction with = {})
       : potential(how),
@@ -28,7 +39,10 @@ struct Mp2 {
         frozen_core(false),
         kappa(0),
         interaction(with.range),
-        mu(with.mu) {}
+        mu(with.mu),
+        denominators(Denominators::kohn_sham),
+        frozen_orbitals(0),
+        active_outer_core(false) {}
   Mp2() : Mp2(CorrelationPotential::none) {}
 
   [[nodiscard]] Interaction electron_interaction() const { return {interaction, mu}; }
@@ -37,8 +51,10 @@ struct Mp2 {
   [[nodiscard]] Treatment treatment() const { return treatment_of(potential); }
 
   [[nodiscard]] Contribution evaluate(const Context& context, Need need) const;
-  /// The second-order self-energy Σ_pp(ε_p).
+  /// The second-order self-energy Σ_pp(ε_p), and with hybrid denominators the mean field's change.
   [[nodiscard]] double expectation(const Context& context, int channel, Level level) const;
+  [[nodiscard]] double memory(const System& system, int channels) const;
+  [[nodiscard]] std::string advice_when_unstable() const;
 };
 
 }  // namespace oepdh

@@ -19,6 +19,7 @@ struct ExactExchange {
   static constexpr std::string_view citation =
       "Sharp and Horton, Phys. Rev. 90, 317 (1953); Talman and Shadwick, Phys. Rev. A 14, 36 "
       "(1976)";
+  static constexpr bool is_fock_exchange = true;
 
   BOOST_HANA_DEFINE_STRUCT(ExactExchange, (ExchangePotential, potential), (Range, interaction),
                            (double, mu));

@@ -5,7 +5,7 @@
 #include "oepdh/integrals/detail/three_centre.hpp"
 #include "oepdh/io/basis_library.hpp"
 #include "oepdh/oep/detail/charge_potentials.hpp"
-#include "oepdh/scf/detail/products.hpp"
+#include "oepdh/scf/detail/stored_integrals.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 

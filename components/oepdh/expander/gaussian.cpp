@@ -4,7 +4,7 @@
 #include "oepdh/integrals/detail/three_centre.hpp"
 #include "oepdh/integrals/one_electron.hpp"
 #include "oepdh/io/basis_library.hpp"
-#include "oepdh/scf/detail/products.hpp"
+#include "oepdh/scf/detail/stored_integrals.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh {

@@ -6,7 +6,7 @@
 #include "oepdh/grid/detail/quadrature.hpp"
 #include "oepdh/oep/detail/density_fit.hpp"
 #include "oepdh/reference/detail/orbital_shares.hpp"
-#include "oepdh/scf/detail/memory.hpp"
+#include "oepdh/scf/memory.hpp"
 #include "oepdh/support/detail/parallel.hpp"
 #include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -21,8 +21,7 @@ std::vector<Matrix> tabulate_potentials(const Context& context, const Interactio
   const Grid& grid = system.grid(GridUse::reference);
   // The shares leave room for a table of each kind of interaction.
   const bool full = interaction.range == Range::full;
-  double spare = (full ? 0.6 : 0.15) *
-                 detail::spare_memory(system, {context.channel_count(), full ? 1 : 2, true, true});
+  double spare = (full ? 0.6 : 0.15) * spare_memory(system);
   const Index functions = potentials.size();
   std::vector<Matrix> table;
   for (const GridBlock& block : grid) {

@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "oepdh/analysis/detail/model_parts.hpp"
+#include "oepdh/analysis/detail/follow_up.hpp"
 #include "oepdh/analysis/detail/orbital_response.hpp"
+#include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/errors.hpp"
 
@@ -49,7 +51,7 @@ Density relaxed_density(const Model& model, const System& system, const Solution
         term->label, term->treatment == Treatment::local ? "is an OEP" : "has no respond()"));
   }
   const detail::Phase phase("relaxed density");
-  const Context context(system, solution.wavefunction);
+  const Context context = context_of(model, system, solution.wavefunction);
   SpinMatrices by_potential;
   for (const Orbitals& orbitals : solution.wavefunction) {
     by_potential.emplace_back(Matrix::Zero(orbitals.size(), orbitals.size()));
@@ -61,6 +63,9 @@ Density relaxed_density(const Model& model, const System& system, const Solution
     }
     for (std::size_t s = 0; s < by_potential.size(); ++s) {
       by_potential[s] += term->weight * part.by_potential[s];
+      if (!part.by_core_hamiltonian.empty()) {
+        density.channels[s] += term->weight * part.by_core_hamiltonian.at(s);
+      }
     }
   }
   const SpinMatrices change = detail::with_orbital_response(model, context, by_potential);
@@ -77,6 +82,9 @@ Density correlated_density(const Model& model, const System& system, const Solut
     if (term.slot == Slot::correlation) term.weight = 0;
   }
   options.start = solution.wavefunction;
+  // The difference is between two densities of one state.
+  options.stability = StabilityMode::off;
+  options.break_symmetry = false;
   const Solution second =
       detail::solve_follow_up(exchange_only, system, options, "the exchange-only density");
   const Density uncorrelated = density.kind == DensityKind::relaxed

@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "oepdh/pipeline/solve.hpp"
+#include "oepdh/solver/solve.hpp"
 
 namespace oepdh {
 

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "oepdh/analysis/detail/model_parts.hpp"
-#include "oepdh/analysis/detail/semilocal_kernel.hpp"
-#include "oepdh/analysis/detail/subspace.hpp"
 #include "oepdh/grid/libxc.hpp"
+#include "oepdh/scf/detail/semilocal_kernel.hpp"
+#include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/support/detail/phase.hpp"
+#include "oepdh/support/detail/subspace.hpp"
 #include "oepdh/support/errors.hpp"
 
 namespace oepdh {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "oepdh/pipeline/model.hpp"
-#include "oepdh/pipeline/solution.hpp"
+#include "oepdh/solver/solution.hpp"
 
 namespace oepdh {
 

@@ -35,8 +35,10 @@ void check_ips(const std::vector<double>& ips, std::size_t channels) {
 detail::OepSource exact_exchange_source(const Context& context, int channel) {
   const Orbitals& orbitals = context.orbitals(channel);
   const Matrix nonlocal = -context.exchange(channel);
-  return {potential_derivative(orbitals, nonlocal),
-          inner(orbitals.level_density(orbitals.homo()), nonlocal), Interaction{}, 1};
+  return {
+      potential_derivative(orbitals, nonlocal),
+      [&orbitals, nonlocal](Level level) { return inner(orbitals.level_density(level), nonlocal); },
+      Interaction{}, 1};
 }
 
 /// The exchange-only OEP of these orbitals, on a given reference and with a plain HOMO shift.

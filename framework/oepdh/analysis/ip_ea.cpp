@@ -1,6 +1,8 @@
 #include "oepdh/analysis/ip_ea.hpp"
 
-#include "oepdh/analysis/detail/model_parts.hpp"
+#include "oepdh/analysis/detail/follow_up.hpp"
+#include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/errors.hpp"
 
 namespace oepdh {
@@ -66,11 +68,12 @@ IpEa fractional_ip_ea(const Model& model, const System& system, const Solution& 
   if (model.has(Treatment::local)) {
     throw InputError("an OEP takes no fractional charge: its IP and EA come from its levels");
   }
-  const Context context(system, solution.wavefunction);
+  const Context context = context_of(model, system, solution.wavefunction);
   const auto energy_change = [&](const ChargedLevel& level, Electron electron) {
     SolveOptions charged = options;
     charged.start = with_fractional_charge(solution.wavefunction, level.channel, electron);
     charged.follow_occupations = true;
+    charged.break_symmetry = false;
     const std::string purpose = electron == Electron::added ? "the EA" : "the IP";
     return detail::solve_follow_up(model, system, charged, purpose).energy.total -
            solution.energy.total;

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "oepdh/pipeline/solve.hpp"
+#include "oepdh/solver/solve.hpp"
 
 namespace oepdh {
 

@@ -3,7 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "oepdh/support/errors.hpp"
+
 namespace oepdh {
+
+SemilocalValues evaluate_to_second_order(const Semilocal& functional, const Matrix& variables) {
+  SemilocalValues values = functional.evaluate(variables, 2);
+  if (values.second.rows() != variables.rows() * variables.rows() ||
+      values.second.cols() != variables.cols()) {
+    throw InputError("a semilocal term gives no second derivatives; fill `second` at order 2");
+  }
+  return values;
+}
 
 Semilocal weighted_sum(std::vector<std::pair<double, Semilocal>> terms) {
   Family family = Family::lda;
@@ -14,7 +25,9 @@ Semilocal weighted_sum(std::vector<std::pair<double, Semilocal>> terms) {
             SemilocalValues sum{Vector::Zero(count), Matrix::Zero(rows, count),
                                 Matrix::Zero(order > 1 ? rows * rows : 0, count)};
             for (const auto& [weight, functional] : terms) {
-              const SemilocalValues values = functional.evaluate(variables, order);
+              const SemilocalValues values = order > 1
+                                                 ? evaluate_to_second_order(functional, variables)
+                                                 : functional.evaluate(variables, 1);
               sum.energy += weight * values.energy;
               sum.first += weight * values.first;
               if (order > 1) sum.second += weight * values.second;

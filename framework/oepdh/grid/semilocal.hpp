@@ -27,6 +27,9 @@ struct Semilocal {
   std::function<SemilocalValues(const Matrix& variables, int order)> evaluate;
 };
 
+/// evaluate(variables, 2). Throws InputError if the functional leaves `second` unfilled.
+SemilocalValues evaluate_to_second_order(const Semilocal& functional, const Matrix& variables);
+
 /// Σ weight · functional
 Semilocal weighted_sum(std::vector<std::pair<double, Semilocal>> terms);
 

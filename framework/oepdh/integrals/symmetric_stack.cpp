@@ -29,6 +29,16 @@ Matrix SymmetricStack::expand(const Vector& coefficients) const {
   return square;
 }
 
+Matrix SymmetricStack::matrix(Index p) const {
+  Matrix square = Matrix::Zero(dimension_, dimension_);
+  unpack(values_.col(p).data(), square);
+  return square;
+}
+
+SymmetricStack SymmetricStack::combine(const MatrixView& coefficients) const {
+  return {dimension_, elements_, product_nt(values_, coefficients)};
+}
+
 void SymmetricStack::unpack(const double* packed, Matrix& square) const {
   double* out = square.data();
   const Index stride = dimension_;

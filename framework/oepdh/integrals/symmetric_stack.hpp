@@ -26,6 +26,12 @@ class SymmetricStack {
   [[nodiscard]] Vector contract(const MatrixView& density) const;
   /// Σ_P c_P B^P
   [[nodiscard]] Matrix expand(const Vector& coefficients) const;
+  /// B^P
+  [[nodiscard]] Matrix matrix(Index p) const;
+  /// The stack of Σ_P c_kP B^P, with a matrix for each row k.
+  [[nodiscard]] SymmetricStack combine(const MatrixView& coefficients) const;
+  /// The numbers that each matrix stores.
+  [[nodiscard]] Index element_count() const { return values_.rows(); }
   /// H_μ,(iP) = Σ_ν B^P_μν C_νi, with i running fastest. So product_tn(C', H), reshaped to
   /// size() columns, holds B^P_ai in row a + i · C'.cols().
   [[nodiscard]] Matrix half_transform(const MatrixView& orbitals) const;

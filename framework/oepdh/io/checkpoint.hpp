@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "oepdh/pipeline/solve.hpp"
 #include "oepdh/scf/system.hpp"
+#include "oepdh/solver/solve.hpp"
 
 namespace oepdh {
 

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "oepdh/pipeline/solution.hpp"
+#include "oepdh/solver/solution.hpp"
 #include "oepdh/system/basis_set.hpp"
 
 namespace oepdh {

@@ -17,4 +17,6 @@ struct LocalPotential {
 /// The potential that is 0 everywhere.
 LocalPotential zero_potential(Index function_count);
 
+LocalPotential sum_of(LocalPotential first, LocalPotential second);
+
 }  // namespace oepdh

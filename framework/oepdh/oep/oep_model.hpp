@@ -25,6 +25,8 @@ struct OepDiagnostics {
   double exchange_constant = 0;
   double correlation_constant = 0;
   double homo_mismatch = 0;  ///< What the HOMO condition leaves unmet.
+  Index fragments = 1;       ///< Parts far apart, each with a HOMO condition of its own.
+  double step = 0;           ///< The most that one of them was raised to keep its LUMO empty.
 };
 
 }  // namespace oepdh

@@ -37,6 +37,12 @@ concept PolicyOf = Policy<T> && T::slot == slot;
 ///       where it is not 1/r, so that the memory of its integrals is counted in advance.
 ///   std::string label() const;
 ///       its name in reports, in place of its kind.
+///   double memory(const System&, int channels) const;
+///       the bytes that it holds while it is evaluated, beyond J, K and their factors.
+///   std::string advice_when_unstable() const;
+///       what a user can do when its local potential has no solution.
+///   static constexpr bool is_fock_exchange = true;
+///       where E = −½ Σ (ij|ji), whose nonlocal potential and response the solver then knows.
 template <class T>
 concept Term = requires(const T& term, const Context& context, Need need) {
   { term.treatment() } -> std::same_as<Treatment>;

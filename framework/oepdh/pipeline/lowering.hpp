@@ -42,6 +42,14 @@ ModelTerm erase_term(const T& term, double weight) {
       return term.respond(context, left, right);
     };
   }
+  if constexpr (requires { T::is_fock_exchange; }) erased.is_fock_exchange = T::is_fock_exchange;
+  if constexpr (requires(const System& system) { term.memory(system, 1); }) {
+    erased.memory = [term](const System& system, int channels) {
+      return term.memory(system, channels);
+    };
+  }
+  if constexpr (requires { term.advice_when_unstable(); })
+    erased.advice_when_unstable = term.advice_when_unstable();
   return erased;
 }
 

@@ -23,6 +23,9 @@ struct ModelTerm {
   std::function<Matrix(const Context&, const Matrix& left, const Matrix& right)> respond{};
   std::optional<Semilocal> semilocal{};
   Interaction interaction{};
+  bool is_fock_exchange = false;
+  std::function<double(const System&, int channels)> memory{};
+  std::string advice_when_unstable{};
 };
 
 /// What a Pipeline hands to the solver and the analyses, which are therefore compiled once.

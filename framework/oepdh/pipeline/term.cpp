@@ -12,8 +12,12 @@ Contribution integrate(const Context& context, const Semilocal& functional) {
 }
 
 Matrix potential_derivative(const Orbitals& orbitals, const Matrix& by_density) {
-  const Matrix mixing = product_tn(orbitals.virtuals(), product(by_density, orbitals.occupied()))
-                            .cwiseQuotient(orbitals.energy_differences());
+  return potential_derivative_of_slopes(
+      orbitals, product_tn(orbitals.virtuals(), product(by_density, orbitals.occupied())));
+}
+
+Matrix potential_derivative_of_slopes(const Orbitals& orbitals, const Matrix& slopes) {
+  const Matrix mixing = slopes.cwiseQuotient(orbitals.energy_differences());
   Matrix derivative = Matrix::Zero(orbitals.size(), orbitals.size());
   derivative.bottomLeftCorner(mixing.rows(), mixing.cols()) = mixing;
   derivative.topRightCorner(mixing.cols(), mixing.rows()) = mixing.transpose();

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <map>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "oepdh/grid/semilocal.hpp"
 #include "oepdh/scf/context.hpp"
@@ -25,6 +28,12 @@ struct Contribution {
   /// Set by a term whose potential holds that of a whole exchange hole under this interaction:
   /// the reference potential then supplies that part.
   std::optional<Interaction> exchange_hole{};
+  /// ∂E/∂h_μν at fixed orbitals and levels, of a term that reads Context::mean_field(), which holds
+  /// the core Hamiltonian h. Relaxed densities need it.
+  SpinMatrices by_core_hamiltonian{};
+  /// What the result should say of this term, by name, and what the user should be warned of.
+  std::map<std::string, double> details{};
+  std::vector<std::string> warnings{};
 };
 
 /// A semilocal functional's energy and ∂E/∂D on the fine grid.
@@ -32,6 +41,9 @@ Contribution integrate(const Context& context, const Semilocal& functional);
 
 /// G of an energy that depends on the density matrix alone, from its ∂E/∂D: G_ia = V_ia / Δ_ia.
 Matrix potential_derivative(const Orbitals& orbitals, const Matrix& by_density);
+
+/// The same from V_ai, in row a and column i: half the slope of the energy as φ_i takes in φ_a.
+Matrix potential_derivative_of_slopes(const Orbitals& orbitals, const Matrix& slopes);
 
 /// The adiabatic kernel of linear-response TDDFT.
 struct AdiabaticKernel {

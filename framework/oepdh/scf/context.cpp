@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <stdexcept>
 #include <utility>
 
 #include "oepdh/support/detail/blas.hpp"
@@ -18,8 +19,30 @@ std::string context_key(const char* name, int channel, const Interaction& intera
 
 }  // namespace
 
-Context::Context(const System& system, Wavefunction wavefunction)
-    : system_(&system), wavefunction_(std::move(wavefunction)) {}
+Context::Context(const System& system, Wavefunction wavefunction, MeanField mean_field)
+    : system_(&system),
+      wavefunction_(std::move(wavefunction)),
+      mean_field_(std::move(mean_field)) {}
+
+Context Context::with(Wavefunction wavefunction) const {
+  return {*system_, std::move(wavefunction), mean_field_};
+}
+
+const MeanField& Context::checked_mean_field() const {
+  if (mean_field_.matrices) return mean_field_;
+  throw std::logic_error(
+      "a term needs the functional's mean field, which this Context lacks; make the context with "
+      "context_of(model, system, wavefunction)");
+}
+
+const SpinMatrices& Context::mean_field() const {
+  return cached("context: mean field", [&] { return checked_mean_field().matrices(*this); });
+}
+
+SpinMatrices Context::mean_field_response(const SpinMatrices& changes,
+                                          const SpinMatrices& onto) const {
+  return checked_mean_field().respond(*this, changes, onto);
+}
 
 const Matrix& Context::coulomb(const Interaction& interaction) const {
   return cached(context_key("coulomb", 0, interaction), [&] {

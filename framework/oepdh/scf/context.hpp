@@ -1,5 +1,6 @@
 #pragma once
 
+#include "oepdh/scf/mean_field.hpp"
 #include "oepdh/scf/orbitals.hpp"
 #include "oepdh/scf/system.hpp"
 
@@ -9,7 +10,10 @@ namespace oepdh {
 /// that terms share. The system must outlive it.
 class Context {
  public:
-  Context(const System& system, Wavefunction wavefunction);
+  Context(const System& system, Wavefunction wavefunction, MeanField mean_field = {});
+
+  /// The same system and mean field with other orbitals.
+  [[nodiscard]] Context with(Wavefunction wavefunction) const;
 
   [[nodiscard]] const System& system() const { return *system_; }
   [[nodiscard]] const Wavefunction& wavefunction() const { return wavefunction_; }
@@ -27,6 +31,14 @@ class Context {
   [[nodiscard]] const Matrix& occupied_virtual(int channel,
                                                const Interaction& interaction = {}) const;
 
+  /// F of each channel, the generalised Kohn–Sham matrix of this density: h + J + the ∂E/∂D of
+  /// every exchange and semilocal term. Only a context with a MeanField has it: see context_of().
+  [[nodiscard]] const SpinMatrices& mean_field() const;
+  /// δF R for each channel, where δF answers the symmetric `changes` of the density matrices, and
+  /// `onto` holds each channel's R. It costs least where R is the occupied orbitals.
+  [[nodiscard]] SpinMatrices mean_field_response(const SpinMatrices& changes,
+                                                 const SpinMatrices& onto) const;
+
   /// As System::cached, for what depends on these orbitals.
   template <class Make>
   const auto& cached(const std::string& key, Make make) const {
@@ -34,8 +46,11 @@ class Context {
   }
 
  private:
+  [[nodiscard]] const MeanField& checked_mean_field() const;
+
   const System* system_;
   Wavefunction wavefunction_;
+  MeanField mean_field_;
   mutable detail::Cache cache_;
 };
 

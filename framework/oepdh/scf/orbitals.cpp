@@ -24,8 +24,7 @@ Matrix Orbitals::energy_differences() const {
   return differences;
 }
 
-Level Orbitals::homo() const {
-  const Index end = occupied_count();
+Level Orbitals::level_below(Index end) const {
   Index first = end;
   while (first > 0 && std::abs(energies[end - 1] - energies[first - 1]) < degeneracy_tolerance) {
     --first;
@@ -43,6 +42,19 @@ Level Orbitals::lumo() const {
 Matrix Orbitals::level_density(Level level) const {
   return gram(coefficients.middleCols(level.first, level.count)) /
          static_cast<double>(std::max<Index>(1, level.count));
+}
+
+Matrix semicanonicalise(Orbitals& orbitals, const Matrix& matrix) {
+  const Matrix whole = transform(matrix, orbitals.coefficients);
+  Matrix rotation = Matrix::Zero(whole.rows(), whole.cols());
+  for (Index first = 0, count = 0; first < orbitals.size(); first += count) {
+    count = (orbitals.occupations.array() == orbitals.occupations[first]).count();
+    const Spectrum spectrum = diagonalise(whole.block(first, first, count, count));
+    rotation.block(first, first, count, count) = spectrum.vectors;
+    orbitals.energies.segment(first, count) = spectrum.values;
+  }
+  orbitals.coefficients = product(orbitals.coefficients, rotation);
+  return rotation;
 }
 
 Matrix total_density(const Wavefunction& wavefunction) {

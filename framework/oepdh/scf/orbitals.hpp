@@ -34,11 +34,17 @@ struct Orbitals {
   /// Δ_ia = ε_i − ε_a, in row a and column i.
   [[nodiscard]] Matrix energy_differences() const;
 
-  [[nodiscard]] Level homo() const;
+  /// The level whose last orbital comes just before `end`.
+  [[nodiscard]] Level level_below(Index end) const;
+  [[nodiscard]] Level homo() const { return level_below(occupied_count()); }
   [[nodiscard]] Level lumo() const;
   /// Σ_p |p⟩⟨p| / count over a level: contracted with an operator, it gives the level's average.
   [[nodiscard]] Matrix level_density(Level level) const;
 };
+
+/// Turns equally occupied orbitals among themselves until they diagonalise a matrix over the basis
+/// functions, whose diagonal becomes their energies. Returns U, with the new orbitals C U.
+Matrix semicanonicalise(Orbitals& orbitals, const Matrix& matrix);
 
 /// One channel that stands for both spins, or α and β.
 using Wavefunction = std::vector<Orbitals>;

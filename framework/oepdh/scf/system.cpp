@@ -6,7 +6,7 @@
 
 #include "oepdh/integrals/one_electron.hpp"
 #include "oepdh/scf/detail/precision.hpp"
-#include "oepdh/scf/detail/products.hpp"
+#include "oepdh/scf/detail/stored_integrals.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "oepdh/correlation/detail/amplitudes.hpp"
-#include "oepdh/scf/detail/memory.hpp"
+#include "oepdh/scf/memory.hpp"
 #include "oepdh/support/detail/blas.hpp"
 #include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/errors.hpp"
@@ -40,7 +40,11 @@ Matrix doubles_derivative(const Context& context, const SecondOrder& variant, in
   const Matrix w = rotation_gradient(context, variant, channel, side.gamma);
   Matrix g = Matrix::Zero(e.size(), e.size());
   for (Index q = side.frozen; q < e.size(); ++q) {
-    for (Index p = 0; p < q; ++p) g(p, q) = g(q, p) = (w(p, q) - w(q, p)) / (2 * (e[q] - e[p]));
+    for (Index p = 0; p < q; ++p) {
+      // A frozen and an active orbital of one energy differ in symmetry or place, and do not mix.
+      if (std::abs(e[q] - e[p]) < 1e-9) continue;
+      g(p, q) = g(q, p) = (w(p, q) - w(q, p)) / (2 * (e[q] - e[p]));
+    }
   }
   for (const ClosePair& pair : side.close_occupied) {
     g(pair.first, pair.second) = g(pair.second, pair.first) = -pair.sum;
@@ -50,6 +54,14 @@ Matrix doubles_derivative(const Context& context, const SecondOrder& variant, in
     g(o + pair.first, o + pair.second) = g(o + pair.second, o + pair.first) = pair.sum;
   }
   return g;
+}
+
+Vector particle_sums(const PairSide& side) {
+  Vector sums = Vector::Zero(side.gamma.rows());
+  for (Index p = 0; p < side.gamma.cols(); ++p) {
+    sums += side.gamma.col(p).cwiseProduct(side.factors.col(p));
+  }
+  return sums.reshaped(side.virtuals.size(), side.occupied.size()).colwise().sum();
 }
 
 }  // namespace
@@ -67,7 +79,7 @@ void require_gap(const Orbitals& orbitals) {
                   gap));
 }
 
-Contribution double_excitations(const Context& context, const SecondOrder& variant, Need need) {
+Doubles double_excitations(const Context& context, const SecondOrder& variant, Need need) {
   const int channels = context.channel_count();
   std::vector<PairSide> sides;
   for (int s = 0; s < channels; ++s) {
@@ -75,7 +87,7 @@ Contribution double_excitations(const Context& context, const SecondOrder& varia
     sides.emplace_back(context.orbitals(s), context.occupied_virtual(s, variant.interaction),
                        variant.frozen, need == Need::derivative, batch_memory(context.system()));
   }
-  Contribution result;
+  Doubles result;
   for (int s = 0; s < channels; ++s) {
     for (int t = 0; t <= s; ++t) {
       const double repeats = channels == 2 && s == t ? 0.5 : 1;
@@ -85,6 +97,7 @@ Contribution double_excitations(const Context& context, const SecondOrder& varia
   }
   for (int s = 0; need == Need::derivative && s < channels; ++s) {
     result.by_potential.push_back(doubles_derivative(context, variant, s, sides[s]));
+    result.particle_sums.push_back(particle_sums(sides[s]));
   }
   return result;
 }

@@ -5,8 +5,15 @@
 
 namespace oepdh::detail {
 
-/// The second-order energy and, for whole occupations, its G.
-Contribution double_excitations(const Context& context, const SecondOrder& variant, Need need);
+/// The second-order energy and, under Need::derivative and for whole occupations, the rest.
+struct Doubles {
+  double energy = 0;
+  SpinMatrices by_potential;  ///< G
+  /// Σ_jab T̃_iajb (ia|jb) by channel and i: the costly half of the self-energy Σ_ii(ε_i).
+  std::vector<Vector> particle_sums;
+};
+
+Doubles double_excitations(const Context& context, const SecondOrder& variant, Need need);
 
 /// Throws ConvergenceError where a full orbital does not lie below an empty one.
 void require_gap(const Orbitals& orbitals);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "oepdh/scf/memory.hpp"
 #include "oepdh/support/detail/blas.hpp"
 #include "oepdh/support/detail/parallel.hpp"
 #include "oepdh/support/detail/phase.hpp"
@@ -12,7 +13,7 @@ namespace {
 
 /// Σ_jab K̃(pa|jb) (pa|jb) f(ε_p + ε_j − ε_a − ε_b) − Σ_ijb K̃(pi|jb) (pi|jb) f(ε_i + ε_j − ε_p −
 /// ε_b), from (pq|jb) in row q and column (bj). p, i and a are orbitals of `own`; j and b of
-/// `other`.
+/// `other`. Rows for the occupied orbitals alone give the second sum alone.
 double pair_self_energy(const MatrixView& integrals, double energy, const Orbitals& own,
                         const Orbitals& other, const SecondOrder& variant, SpinWeights weights) {
   const Index o = own.occupied_count();
@@ -24,7 +25,7 @@ double pair_self_energy(const MatrixView& integrals, double energy, const Orbita
     double sum = 0;
     for (Index b = 0; b < v; ++b) {
       const double excitation = other.energies[j] - virtual_energies[b];
-      for (Index q = std::min(variant.frozen, o); q < own.size(); ++q) {
+      for (Index q = std::min(variant.frozen, o); q < integrals.rows(); ++q) {
         const double k = integrals(q, b + j * v);
         double tilde = weights.direct * k;
         if (weights.exchanged != 0) {
@@ -40,39 +41,58 @@ double pair_self_energy(const MatrixView& integrals, double energy, const Orbita
   return sums.sum();
 }
 
+/// Σ_ν B^P_μν C_νp for the chosen orbitals p, laid out as SymmetricStack::half_transform.
+Matrix half_transformed_of(const Context& context, const Interaction& interaction, int channel,
+                           const std::vector<Index>& chosen) {
+  const Orbitals& own = context.orbitals(channel);
+  const SymmetricStack& factors = context.system().repulsion(interaction);
+  const Index o = own.occupied_count();
+  if (chosen.back() >= o) return factors.half_transform(own.coefficients(Eigen::all, chosen));
+  std::vector<Index> columns;
+  for (Index p = 0; p < factors.size(); ++p) {
+    for (const Index i : chosen) columns.push_back(i + p * o);
+  }
+  return context.half_transformed(channel, interaction)(Eigen::all, columns);
+}
+
 }  // namespace
 
-double self_energy(const Context& context, const SecondOrder& variant, int channel, Level level) {
+double self_energy(const Context& context, const SecondOrder& variant, int channel,
+                   const Vector& weights, const Vector& particle_sums) {
   const Phase phase("self-energy");
   const Orbitals& own = context.orbitals(channel);
   const Index o = own.occupied_count();
-  const SymmetricStack& factors = context.system().repulsion(variant.interaction);
-  const bool occupied = level.first < o;
-  if (level.count == 0 || factors.size() == 0 || (occupied && level.first < variant.frozen))
-    return 0;
-
-  const Matrix fresh =
-      occupied ? Matrix()
-               : factors.half_transform(own.coefficients.middleCols(level.first, level.count));
-  const Matrix& half = occupied ? context.half_transformed(channel, variant.interaction) : fresh;
-  const Index width = half.cols() / factors.size();
-  Matrix columns(half.rows(), level.count * factors.size());
-  for (Index p = 0; p < factors.size(); ++p) {
-    columns.middleCols(p * level.count, level.count) =
-        half.middleCols(p * width + (occupied ? level.first : 0), level.count);
+  const Index factor_count = context.system().repulsion(variant.interaction).size();
+  std::vector<Index> wanted;
+  for (Index p = std::min(variant.frozen, o); p < weights.size(); ++p) {
+    if (weights[p] != 0) wanted.push_back(p);
   }
-  const Matrix rows = product_tn(own.coefficients, columns);
-  double sum = 0;
-  for (int other = 0; other < context.channel_count(); ++other) {
-    const Matrix integrals = product_nt(with_columns(rows, factors.size()),
-                                        context.occupied_virtual(other, variant.interaction));
-    for (Index k = 0; k < level.count; ++k) {
-      sum += pair_self_energy(integrals.middleRows(k * own.size(), own.size()),
-                              own.energies[level.first + k], own, context.orbitals(other), variant,
-                              variant.weights(context.channel_count(), other == channel));
+  if (wanted.empty() || factor_count == 0) return 0;
+
+  const bool holes_only = wanted.back() < particle_sums.size();
+  const Index rows = holes_only ? o : own.size();
+  double sum = holes_only ? weights.head(o).dot(particle_sums) : 0;
+  const Index numbers = own.size() * (2 * factor_count + own.size() * std::max<Index>(1, o));
+  const auto batch = std::max<Index>(
+      3, static_cast<Index>(batch_memory(context.system()) / sizeof(double)) / numbers);
+  for (Index first = 0; first < std::ssize(wanted); first += batch) {
+    const std::vector<Index> chosen(wanted.begin() + first,
+                                    wanted.begin() + std::min(first + batch, std::ssize(wanted)));
+    const Matrix factors =
+        product_tn(own.coefficients.leftCols(rows),
+                   half_transformed_of(context, variant.interaction, channel, chosen));
+    for (int other = 0; other < context.channel_count(); ++other) {
+      const Matrix integrals = product_nt(with_columns(factors, factor_count),
+                                          context.occupied_virtual(other, variant.interaction));
+      for (Index k = 0; const Index p : chosen) {
+        sum += weights[p] *
+               pair_self_energy(integrals.middleRows(rows * k++, rows), own.energies[p], own,
+                                context.orbitals(other), variant,
+                                variant.weights(context.channel_count(), other == channel));
+      }
     }
   }
-  return sum / static_cast<double>(level.count);
+  return sum;
 }
 
 }  // namespace oepdh::detail

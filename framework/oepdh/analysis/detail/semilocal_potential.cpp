@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "oepdh/analysis/detail/density_variables.hpp"
+#include "oepdh/scf/detail/density_variables.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh::detail {

@@ -23,6 +23,8 @@ constexpr Flag flag_table[] = {
     {"multiplicity", "M", "run scan", "2S + 1 (default: the file's, or the lowest)"},
     {"units", "angstrom|bohr", "run scan", "of the geometry file (default: angstrom)"},
     {"unrestricted", "", "run scan", "give a closed shell two sets of orbitals too"},
+    {"stability", "follow|check|off", "run scan", "leave a saddle point (default), warn, or skip"},
+    {"break-symmetry", "", "run scan", "let a singlet's spins part if the energy falls"},
     {"field", "X,Y,Z", "run scan", "a uniform electric field, in atomic units"},
     {"accuracy", "fast|default|tight", "run scan invert", "of grids, integrals and convergence"},
     {"density-fit", "[BASIS]", "run scan invert", "fit the integrals (default: a matching set)"},

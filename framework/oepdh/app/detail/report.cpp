@@ -82,6 +82,7 @@ std::string energy_section(const ResultJson& energy) {
       if (term.at("treatment") == "local") note = ", OEP";
       line(fmt::format("  {:.6g} × {}{}", number_at(term, "weight"), text_at(term, "label"), note),
            number_at(term, "energy"));
+      if (term.contains("details")) text += "      " + settings_line(term.at("details")) + '\n';
     }
   }
   line("total", number_at(energy, "total"));
@@ -169,6 +170,10 @@ std::string oep_section(const ResultJson& result) {
          fmt::format("{:.6f} Eh (exchange), {:.6f} Eh (correlation)",
                      number_at(oep, "exchange_constant"), number_at(oep, "correlation_constant")));
     line("HOMO mismatch", fmt::format("{:.1e} Eh", number_at(oep, "homo_mismatch")));
+    if (oep.at("fragments") != 1) {
+      line("fragments", fmt::format("{}, with a step of {:.6f} Eh", number_at(oep, "fragments"),
+                                    number_at(oep, "step")));
+    }
   }
   return text;
 }
@@ -189,12 +194,24 @@ std::string excitation_section(const ResultJson& excitations) {
   return text;
 }
 
+std::string stability_line(const ResultJson& stability) {
+  std::string text = "Stability: " + text_at(stability, "status");
+  if (const int followed = stability.at("followed"); followed > 0) {
+    text += fmt::format(", after leaving {} saddle point{} downhill by {:.6f} Eh", followed,
+                        followed == 1 ? "" : "s", -number_at(stability, "energy_change"));
+  }
+  if (stability.at("spin_unstable") == true) text += "; an unrestricted solution lies lower";
+  if (stability.at("broken_symmetry") == true) text += "; the spin symmetry is broken";
+  return text + ".\n";
+}
+
 std::string solution_sections(const ResultJson& result) {
   const auto given = [&](const char* key) {
     return result.contains(key) && !result[key].is_null();
   };
   std::string text =
       fmt::format("\nConverged in {} iterations.\n", number_at(result, "iterations"));
+  if (given("stability")) text += stability_line(result.at("stability"));
   if (given("energy")) text += energy_section(result.at("energy"));
   if (given("inversion")) {
     text += fmt::format("\nDensity error left  {:.3e} electrons\nKinetic energy T_s  {:.8f} Eh\n",

@@ -1,6 +1,7 @@
 #include "oepdh/app/detail/result_json.hpp"
 
 #include <array>
+#include <cmath>
 
 #include "oepdh/app/detail/console.hpp"
 #include "oepdh/app/detail/flags.hpp"
@@ -68,7 +69,12 @@ ResultJson energy_json(const Model& model, const Solution& solution) {
                      {"label", term.label},
                      {"treatment", treatments.at(static_cast<std::size_t>(term.treatment))},
                      {"weight", term.weight},
-                     {"energy", solution.terms.at(index++).energy}});
+                     {"energy", solution.terms.at(index).energy}});
+    for (const auto& [name, value] : solution.terms.at(index++).details) {
+      terms.back()["details"][name] = value == std::round(value) && std::abs(value) < 1e15
+                                          ? ResultJson(std::llround(value))
+                                          : ResultJson(value);
+    }
   }
   const Energy& energy = solution.energy;
   return {{"total", energy.total},
@@ -86,7 +92,20 @@ ResultJson diagnostics_json(const OepDiagnostics& oep) {
           {"residual", oep.residual},
           {"exchange_constant", oep.exchange_constant},
           {"correlation_constant", oep.correlation_constant},
-          {"homo_mismatch", oep.homo_mismatch}};
+          {"homo_mismatch", oep.homo_mismatch},
+          {"fragments", oep.fragments},
+          {"step", oep.step}};
+}
+
+ResultJson stability_json(const Stability& stability) {
+  constexpr std::array statuses{"unchecked", "stable", "unstable"};
+  return {{"status", statuses.at(static_cast<std::size_t>(stability.status))},
+          {"followed", stability.followed},
+          {"energy_change", stability.energy_change},
+          {"curvature", or_null(stability.curvature)},
+          {"spin_curvature", or_null(stability.spin_curvature)},
+          {"spin_unstable", stability.spin_unstable},
+          {"broken_symmetry", stability.broken_symmetry}};
 }
 
 ResultJson basis_json(const BasisSet& basis) {
@@ -182,6 +201,7 @@ void add_properties(ResultJson& result, const Model& model, const System& system
   result["converged"] = true;
   result["iterations"] = solution.iterations;
   result["unrestricted"] = solution.wavefunction.size() == 2;
+  result["stability"] = stability_json(solution.stability);
   result["energy"] = energy_json(model, solution);
   ResultJson& frontier = result["frontier"] = frontier_json(solution.frontier);
   if (properties.fractional) {

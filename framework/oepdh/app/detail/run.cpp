@@ -6,7 +6,7 @@
 #include "oepdh/app/detail/request_keywords.hpp"
 #include "oepdh/app/detail/setup.hpp"
 #include "oepdh/io/checkpoint.hpp"
-#include "oepdh/pipeline/detail/channels.hpp"
+#include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/support/errors.hpp"
 
 namespace oepdh::detail {
@@ -71,7 +71,8 @@ class Run {
     for (const char* flag : {"excited-spin", "tamm-dancoff"}) {
       arguments_.needs(flag, arguments_.has("excitations"), "--excitations N");
     }
-    arguments_.needs("excitations", !two_spins(), "a closed shell, without --unrestricted");
+    arguments_.needs("excitations", !two_spins(),
+                     "a closed shell, without --unrestricted or --break-symmetry");
     excitation_count_ = arguments_.integer("excitations", 1, 1000).value_or(0);
     excited_spin_ = arguments_.choice("excited-spin", "both");
     if (excitation_count_ > 0) excitation_kernel(model());

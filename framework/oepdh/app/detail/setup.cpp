@@ -161,6 +161,11 @@ std::unique_ptr<System> SystemRequest::finish(Molecule molecule, BasisSet basis,
 
 SolveOptions solve_options(const Arguments& arguments) {
   SolveOptions options{.unrestricted = arguments.has("unrestricted")};
+  const std::string stability = arguments.choice("stability", "follow");
+  if (stability == "check") options.stability = StabilityMode::check;
+  if (stability == "off") options.stability = StabilityMode::off;
+  arguments.needs("break-symmetry", stability == "follow", "--stability follow");
+  options.break_symmetry = arguments.has("break-symmetry");
   options.max_iterations =
       arguments.integer("max-iterations", 1, 100'000).value_or(options.max_iterations);
   return options;

@@ -7,7 +7,7 @@
 #include "oepdh/app/detail/application.hpp"
 #include "oepdh/app/detail/arguments.hpp"
 #include "oepdh/io/geometry.hpp"
-#include "oepdh/pipeline/solve.hpp"
+#include "oepdh/solver/solve.hpp"
 
 // From the flags that the commands share to the library's inputs.
 namespace oepdh::detail {

@@ -18,6 +18,11 @@ struct SemilocalIntegral {
 SemilocalIntegral integrate_semilocal(const WeightedSemilocals& terms, const Grid& grid,
                                       const BasisSet& basis, const SpinMatrices& occupied);
 
+/// The change of each channel's ∂E/∂D under the symmetric `changes` of the density matrices.
+SpinMatrices semilocal_response(const Semilocal& functional, const Grid& grid,
+                                const BasisSet& basis, const SpinMatrices& occupied,
+                                const SpinMatrices& changes);
+
 /// Gives a potential on the points of a block, from the block's number and its basis values.
 using BlockPotential = std::function<Vector(Index block, const Matrix& basis_values)>;
 

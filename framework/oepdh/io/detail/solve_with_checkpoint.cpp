@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "oepdh/io/checkpoint.hpp"
-#include "oepdh/pipeline/detail/channels.hpp"
+#include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"
 

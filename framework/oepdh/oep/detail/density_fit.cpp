@@ -1,7 +1,7 @@
 #include "oepdh/oep/detail/density_fit.hpp"
 
 #include "oepdh/scf/detail/precision.hpp"
-#include "oepdh/scf/detail/products.hpp"
+#include "oepdh/scf/detail/stored_integrals.hpp"
 #include "oepdh/support/detail/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 

@@ -6,11 +6,12 @@
 namespace oepdh::detail {
 
 OepEquation::OepEquation(const OepModel& model, const Context& context, int channel,
-                         std::vector<Index>& ranks)
+                         std::vector<Index>& ranks, Fragments fragments)
     : model_(model),
       context_(context),
       channel_(channel),
-      basis_(model.expander(context.system())) {
+      basis_(model.expander(context.system())),
+      fragments_(std::move(fragments)) {
   const Phase phase("OEP equation");
   const Orbitals& orbitals = context.orbitals(channel);
   response_ = make_response(basis_, orbitals);
@@ -18,8 +19,6 @@ OepEquation::OepEquation(const OepModel& model, const Context& context, int chan
   PseudoInverse inverse = model.regularizer(response_);
   ranks.push_back(inverse.rank);
   inverse_ = std::move(inverse.matrix);
-  homo_density_ = orbitals.level_density(orbitals.homo());
-  homo_overlap_ = basis_.project(homo_density_);
 }
 
 LocalPotential OepEquation::fixed_part(const OepSource& source) const {
@@ -65,20 +64,36 @@ OepPotential OepEquation::solve(const OepSource& source) const {
   const Vector b = right_hand_side(source.derivative, fixed.matrix);
   Vector c = product(inverse_, b);
 
-  const double wanted = source.homo_value - inner(homo_density_, fixed.matrix);
-  const HomoCorrection correction =
-      model_.homo_condition({inverse_, homo_overlap_, wanted - homo_overlap_.dot(c)});
-  if (correction.coefficients.size() > 0) c += correction.coefficients;
-  const double constant = correction.constant;
+  const Orbitals& orbitals = context_.orbitals(channel_);
+  const std::vector<FragmentHomo> homos = fragments_.homos(orbitals);
+  Vector constants = Vector::Zero(fragments_.size());
+  double unmet = 0;
+  for (const FragmentHomo& homo : homos) {
+    Matrix density = Matrix::Zero(fixed.matrix.rows(), fixed.matrix.cols());
+    double wanted = 0;
+    for (const auto& [level, share] : homo.levels) {
+      density += share * orbitals.level_density(level);
+      wanted += share * source.expectation(level);
+    }
+    wanted -= inner(density, fixed.matrix);
+    const Vector overlap = basis_.project(density);
+    const HomoCorrection correction =
+        model_.homo_condition({inverse_, overlap, wanted - overlap.dot(c)});
+    if (correction.coefficients.size() > 0) c += correction.coefficients;
+    constants[homo.fragment] = correction.constant;
+    unmet = wanted - overlap.dot(c) - correction.constant;
+  }
 
-  LocalPotential potential{
-      fixed.matrix + basis_.matrix(c) + constant * context_.system().overlap(),
-      [c, constant, values = std::move(fixed.values), &basis = basis_](const Points& points) {
-        return Vector((values(points) + basis.values(points, c)).array() + constant);
-      },
-      fixed.charge};
-  return {std::move(potential), constant, product(response_.matrix, c) - b,
-          wanted - homo_overlap_.dot(c) - constant, c};
+  const double constant = constants[homos.back().fragment];
+  LocalPotential expanded{basis_.matrix(c) + constant * context_.system().overlap(),
+                          [c, constant, &basis = basis_](const Points& points) {
+                            return Vector(basis.values(points, c).array() + constant);
+                          }};
+  LocalPotential potential = sum_of(std::move(fixed), std::move(expanded));
+  if (fragments_.size() > 1) {
+    potential = sum_of(std::move(potential), fragments_.potential(constants.array() - constant));
+  }
+  return {std::move(potential), constant, product(response_.matrix, c) - b, unmet, c};
 }
 
 }  // namespace oepdh::detail

@@ -2,22 +2,23 @@
 
 #include <optional>
 
+#include "oepdh/oep/detail/fragments.hpp"
 #include "oepdh/oep/oep_model.hpp"
 
 namespace oepdh::detail {
 
 /// What the OEP equation knows of a term, for one spin and with its weight applied.
 struct OepSource {
-  Matrix derivative;  ///< G
-  double homo_value;  ///< The expectation value that the HOMO condition asks for.
+  Matrix derivative;                         ///< G
+  std::function<double(Level)> expectation;  ///< What the HOMO condition asks for, of a level.
   std::optional<Interaction> exchange_hole;
   double hole_weight;
 };
 
 struct OepPotential {
   LocalPotential potential;  ///< With the constant.
-  double constant;
-  Vector residual;  ///< X c − b
+  double constant;           ///< On the fragment that has the highest level.
+  Vector residual;           ///< X c − b
   double homo_mismatch;
   Vector coefficients;
 };
@@ -26,8 +27,8 @@ struct OepPotential {
 class OepEquation {
  public:
   /// Adds the rank that it keeps to `ranks`.
-  OepEquation(const OepModel& model, const Context& context, int channel,
-              std::vector<Index>& ranks);
+  OepEquation(const OepModel& model, const Context& context, int channel, std::vector<Index>& ranks,
+              Fragments fragments = {});
 
   [[nodiscard]] OepPotential solve(const OepSource& source) const;
   [[nodiscard]] Index basis_size() const { return basis_.size(); }
@@ -43,8 +44,7 @@ class OepEquation {
   const PotentialBasis& basis_;
   Response response_;
   Matrix inverse_;
-  Matrix homo_density_;
-  Vector homo_overlap_;
+  Fragments fragments_;
 };
 
 }  // namespace oepdh::detail

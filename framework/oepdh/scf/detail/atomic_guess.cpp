@@ -2,40 +2,25 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "oepdh/scf/context.hpp"
 #include "oepdh/scf/detail/loop.hpp"
 #include "oepdh/support/detail/parallel.hpp"
 #include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/system/configuration.hpp"
 
 namespace oepdh::detail {
 namespace {
 
-/// Electrons in s, p, d and f shells, by Madelung's rule.
-std::array<int, 4> electrons_by_l(int z) {
-  std::array<int, 4> electrons{};
-  for (const int l : {0, 0, 1, 0, 1, 0, 2, 1, 0, 2, 1, 0, 3, 2, 1, 0, 3, 2, 1}) {
-    const int taken = std::min(z, 4 * l + 2);
-    electrons[l] += taken;
-    z -= taken;
-  }
-  return electrons;
-}
-
 /// Fills each angular momentum from the bottom, and spreads an open shell evenly.
 Filling spherical_filling(const BasisSet& basis, int z) {
-  std::vector<int> l_of;
-  for (const Shell& shell : basis.shells) l_of.insert(l_of.end(), shell.size(), shell.l);
-  return [l_of, electrons = electrons_by_l(z)](int /*channel*/, const Matrix& coefficients) {
+  return [&basis, atom = neutral_configuration(z)](int /*channel*/, const Matrix& coefficients) {
     Vector occupations(coefficients.cols());
-    std::array<int, 4> seen{};
-    for (Index p = 0; p < occupations.size(); ++p) {
-      Index largest = 0;
-      coefficients.col(p).cwiseAbs().maxCoeff(&largest);
-      const int l = l_of[largest];
-      const int shells_below = seen[l]++ / (2 * l + 1);
-      occupations[p] = std::clamp(electrons[l] / (4.0 * l + 2) - shells_below, 0.0, 1.0);
+    for (Index p = 0; const OrbitalLabel& label : label_orbitals(basis, coefficients)) {
+      const double shells = atom.electrons[label.l] / (4.0 * label.l + 2);
+      occupations[p++] = std::clamp(shells - label.shells_below, 0.0, 1.0);
     }
     return occupations;
   };
@@ -66,7 +51,7 @@ struct AtomicProblem {
 
   AtomicProblem(const System& system, int atom)
       : z(system.molecule().atoms[atom].nuclear_charge()) {
-    const std::array<int, 4> electrons = electrons_by_l(z);
+    const std::array<int, 4> electrons = neutral_configuration(z).electrons;
     Index offset = 0;
     for (const Shell& shell : system.basis().shells) {
       if (shell.atom == atom && shell.l < 4 && electrons[shell.l] > 0) {
@@ -111,6 +96,22 @@ Orbitals side_by_side(const System& system) {
 }
 
 }  // namespace
+
+std::vector<OrbitalLabel> label_orbitals(const BasisSet& basis, const Matrix& coefficients) {
+  std::vector<OrbitalLabel> functions;
+  for (const Shell& shell : basis.shells) {
+    for (int m = -shell.l; m <= shell.l; ++m) functions.push_back({shell.atom, shell.l, m});
+  }
+  std::vector<OrbitalLabel> labels;
+  std::map<std::pair<int, int>, int> seen;
+  for (const auto orbital : coefficients.colwise()) {
+    Index largest = 0;
+    orbital.cwiseAbs().maxCoeff(&largest);
+    OrbitalLabel& label = labels.emplace_back(functions[largest]);
+    label.shells_below = seen[{label.atom, label.l}]++ / (2 * label.l + 1);
+  }
+  return labels;
+}
 
 Orbitals atomic_densities(const System& system) {
   return system.cached("atomic densities", [&] { return side_by_side(system); });

@@ -41,26 +41,36 @@ struct Dimensions {
   std::size_t primitives = 1;
 };
 
+const Dimensions& dimensions_of(const System& system) {
+  return system.cached("", [&] { return Dimensions(system); });
+}
+
 double batch_bytes(const System& system, double allowed) {
   const double pairs =
       static_cast<double>(system.basis().size()) * system.molecule().spin_counts()[0];
   return std::min({allowed / 16, 256e6, 2 * sizeof(double) * pairs * pairs});
 }
 
+/// The last job that was admitted.
+Workload& running_workload(const System& system) {
+  return *system.cached("", [] { return std::make_shared<Workload>(); });
+}
+
 /// The batches and the integral cache grow with what is allowed.
 double needed_bytes(const System& system, const Workload& work, double allowed) {
-  const Dimensions& n = system.cached("", [&] { return Dimensions(system); });
+  const Dimensions& n = dimensions_of(system);
   const double square = n.functions * n.functions;
   const double half = n.functions * n.occupied;  // For each matrix of a stack.
   const double stored = work.interactions * (n.products + n.factors) * n.factors;
 
   double solving =
       work.channels * (work.interactions * half * n.factors + (50.0 + 3 * thread_count()) * square);
-  if (work.orbital_terms) {
-    solving += work.channels * half * n.factors + batch_bytes(system, allowed) / sizeof(double);
+  if (work.term_bytes > 0) {
+    solving +=
+        (work.term_bytes + batch_bytes(system, allowed) - batch_memory(system)) / sizeof(double);
   }
   if (work.local_potential) {
-    solving += (2 * work.channels + 1) * half * n.factors + 2 * n.factors * n.factors;
+    solving += work.channels * half * n.factors + 2 * n.factors * n.factors;
     solving += n.products * n.functions;
     solving += 2 * half * n.functions;
   }
@@ -81,7 +91,13 @@ std::string in_bytes(double bytes) {
 
 }  // namespace
 
+double usual_term_memory(const System& system, int channels, bool local) {
+  return (local ? 2 * channels + 1 : channels) * half_transform_memory(system) +
+         batch_memory(system);
+}
+
 void require_memory(const System& system, const Workload& workload) {
+  running_workload(system) = workload;
   const auto allowed = static_cast<double>(system.settings().memory);
   double needed = needed_bytes(system, workload, allowed);
   if (needed <= allowed) return;
@@ -94,13 +110,26 @@ void require_memory(const System& system, const Workload& workload) {
       workload.local_potential ? ", or a recipe without a local potential" : ""));
 }
 
-double batch_memory(const System& system) {
-  return batch_bytes(system, static_cast<double>(system.settings().memory));
-}
-
-double spare_memory(const System& system, const Workload& workload) {
-  const auto allowed = static_cast<double>(system.settings().memory);
-  return std::max(0.0, allowed - needed_bytes(system, workload, allowed));
-}
-
 }  // namespace oepdh::detail
+
+namespace oepdh {
+
+double half_transform_memory(const System& system) {
+  const auto& n = detail::dimensions_of(system);
+  return sizeof(double) * n.functions * n.occupied * n.factors;
+}
+
+double batch_memory(const System& system) {
+  return detail::batch_bytes(system, static_cast<double>(system.settings().memory));
+}
+
+double spare_memory(const System& system) {
+  // Tables outlive a job, so they leave room for a later one with second-order correlation.
+  detail::Workload work = detail::running_workload(system);
+  work.term_bytes = std::max(
+      work.term_bytes, detail::usual_term_memory(system, work.channels, work.local_potential));
+  const auto allowed = static_cast<double>(system.settings().memory);
+  return std::max(0.0, allowed - detail::needed_bytes(system, work, allowed));
+}
+
+}  // namespace oepdh

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "oepdh/scf/system.hpp"
+#include "oepdh/scf/memory.hpp"
 
 namespace oepdh::detail {
 
@@ -8,17 +8,15 @@ namespace oepdh::detail {
 struct Workload {
   int channels = 1;
   int interactions = 1;
-  bool orbital_terms = false;
+  double term_bytes = 0;  ///< What the terms declare, and the stability analysis.
   bool local_potential = false;
 };
 
+/// For an orbital-dependent term that declares nothing: as much as second-order correlation.
+double usual_term_memory(const System& system, int channels, bool local);
+
 /// Throws InputError, with the amount needed and what would lower it, when the job cannot fit.
+/// spare_memory() counts this job from then on.
 void require_memory(const System& system, const Workload& workload);
-
-/// Bytes for one batch of amplitudes. require_memory() counts them.
-double batch_memory(const System& system);
-
-/// Bytes that such a run leaves for tables that only save time.
-double spare_memory(const System& system, const Workload& workload);
 
 }  // namespace oepdh::detail

@@ -1,0 +1,79 @@
+#include "oepdh/correlation/detail/correlated_orbitals.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "oepdh/scf/atomic_cores.hpp"
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+/// The orbitals in their new order. The candidates for freezing are as many as the atoms have core
+/// orbitals; a smaller count takes the lowest of them, and a larger one adds the lowest of the
+/// rest.
+std::vector<Index> frozen_first(const Orbitals& orbitals, const Matrix& cores,
+                                const Matrix& overlap, CorrelatedOrbitals& result) {
+  const Index occupied = orbitals.occupied_count();
+  const Vector shares =
+      product_tn(orbitals.occupied(), product(overlap, cores)).rowwise().squaredNorm();
+  std::vector<Index> order(orbitals.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto at = [&](Index position) { return order.begin() + std::min(position, occupied); };
+  std::stable_sort(at(0), at(occupied), [&](Index p, Index q) { return shares[p] > shares[q]; });
+  std::sort(at(0), at(cores.cols()));
+  std::sort(at(cores.cols()), at(occupied));
+  std::for_each(at(0), at(std::min(result.frozen, cores.cols())), [&](Index p) {
+    result.least_core_share = std::min(result.least_core_share, shares[p]);
+  });
+  std::sort(at(result.frozen), at(occupied));
+  return order;
+}
+
+Index frozen_count(const System& system, const OrbitalChoice& choice) {
+  if (choice.frozen_count > system.molecule().spin_counts()[0]) {
+    throw InputError(fmt::format(
+        "frozen_orbitals is {}, but only {} are occupied; it counts orbitals, not electrons",
+        choice.frozen_count, system.molecule().spin_counts()[0]));
+  }
+  if (choice.frozen_count > 0 || !choice.frozen_core) return choice.frozen_count;
+  return atomic_cores(system, choice.active_outer_core).cols();
+}
+
+CorrelatedOrbitals choose_orbitals(const Context& context, const OrbitalChoice& choice) {
+  const System& system = context.system();
+  CorrelatedOrbitals result{.rotated = {}, .rotations = {}, .frozen = frozen_count(system, choice)};
+  Wavefunction wavefunction = context.wavefunction();
+  bool changed = choice.semicanonical;
+  for (int s = 0; s < context.channel_count(); ++s) {
+    Orbitals& orbitals = wavefunction[s];
+    Matrix rotation = Matrix::Identity(orbitals.size(), orbitals.size());
+    if (choice.semicanonical) rotation = semicanonicalise(orbitals, context.mean_field()[s]);
+    if (result.frozen > 0) {
+      const std::vector<Index> order = frozen_first(
+          orbitals, atomic_cores(system, choice.active_outer_core), system.overlap(), result);
+      changed = changed || !std::ranges::is_sorted(order);
+      orbitals = Orbitals{orbitals.coefficients(Eigen::all, order), orbitals.energies(order),
+                          orbitals.occupations(order)};
+      rotation = rotation(Eigen::all, order).eval();
+    }
+    result.rotations.push_back(std::move(rotation));
+  }
+  if (changed) result.rotated = context.with(std::move(wavefunction));
+  return result;
+}
+
+}  // namespace
+
+std::string OrbitalChoice::key() const {
+  return fmt::format("{} {} {} {}", semicanonical, frozen_core, active_outer_core, frozen_count);
+}
+
+const CorrelatedOrbitals& correlated_orbitals(const Context& context, const OrbitalChoice& choice) {
+  return context.cached(choice.key(), [&] { return choose_orbitals(context, choice); });
+}
+
+}  // namespace oepdh::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "oepdh/scf/context.hpp"
+
+namespace oepdh::detail {
+
+struct OrbitalChoice {
+  bool semicanonical = false;
+  bool frozen_core = false;
+  bool active_outer_core = false;
+  int frozen_count = 0;  ///< 0 leaves it to the atoms.
+
+  /// Tells choices apart in caches.
+  [[nodiscard]] std::string key() const;
+};
+
+/// The orbitals that a second-order energy is made of. The frozen ones come first.
+struct CorrelatedOrbitals {
+  /// Absent where the context's own orbitals serve as they are.
+  std::optional<Context> rotated;
+  SpinMatrices rotations;  ///< U, with the new orbitals C U.
+  Index frozen = 0;        ///< Of each spin.
+  /// Of the frozen orbital that lies least inside the atoms' cores, among those that should.
+  double least_core_share = 1;
+};
+
+/// Semicanonical orbitals diagonalise the mean field among equally occupied orbitals. The frozen
+/// ones are those that lie most inside the atoms' cores. The context keeps the result.
+const CorrelatedOrbitals& correlated_orbitals(const Context& context, const OrbitalChoice& choice);
+
+}  // namespace oepdh::detail

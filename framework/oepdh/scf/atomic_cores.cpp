@@ -1,0 +1,24 @@
+#include "oepdh/scf/atomic_cores.hpp"
+
+#include "oepdh/scf/detail/atomic_guess.hpp"
+#include "oepdh/system/configuration.hpp"
+
+namespace oepdh {
+
+const Matrix& atomic_cores(const System& system, bool active_outer_core) {
+  return system.cached(active_outer_core ? "inner cores" : "cores", [&]() -> Matrix {
+    const Matrix orbitals = detail::atomic_densities(system).coefficients;
+    const std::vector<detail::OrbitalLabel> labels =
+        detail::label_orbitals(system.basis(), orbitals);
+    std::vector<Index> columns;
+    for (Index p = 0; p < orbitals.cols(); ++p) {
+      const auto [atom, l, m, shells_below] = labels[p];
+      const Configuration core =
+          core_configuration(system.molecule().atoms[atom].nuclear_charge(), active_outer_core);
+      if (shells_below < core.electrons.at(l) / (4 * l + 2)) columns.push_back(p);
+    }
+    return orbitals(Eigen::all, columns);
+  });
+}
+
+}  // namespace oepdh

@@ -1,0 +1,29 @@
+#include "oepdh/scf/detail/stored_integrals.hpp"
+
+#include "oepdh/integrals/detail/cholesky.hpp"
+#include "oepdh/integrals/detail/three_centre.hpp"
+#include "oepdh/scf/detail/precision.hpp"
+
+namespace oepdh::detail {
+
+const ShellPairs& shell_pairs(const System& system) {
+  return system.cached("", [&] {
+    return ShellPairs(system.basis(), precision_of(system.settings().accuracy).integrals);
+  });
+}
+
+const Factorisation& factorisation(const System& system, const Interaction& interaction) {
+  return system.cached(interaction.label(), [&]() -> Factorisation {
+    const Settings& settings = system.settings();
+    const Precision precision = precision_of(settings.accuracy);
+    const ShellPairs& pairs = shell_pairs(system);
+    const TwoBody kind{interaction, false, precision.integrals};
+    if (interaction.range == Range::erf && interaction.mu == 0) {
+      return {{pairs.dimension, pairs.elements, Matrix(pairs.element_count(), 0)}, {}, {}};
+    }
+    if (settings.fitting_basis) return fitted_factors(pairs, *settings.fitting_basis, kind);
+    return cholesky_factors(pairs, kind, precision.cholesky, settings.memory / 8);
+  });
+}
+
+}  // namespace oepdh::detail

@@ -1,0 +1,138 @@
+#include "oepdh/solver/detail/assembler.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "oepdh/oep/detail/equation.hpp"
+#include "oepdh/solver/mean_field.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+/// The density change at which the coarse grid's own error starts to matter. OEP steps are longer
+/// and cost more, so they leave it sooner.
+double coarse_grid_limit(const Model& model) { return uses(model, Treatment::local) ? 1e-3 : 1e-4; }
+
+Contribution checked_derivative(const ModelTerm& term, const Context& context) {
+  Contribution contribution = term.evaluate(context, Need::derivative);
+  const bool local = term.treatment == Treatment::local;
+  const SpinMatrices& derivative = local ? contribution.by_potential : contribution.by_density;
+  const Index size = local ? context.orbitals(0).size() : context.system().basis().size();
+  if (std::ssize(derivative) != context.channel_count() ||
+      std::any_of(derivative.begin(), derivative.end(),
+                  [&](const Matrix& m) { return m.rows() != size || m.cols() != size; })) {
+    throw std::logic_error("the term '" + term.label + "' must fill " +
+                           (local ? "by_potential" : "by_density") +
+                           " with one square matrix for each spin channel");
+  }
+  return contribution;
+}
+
+}  // namespace
+
+Assembler::Assembler(const Model& model, const System& system, CoarseGrid coarse,
+                     Fragments fragments)
+    : model_(model),
+      system_(system),
+      coarse_(std::any_of(model.terms.begin(), model.terms.end(), on_grid) ? coarse
+                                                                           : CoarseGrid::never),
+      fragments_(std::move(fragments)),
+      ranks_(2) {}
+
+KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_change) {
+  KohnSham result;
+  if (coarse_ == CoarseGrid::at_first && density_change < coarse_grid_limit(model_)) {
+    coarse_ = CoarseGrid::never;
+    result.changed = true;
+  }
+  result.provisional = coarse_ == CoarseGrid::at_first;
+  const Context& context = context_.emplace(context_of(model_, system_, wavefunction, grid()));
+
+  const Matrix density = total_density(wavefunction);
+  energy_ = {.nuclear = system_.nuclear_energy(),
+             .one_electron = inner(density, system_.core_hamiltonian()),
+             .hartree = 0.5 * inner(density, context.coulomb())};
+  result.matrices.assign(wavefunction.size(), system_.core_hamiltonian() + context.coulomb());
+  shares_.assign(model_.terms.size(), {});
+  add_semilocal_terms(result.matrices);
+
+  std::vector<Contribution> contributions(model_.terms.size());
+  for (std::size_t t = 0; t < model_.terms.size(); ++t) {
+    const ModelTerm& term = model_.terms[t];
+    if (term.weight == 0 || term.treatment == Treatment::after_scf || on_grid(term)) continue;
+    contributions[t] = checked_derivative(term, context);
+    shares_[t] = {term.weight * contributions[t].energy,
+                  {},
+                  contributions[t].details,
+                  contributions[t].warnings};
+    for (std::size_t s = 0; term.treatment != Treatment::local && s < wavefunction.size(); ++s) {
+      result.matrices[s] += term.weight * contributions[t].by_density[s];
+    }
+  }
+
+  diagnostics_.clear();
+  for (int s = 0; uses(model_, Treatment::local) && s < context.channel_count(); ++s) {
+    add_local_terms(contributions, s, result.matrices[s]);
+    const std::vector<Index>& ranks = ranks_[s];
+    result.changed = result.changed || (ranks.size() > 1 && ranks.back() != ranks.end()[-2]);
+  }
+
+  result.energy = energy_.nuclear + energy_.one_electron + energy_.hartree;
+  for (const TermShare& share : shares_) result.energy += share.energy;
+  matrices_ = result.matrices;
+  return result;
+}
+
+void Assembler::add_semilocal_terms(SpinMatrices& matrices) {
+  if (std::none_of(model_.terms.begin(), model_.terms.end(), on_grid)) return;
+  const SemilocalIntegral& integral = semilocal_integral(model_, *context_, grid());
+  for (std::size_t t = 0, k = 0; t < model_.terms.size(); ++t) {
+    if (on_grid(model_.terms[t])) shares_[t].energy = integral.energies[k++];
+  }
+  for (std::size_t s = 0; s < matrices.size(); ++s) matrices[s] += integral.matrices[s];
+}
+
+void Assembler::add_local_terms(const std::vector<Contribution>& contributions, int channel,
+                                Matrix& matrix) {
+  const Orbitals& orbitals = context_->orbitals(channel);
+  OepDiagnostics& report = diagnostics_.emplace_back();
+  std::vector<std::size_t> local;
+  for (std::size_t t = 0; t < model_.terms.size(); ++t) {
+    if (acts_as(model_.terms[t], Treatment::local)) local.push_back(t);
+  }
+  // An empty spin has no response, and takes no potential.
+  if (orbitals.occupied_count() == 0) {
+    for (const std::size_t t : local) shares_[t].potential.push_back(zero_potential(matrix.rows()));
+    return;
+  }
+  const OepEquation equation(*model_.oep, *context_, channel, ranks_[channel], fragments_);
+  report.basis_size = equation.basis_size();
+  report.kept_rank = ranks_[channel].back();
+  report.fragments = fragments_.size();
+  Vector residual = Vector::Zero(report.basis_size);
+  for (const std::size_t t : local) {
+    const ModelTerm& term = model_.terms[t];
+    OepPotential solved = equation.solve(
+        {term.weight * contributions[t].by_potential[channel],
+         [&](Level level) { return term.weight * term.expectation(*context_, channel, level); },
+         contributions[t].exchange_hole, term.weight});
+    matrix += solved.potential.matrix;
+    residual += solved.residual;
+    report.homo_mismatch += solved.homo_mismatch;
+    (term.slot == Slot::exchange ? report.exchange_constant : report.correlation_constant) +=
+        solved.constant;
+    shares_[t].potential.push_back(std::move(solved.potential));
+  }
+  report.residual = residual.norm();
+  if (fragments_.size() == 1) return;
+  // The step counts as a part of the first local term, which is exchange where there is any.
+  const Vector steps = fragments_.steps_for_aufbau(orbitals, matrix);
+  const LocalPotential step = fragments_.potential(steps);
+  report.step = steps.maxCoeff();
+  matrix += step.matrix;
+  LocalPotential& first = shares_[local.front()].potential.back();
+  first = sum_of(std::move(first), step);
+}
+
+}  // namespace oepdh::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+
+#include "oepdh/oep/detail/fragments.hpp"
+#include "oepdh/scf/detail/loop.hpp"
+#include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/solution.hpp"
+
+namespace oepdh::detail {
+
+/// When the semilocal terms make do with the coarse grid.
+enum class CoarseGrid { never, at_first, always };
+
+/// Sums a model's terms into Kohn–Sham matrices, and remembers the parts of the last sum.
+class Assembler {
+ public:
+  Assembler(const Model& model, const System& system, CoarseGrid coarse, Fragments fragments = {});
+
+  /// A KohnShamBuilder.
+  KohnSham operator()(const Wavefunction& wavefunction, double density_change);
+
+  [[nodiscard]] const Context& context() const { return *context_; }
+  [[nodiscard]] const SpinMatrices& matrices() const { return matrices_; }
+  /// Without the terms that are added afterwards.
+  [[nodiscard]] const std::vector<TermShare>& shares() const { return shares_; }
+  [[nodiscard]] const std::vector<OepDiagnostics>& diagnostics() const { return diagnostics_; }
+  /// Only the parts that no term gives.
+  [[nodiscard]] const Energy& energy() const { return energy_; }
+
+ private:
+  [[nodiscard]] GridUse grid() const {
+    return coarse_ == CoarseGrid::never ? GridUse::fine : GridUse::coarse;
+  }
+  void add_semilocal_terms(SpinMatrices& matrices);
+  void add_local_terms(const std::vector<Contribution>& contributions, int channel, Matrix& matrix);
+
+  const Model& model_;
+  const System& system_;
+  CoarseGrid coarse_;
+  Fragments fragments_;
+  std::vector<std::vector<Index>> ranks_;
+  std::optional<Context> context_;
+  SpinMatrices matrices_;
+  std::vector<TermShare> shares_;
+  std::vector<OepDiagnostics> diagnostics_;
+  Energy energy_;
+};
+
+}  // namespace oepdh::detail

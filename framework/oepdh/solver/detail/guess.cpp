@@ -1,0 +1,116 @@
+#include "oepdh/solver/detail/guess.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "oepdh/grid/libxc.hpp"
+#include "oepdh/scf/detail/atomic_guess.hpp"
+#include "oepdh/solver/detail/assembler.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/system/configuration.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+/// Levels closer than this, in hartree, count as one partly filled level.
+constexpr double guess_degeneracy = 1e-3;
+/// Under this GGA gap, in hartree, other fillings of the frontier orbitals compete.
+constexpr double clear_gga_gap = 0.03;
+
+Model stand_in_gga() {
+  Model model;
+  for (const char* name : {"gga_x_b88", "gga_c_lyp"}) {
+    model.terms.emplace_back().semilocal = libxc_functional(name);
+  }
+  return model;
+}
+
+/// Lifts degeneracies by a trace, so that an open shell starts along the axes. There the grid's
+/// own symmetry holds it, and it does not drift through the almost flat rotations.
+void prefer_axes(Matrix& matrix, const BasisSet& basis) {
+  Index function = 0;
+  for (const Shell& shell : basis.shells) {
+    for (int m = 0; m < shell.size(); ++m, ++function) matrix(function, function) += 1e-5 * m;
+  }
+}
+
+/// Electrons of each l for α and β. Spins flip in the open shells, from the highest l, until the
+/// multiplicity is the molecule's; nothing if that cannot reach it.
+std::optional<std::array<Configuration, 2>> atomic_spins(const Molecule& molecule) {
+  const std::optional<int> atom = lone_atom(molecule);
+  if (!atom || molecule.atoms.size() > 1) return std::nullopt;
+  const auto ground = ground_configuration(molecule.atoms[*atom].atomic_number, molecule.charge);
+  if (!ground) return std::nullopt;
+  const auto [alpha, beta] = molecule.spin_counts();
+  int flips = (ground->multiplicity() - 1 - (alpha - beta)) / 2;
+  if (flips < 0) return std::nullopt;
+  std::array<Configuration, 2> spins;
+  for (int l = 3; l >= 0; --l) {
+    const int flipped = std::min(flips, ground->unpaired(l) / 2);
+    flips -= flipped;
+    spins[1].electrons[l] = (ground->electrons[l] - ground->unpaired(l)) / 2 + flipped;
+    spins[0].electrons[l] = ground->electrons[l] - spins[1].electrons[l];
+  }
+  return flips == 0 ? std::optional(spins) : std::nullopt;
+}
+
+/// Whether one of `count` electrons of one spin in a shell takes the function m. In a d shell two
+/// take the e functions and three the t₂ functions: these determinants are pure F terms.
+bool takes_function(int count, int l, int m) {
+  if (l != 2) return m + l < count;
+  constexpr std::array place{2, 3, 0, 4, 1};  // Of m = −2 … 2, in the order e, t₂.
+  return count <= 2 ? place[m + l] < count : place[m + l] >= 5 - count;
+}
+
+/// Falls back on the lowest orbitals where the basis lacks a shell of the configuration.
+Filling by_configuration(const System& system, const std::array<Configuration, 2>& spins) {
+  return [&system, spins](int channel, const Matrix& coefficients) {
+    Vector occupations(coefficients.cols());
+    for (Index p = 0;
+         const auto [atom, l, m, below] : label_orbitals(system.basis(), coefficients)) {
+      const int left = l > 3 ? 0 : spins[channel].electrons[l] - below * (2 * l + 1);
+      occupations[p++] = takes_function(left, l, m) ? 1 : 0;
+    }
+    const Vector lowest = aufbau(system.molecule())(channel, coefficients);
+    return occupations.sum() == lowest.sum() ? occupations : lowest;
+  };
+}
+
+}  // namespace
+
+Wavefunction guess_from_atoms(const Model& model, const System& system, int channels) {
+  Assembler assembler(model, system, CoarseGrid::always);
+  Matrix matrix = assembler({atomic_densities(system)}, HUGE_VAL).matrices[0];
+  const Matrix& x = system.orthonormal_basis();
+  const auto spins = atomic_spins(system.molecule());
+  const Filling filling = spins ? by_configuration(system, *spins) : aufbau(system.molecule());
+  const auto fill = [&] {
+    const Matrix orthonormal = transform(matrix, x);
+    Wavefunction wavefunction;
+    for (int s = 0; s < channels; ++s)
+      wavefunction.push_back(filled_orbitals(orthonormal, x, filling, s));
+    return wavefunction;
+  };
+  if (!spins) {
+    Wavefunction wavefunction = fill();
+    if (smallest_gap(wavefunction) > guess_degeneracy) return wavefunction;
+  }
+  prefer_axes(matrix, system.basis());
+  return fill();
+}
+
+const GgaGuess& gga_guess(const System& system, int channels) {
+  return system.cached(std::to_string(channels), [&] {
+    const Model gga = stand_in_gga();
+    Assembler assembler(gga, system, CoarseGrid::always);
+    const LoopSettings settings{
+        .tolerance = {1e-2, 1}, .filling = aufbau(system.molecule()), .max_iterations = 25};
+    LoopResult result =
+        iterate(system, guess_from_atoms(gga, system, channels), std::ref(assembler), settings);
+    return GgaGuess{std::move(result.wavefunction),
+                    result.outcome == Outcome::converged && result.last.gap > clear_gga_gap};
+  });
+}
+
+}  // namespace oepdh::detail

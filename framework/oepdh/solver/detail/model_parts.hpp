@@ -1,0 +1,40 @@
+#pragma once
+
+#include "oepdh/grid/detail/quadrature.hpp"
+#include "oepdh/pipeline/model.hpp"
+
+namespace oepdh::detail {
+
+/// Whether a term has a weight and this treatment.
+inline bool acts_as(const ModelTerm& term, Treatment treatment) {
+  return term.weight != 0 && term.treatment == treatment;
+}
+
+/// Whether any has.
+bool uses(const Model& model, Treatment treatment);
+
+/// The terms with a weight and this treatment.
+std::vector<const ModelTerm*> active_terms(const Model& model, Treatment treatment);
+
+/// Whether a term takes part in the shared pass over the grid.
+inline bool on_grid(const ModelTerm& term) {
+  return acts_as(term, Treatment::density_matrix) && term.semilocal;
+}
+
+/// The weighted sum of those terms, if there are any.
+std::optional<Semilocal> semilocal_part(const Model& model);
+
+/// That pass, with the energies in the order of those terms. The context keeps it.
+const SemilocalIntegral& semilocal_integral(const Model& model, const Context& context,
+                                            GridUse grid);
+
+inline bool is_local_correlation(const ModelTerm& term) {
+  return term.slot == Slot::correlation && acts_as(term, Treatment::local);
+}
+
+/// The model whose Kohn–Sham matrix is this one's mean field: its terms in the SCF, with exact
+/// exchange nonlocal and without local correlation. Nothing if a local exchange term has no
+/// nonlocal form.
+std::optional<Model> hybrid_form(const Model& model);
+
+}  // namespace oepdh::detail

@@ -1,0 +1,176 @@
+#include "oepdh/solver/detail/state_search.hpp"
+
+#include <fmt/core.h>
+
+#include "oepdh/solver/detail/channels.hpp"
+#include "oepdh/solver/detail/guess.hpp"
+#include "oepdh/solver/detail/stability.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+using Status = Stability::Status;
+
+constexpr int most_saddle_points = 20;
+/// A smaller gain, in hartree, is a drift along a free rotation and no other state.
+constexpr double least_gain = 1e-6;
+/// An OEP's orbitals are not quite stationary for its mean field, which blurs the curvature by
+/// less than this.
+constexpr double oep_curvature_doubt = 0.01;
+/// Two determinants are one state while no occupied orbital has lost more than this of itself.
+constexpr double largest_loss_in_one_state = 0.05;
+
+void record(const SoftModes& modes, Stability& stability) {
+  const auto curvature = [](const std::optional<SoftMode>& mode) {
+    return mode ? std::optional(mode->curvature) : std::nullopt;
+  };
+  stability.status = Status::stable;
+  stability.curvature = curvature(modes.own_spin);
+  stability.spin_curvature = curvature(modes.opposite_spins);
+  stability.spin_unstable = curves_down(modes.opposite_spins);
+}
+
+bool one_state(const Wavefunction& a, const Wavefunction& b, const Matrix& overlap) {
+  for (std::size_t s = 0; s < a.size(); ++s) {
+    const Matrix common = product_tn(a[s].occupied(), product(overlap, b[s].occupied()));
+    if ((diagonalise(gram(common)).values.array() < 1 - largest_loss_in_one_state).any())
+      return false;
+  }
+  return true;
+}
+
+/// Of a model without local terms.
+State mean_field_state(const Model& model, const System& system, const SolveOptions& options,
+                       const Wavefunction& start, bool rough) {
+  Strategy strategy(model, system, options);
+  State state{strategy.converge(start, rough)};
+  Stability& stability = state.stability;
+  bool drifted = false;
+  for (int round = 0; options.stability != StabilityMode::off && !options.follow_occupations;
+       ++round) {
+    const Context& context = state.converged.assembler->context();
+    const SoftModes modes = softest_modes(model, context);
+    record(modes, stability);
+    std::optional<Wavefunction> lower;
+    if (!drifted && curves_down(modes.own_spin)) lower = downhill(model, context, *modes.own_spin);
+    if (lower && (options.stability == StabilityMode::check || round == most_saddle_points)) {
+      stability.status = Status::unstable;
+      break;
+    }
+    const bool parts_spins = !lower && options.break_symmetry && stability.spin_unstable;
+    if (parts_spins) lower = downhill(model, context, *modes.opposite_spins);
+    if (!lower || round > most_saddle_points) break;
+    strategy.say(fmt::format("a saddle point at {:.8f} Eh: following it downhill{}",
+                             state.converged.energy, parts_spins ? ", as the spins part" : ""));
+    lower->resize(start.size(), Orbitals(lower->front()));
+    const double before = std::exchange(state.converged, {}).energy;
+    state.converged = strategy.descend(*lower);
+    drifted = before - state.converged.energy < least_gain;
+    stability.followed += drifted ? 0 : 1;
+    stability.energy_change += drifted ? 0 : state.converged.energy - before;
+  }
+  state.iterations = strategy.iterations();
+  return state;
+}
+
+/// An OEP's energy is no function of a determinant alone. Its state is judged, and chosen, by its
+/// mean field: the hybrid functional that has the same terms without the local correlation.
+class OepSearch {
+ public:
+  OepSearch(const Model& model, const System& system, const SolveOptions& options)
+      : system_(system),
+        options_(options),
+        hybrid_(hybrid_form(model)),
+        strategy_(model, system, options) {}
+
+  State run(const std::optional<Wavefunction>& start) && {
+    if (start) {
+      state_.converged = strategy_.converge(*start, false);
+    } else {
+      state_.converged = strategy_.converge(guess(), true);
+    }
+    if (hybrid_ && options_.stability != StabilityMode::off && !options_.follow_occupations)
+      judge();
+    state_.iterations = strategy_.iterations();
+    return std::move(state_);
+  }
+
+ private:
+  /// Its iterations belong to the guess, so nobody hears of them. Nothing if it fails.
+  std::optional<Wavefunction> solve_hybrid(const Wavefunction& from, bool rough) {
+    const SolveOptions own{.on_message = options_.on_message,
+                           .stability = options_.stability,
+                           .break_symmetry = options_.break_symmetry};
+    try {
+      const State state = mean_field_state(*hybrid_, system_, own, from, rough);
+      const Stability before = std::exchange(state_.stability, state.stability);
+      state_.stability.followed += before.followed;
+      state_.stability.energy_change += before.energy_change;
+      return state.converged.wavefunction();
+    } catch (const ConvergenceError&) {
+      state_.stability.status = Status::unchecked;
+      return std::nullopt;
+    }
+  }
+
+  Wavefunction guess() {
+    const int channels = channel_count(system_, options_);
+    const GgaGuess& gga = gga_guess(system_, channels);
+    if (!hybrid_ || (gga.clear_cut && !options_.break_symmetry)) return gga.wavefunction;
+    strategy_.say("guess: the state of the functional's mean field");
+    hybrid_state_ = solve_hybrid(guess_from_atoms(*hybrid_, system_, channels), true);
+    return hybrid_state_.value_or(gga.wavefunction);
+  }
+
+  [[nodiscard]] bool is_in_hybrid_state() const {
+    return hybrid_state_ &&
+           one_state(state_.converged.wavefunction(), *hybrid_state_, system_.overlap());
+  }
+
+  void judge() {
+    if (is_in_hybrid_state()) return;
+    record(softest_modes(*hybrid_, state_.converged.assembler->context()), state_.stability);
+    const bool doubtful = state_.stability.curvature.value_or(HUGE_VAL) < oep_curvature_doubt;
+    if (!doubtful && !(options_.break_symmetry && state_.stability.spin_unstable)) return;
+
+    const int followed = state_.stability.followed;
+    strategy_.say("checking the state with the functional's mean field");
+    hybrid_state_ = solve_hybrid(state_.converged.wavefunction(), false);
+    if (!hybrid_state_ || state_.stability.followed == followed) return;
+    strategy_.say("starting again from the stable state");
+    state_.converged = {};
+    state_.converged = strategy_.converge(*hybrid_state_, true);
+    if (is_in_hybrid_state()) return;
+    const SoftModes modes = softest_modes(*hybrid_, state_.converged.assembler->context());
+    record(modes, state_.stability);
+    if (modes.own_spin && modes.own_spin->curvature < -oep_curvature_doubt) {
+      state_.stability.status = Status::unstable;
+    }
+  }
+
+  const System& system_;
+  const SolveOptions& options_;
+  std::optional<Model> hybrid_;
+  Strategy strategy_;
+  std::optional<Wavefunction> hybrid_state_;
+  State state_;
+};
+
+}  // namespace
+
+State find_state(const Model& model, const System& system, const SolveOptions& options,
+                 const std::optional<Wavefunction>& start) {
+  if (!start && options.on_message) options.on_message("guess: atomic densities");
+  State state =
+      uses(model, Treatment::local) ? OepSearch(model, system, options).run(start)
+      : start
+          ? mean_field_state(model, system, options, *start, false)
+          : mean_field_state(model, system, options,
+                             guess_from_atoms(model, system, channel_count(system, options)), true);
+  const auto [alpha, beta] = system.molecule().spin_counts();
+  state.stability.broken_symmetry =
+      alpha == beta && !spins_are_alike(state.converged.wavefunction());
+  return state;
+}
+
+}  // namespace oepdh::detail

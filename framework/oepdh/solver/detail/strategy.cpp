@@ -1,0 +1,222 @@
+#include "oepdh/solver/detail/strategy.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "oepdh/solver/detail/stability.hpp"
+#include "oepdh/solver/detail/trust_region.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+/// Under this gap, in hartree, the OEP's energy denominators have lost their meaning.
+constexpr double least_oep_gap = 1e-3;
+/// Under this one the highest level counts as partly filled.
+constexpr double degenerate_gap = 1e-3;
+constexpr int iterations_per_attempt = 100;
+/// Iterations without headway that end an attempt.
+constexpr int plain_patience = 9;
+constexpr int damped_patience = 20;
+
+/// For the steps on the way to the full correlation weight.
+constexpr Tolerance waypoint_tolerance{1e-4, 1e-3};
+constexpr double least_weight_step = 0.03;
+/// A step that leaves less of the gap has left the branch of solutions that we follow.
+constexpr double least_gap_kept = 0.5;
+
+/// An open degenerate shell can turn at almost no cost. Only the errors of the grid and of the
+/// integrals pull on it, by less than this, and too weakly for DIIS to follow.
+constexpr Tolerance flat_rotation{2e-5, 2e-5};
+/// A change of the density that reaches no printed digit.
+constexpr double invisible_change = 2e-7;
+
+/// Distant groups that share fewer electrons than the first are fragments from the start. Up to
+/// the second they become so when there is no solution otherwise.
+constexpr double shared_when_apart = 1e-5;
+constexpr double shared_when_touching = 2e-2;
+
+std::string advice_of_terms(const Model& model) {
+  for (const ModelTerm& term : model.terms) {
+    if (is_local_correlation(term) && !term.advice_when_unstable.empty()) {
+      return term.advice_when_unstable;
+    }
+  }
+  return "Lower that term's weight, or add it after the SCF";
+}
+
+}  // namespace
+
+Strategy::Strategy(const Model& model, const System& system, const SolveOptions& options)
+    : model_(model), system_(system), options_(options), local_(uses(model, Treatment::local)) {}
+
+void Strategy::say(const std::string& message) const {
+  if (options_.on_message) options_.on_message(message);
+}
+
+Converged Strategy::converge(const Wavefunction& start, bool rough) {
+  lowest_ = {HUGE_VAL, start};
+  if (local_) fragments_ = Fragments(system_, start, shared_when_apart);
+  bool done = solves(start, {}, rough ? CoarseGrid::at_first : CoarseGrid::never);
+  if (!done && !local_ && !options_.follow_occupations) {
+    if (exhausted()) fail();
+    say("DIIS has stalled: going on with second-order steps");
+    return descend(Wavefunction(lowest_.second));
+  }
+  if (!done && local_) done = solves_in_fragments(start) || steps_up_correlation(start);
+  for (const Damping damping : {Damping{0.3, 0}, Damping{0.5, 0.5}, Damping{0.5, 1.5}}) {
+    if (done) break;
+    if (exhausted()) fail();
+    say(fmt::format("DIIS has stalled: starting again with damping {} and a level shift of {} Eh",
+                    damping.mixing, damping.level_shift));
+    done = solves(start, damping);
+  }
+  if (!done) fail();
+  return std::move(result_);
+}
+
+Converged Strategy::descend(const Wavefunction& start) {
+  LoopSettings settings = loop_settings(start, {});
+  settings.max_iterations = options_.max_iterations - iterations_;
+  settings.plateau = flat_rotation;
+  result_ = {std::make_unique<Assembler>(model_, system_, CoarseGrid::never)};
+  if (start.size() == 2 && spins_are_alike(start)) {
+    // In two channels, rounding would part the spins along a direction that curves down.
+    settings.on_iteration = [tell = settings.on_iteration](const Iteration& iteration,
+                                                           const Wavefunction& one) {
+      tell(iteration, {one[0], one[0]});
+    };
+    last_ = minimise(model_, *result_.assembler, {start[0]}, settings);
+    (*result_.assembler)({last_.wavefunction[0], last_.wavefunction[0]}, 0);
+  } else {
+    last_ = minimise(model_, *result_.assembler, start, settings);
+  }
+  if (!accepts_last()) fail();
+  return std::move(result_);
+}
+
+LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) {
+  if (exhausted()) fail();
+  return {
+      .tolerance = precision_of(system_.settings().accuracy).convergence,
+      .filling = options_.follow_occupations ? following(from, system_.overlap())
+                                             : aufbau(system_.molecule()),
+      .max_iterations = std::min(iterations_per_attempt, options_.max_iterations - iterations_),
+      .patience = damping.mixing < 1 || damping.level_shift > 0 ? damped_patience : plain_patience,
+      .mixing = damping.mixing,
+      .level_shift = damping.level_shift,
+      .least_gap = local_ ? least_oep_gap : -HUGE_VAL,
+      .orbital_dependent = local_,
+      .plateau =
+          from.size() == 2 || smallest_gap(from) < degenerate_gap ? flat_rotation : Tolerance{},
+      .on_iteration = [this](Iteration iteration, const Wavefunction& wavefunction) {
+        iteration.number = ++iterations_;
+        if (iteration.energy < lowest_.first) lowest_ = {iteration.energy, wavefunction};
+        if (options_.on_iteration) options_.on_iteration(iteration, wavefunction);
+      }};
+}
+
+bool Strategy::solves(const Wavefunction& from, Damping damping, CoarseGrid coarse) {
+  result_ = {std::make_unique<Assembler>(model_, system_, coarse, fragments_)};
+  last_ = iterate(system_, from, std::ref(*result_.assembler), loop_settings(from, damping));
+  return accepts_last();
+}
+
+bool Strategy::accepts_last() {
+  result_.energy = last_.last.energy;
+  if (last_.outcome != Outcome::settled) return last_.outcome == Outcome::converged;
+  if (last_.last.density_change < invisible_change) return true;
+  result_.warnings.push_back(fmt::format(
+      "the density settled only to {:.0e}, as when a partly filled degenerate level turns freely",
+      last_.last.density_change));
+  return true;
+}
+
+bool Strategy::solves_in_fragments(const Wavefunction& start) {
+  Fragments touching(system_, start, shared_when_touching);
+  if (touching.size() == fragments_.size()) return false;
+  fragments_ = std::move(touching);
+  say(fmt::format("DIIS has not converged: giving each of {} fragments its own HOMO condition",
+                  fragments_.size()));
+  return solves(start, {});
+}
+
+bool Strategy::reaches_waypoint(double share, const Wavefunction& from, double least_gap) {
+  Model scaled = model_;
+  for (ModelTerm& term : scaled.terms) term.weight *= is_local_correlation(term) ? share : 1;
+  Assembler assembler(scaled, system_, CoarseGrid::always, fragments_);
+  LoopSettings settings = loop_settings(from, {});
+  settings.tolerance = waypoint_tolerance;
+  last_ = iterate(system_, from, std::ref(assembler), settings);
+  return last_.outcome == Outcome::converged && last_.last.gap > least_gap;
+}
+
+/// Follows the solution from no local correlation up to all of it.
+bool Strategy::steps_up_correlation(const Wavefunction& start) {
+  if (std::ranges::none_of(model_.terms, is_local_correlation)) return false;
+  if (exhausted()) fail();
+  say("DIIS has not converged: stepping up the weight of the local correlation from 0");
+  result_ = {};
+  if (!reaches_waypoint(0, start, 0)) return false;
+  LoopResult reached = last_;
+  const double first_gap = reached.last.gap;
+  double share = 0;
+  for (double step = 0.5; step > least_weight_step;) {
+    const double next = std::min(1.0, share + step);
+    say(fmt::format("local correlation at {:.0f} % of its weight", 100 * next));
+    if (reaches_waypoint(next, reached.wavefunction, least_gap_kept * reached.last.gap)) {
+      std::tie(share, reached) = std::pair{next, last_};
+      if (share == 1) return solves(reached.wavefunction, {});
+    } else {
+      step = (next - share) / 2;
+    }
+  }
+  const std::string extent =
+      share == 0
+          ? fmt::format("Even a trace of it does so; the gap is {:.3f} Eh without it", first_gap)
+          : fmt::format(
+                "A solution exists up to about {:.0f} % of its weight, where the gap has "
+                "gone from {:.3f} to {:.3f} Eh",
+                100 * share, first_gap, reached.last.gap);
+  fail(ConvergenceError::Cause::unstable,
+       fmt::format("instability: the HOMO-LUMO gap collapses under the local correlation "
+                   "potential. {}. {}. A small basis can be the cause too: try a larger one, or a "
+                   "stronger regularizer",
+                   extent, advice_of_terms(model_)));
+}
+
+void Strategy::fail() const {
+  const Iteration& last = last_.last;
+  if (last_.outcome == Outcome::gap_collapsed) {
+    fail(ConvergenceError::Cause::unstable,
+         "instability: the HOMO-LUMO gap collapses, and a local potential needs a gap. For a "
+         "partly filled degenerate shell try another multiplicity or a geometry of lower "
+         "symmetry; else use the recipe's standard form");
+  }
+  const char* advice =
+      exhausted() ? "Raise --max-iterations"
+      : local_    ? "Check the geometry, charge and multiplicity, and try an uncontracted basis of "
+                    "triple-zeta size or a stronger regularizer"
+               : "Check the geometry, charge and multiplicity. Nearly degenerate levels, as in a "
+                 "stretched bond, want more exact exchange";
+  fail(ConvergenceError::Cause::not_converged,
+       fmt::format("no convergence in {} iterations: the density still changes by {:.1e}, the "
+                   "residual is {:.1e} and the gap {:.3f} Eh. {}",
+                   iterations_, last.density_change, last.residual, last.gap, advice));
+}
+
+void Strategy::fail(ConvergenceError::Cause cause, const std::string& message) const {
+  const Index groups = std::ranges::max(distant_groups(system_.molecule())) + 1;
+  if (!local_ || exhausted() || groups == fragments_.size()) {
+    throw ConvergenceError(cause, iterations_, message);
+  }
+  throw ConvergenceError(
+      ConvergenceError::Cause::unstable, iterations_,
+      fmt::format("instability: the molecule's {} fragments lie far apart and still share "
+                  "electrons, so no step in the local potential between them can keep a gap. Use "
+                  "--break-symmetry for a stretched bond, run the fragments one by one, or use the "
+                  "recipe's standard form. The solver ended with: {}",
+                  groups, message));
+}
+
+}  // namespace oepdh::detail

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+
+#include "oepdh/solver/detail/assembler.hpp"
+#include "oepdh/solver/solve.hpp"
+#include "oepdh/support/errors.hpp"
+
+namespace oepdh::detail {
+
+struct Converged {
+  std::unique_ptr<Assembler> assembler;  ///< Its last sum is the solution's.
+  double energy = 0;                     ///< Without the terms that are added afterwards.
+  std::vector<std::string> warnings{};
+
+  [[nodiscard]] const Wavefunction& wavefunction() const {
+    return assembler->context().wavefunction();
+  }
+};
+
+/// Leads orbitals to a stationary point. All its calls share one count of iterations, and each
+/// throws ConvergenceError where it finds none. Its arguments must outlive it and its results.
+class Strategy {
+ public:
+  Strategy(const Model& model, const System& system, const SolveOptions& options);
+
+  /// By DIIS and then, if need be, by safer steps. A rough start makes do with the coarse grid at
+  /// first.
+  Converged converge(const Wavefunction& start, bool rough);
+  /// By steps that only lower the energy, for a model without local terms.
+  Converged descend(const Wavefunction& start);
+
+  [[nodiscard]] int iterations() const { return iterations_; }
+  void say(const std::string& message) const;
+
+ private:
+  struct Damping {
+    double mixing = 1;
+    double level_shift = 0;
+  };
+
+  [[nodiscard]] bool exhausted() const { return iterations_ >= options_.max_iterations; }
+  [[nodiscard]] LoopSettings loop_settings(const Wavefunction& from, Damping damping);
+  bool solves(const Wavefunction& from, Damping damping, CoarseGrid coarse = CoarseGrid::never);
+  bool accepts_last();
+  bool solves_in_fragments(const Wavefunction& start);
+  bool reaches_waypoint(double share, const Wavefunction& from, double least_gap);
+  bool steps_up_correlation(const Wavefunction& start);
+  [[noreturn]] void fail() const;
+  [[noreturn]] void fail(ConvergenceError::Cause cause, const std::string& message) const;
+
+  const Model& model_;
+  const System& system_;
+  const SolveOptions& options_;
+  bool local_;
+  int iterations_ = 0;
+  Fragments fragments_;
+  LoopResult last_;
+  std::pair<double, Wavefunction> lowest_;  // Of the iterations since converge() began.
+  Converged result_;
+};
+
+}  // namespace oepdh::detail

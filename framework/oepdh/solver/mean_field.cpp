@@ -1,0 +1,92 @@
+#include "oepdh/solver/mean_field.hpp"
+
+#include "oepdh/pipeline/detail/semilocal_pass.hpp"
+#include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/support/detail/phase.hpp"
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+
+namespace oepdh {
+namespace {
+
+const Model& require_hybrid(const std::optional<Model>& hybrid) {
+  if (hybrid) return *hybrid;
+  throw InputError(
+      "a term needs the functional's mean field, but a local exchange term has no nonlocal form; "
+      "use exact exchange, or leave out the option that needs the mean field");
+}
+
+SpinMatrices mean_field_matrices(const Model& hybrid, const Context& context, GridUse grid) {
+  SpinMatrices matrices(context.channel_count(),
+                        context.system().core_hamiltonian() + context.coulomb());
+  const auto add = [&](double weight, const SpinMatrices& part) {
+    for (std::size_t s = 0; s < matrices.size(); ++s) matrices[s] += weight * part.at(s);
+  };
+  if (detail::semilocal_part(hybrid))
+    add(1, detail::semilocal_integral(hybrid, context, grid).matrices);
+  for (const ModelTerm& term : hybrid.terms) {
+    if (!term.semilocal) add(term.weight, term.evaluate(context, Need::derivative).by_density);
+  }
+  return matrices;
+}
+
+/// K[δD] R = Σ_P B^P δD B^P R, which takes N² operations for each column of R and each factor.
+Matrix exchange_onto(const Context& context, int channel, const Interaction& interaction,
+                     const Matrix& change, const Matrix& onto) {
+  const SymmetricStack& factors = context.system().repulsion(interaction);
+  const Matrix occupied = context.orbitals(channel).weighted_occupied();
+  const bool known = onto.cols() == occupied.cols() && onto == occupied;
+  if (factors.size() == 0) return Matrix::Zero(onto.rows(), onto.cols());
+  return factors.contract_half(known
+                                   ? product(change, context.half_transformed(channel, interaction))
+                                   : product(change, factors.half_transform(onto)));
+}
+
+SpinMatrices mean_field_response(const Model& hybrid, const Context& context, GridUse grid,
+                                 const SpinMatrices& changes, const SpinMatrices& onto) {
+  const detail::Phase phase("mean-field response");
+  const System& system = context.system();
+  SpinMatrices whole(changes.size(),
+                     coulomb_matrix(system.repulsion(), changes.front() + changes.back()));
+  if (const auto functional = detail::semilocal_part(hybrid)) {
+    const SpinMatrices part =
+        detail::semilocal_response(*functional, system.grid(grid), system.basis(),
+                                   detail::weighted_occupied(context), changes);
+    for (std::size_t s = 0; s < whole.size(); ++s) whole[s] += part[s];
+  }
+  SpinMatrices result;
+  for (int s = 0; s < context.channel_count(); ++s) {
+    Matrix& sum = result.emplace_back(product(whole[s], onto[s]));
+    for (const ModelTerm& term : hybrid.terms) {
+      if (term.semilocal || sum.size() == 0) continue;
+      if (term.is_fock_exchange) {
+        sum -= term.weight * exchange_onto(context, s, term.interaction, changes[s], onto[s]);
+      } else if (term.respond) {
+        const Matrix identity = Matrix::Identity(sum.rows(), sum.rows());
+        sum += term.weight * product(term.respond(context, 0.5 * changes[s], identity), onto[s]);
+      } else {
+        throw InputError("a term needs the response of the mean field, so the policy of '" +
+                         term.label + "' needs a respond() or a semilocal()");
+      }
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+Context context_of(const Model& model, const System& system, Wavefunction wavefunction,
+                   GridUse grid) {
+  const auto hybrid = std::make_shared<const std::optional<Model>>(detail::hybrid_form(model));
+  return {system,
+          std::move(wavefunction),
+          {[hybrid, grid](const Context& context) {
+             return mean_field_matrices(require_hybrid(*hybrid), context, grid);
+           },
+           [hybrid, grid](const Context& context, const SpinMatrices& changes,
+                          const SpinMatrices& onto) {
+             return mean_field_response(require_hybrid(*hybrid), context, grid, changes, onto);
+           }}};
+}
+
+}  // namespace oepdh

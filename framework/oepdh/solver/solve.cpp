@@ -1,0 +1,122 @@
+#include "oepdh/solver/solve.hpp"
+
+#include <set>
+
+#include "oepdh/scf/detail/memory.hpp"
+#include "oepdh/solver/detail/channels.hpp"
+#include "oepdh/solver/detail/frontier.hpp"
+#include "oepdh/solver/detail/state_search.hpp"
+#include "oepdh/solver/detail/warnings.hpp"
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+
+namespace oepdh {
+namespace {
+
+void check_start(const Orbitals& orbitals, const System& system) {
+  const Index size = system.orthonormal_basis().cols();
+  if (orbitals.coefficients.rows() != system.basis().size() || orbitals.size() != size ||
+      orbitals.energies.size() != size || orbitals.occupations.size() != size ||
+      !transform(system.overlap(), orbitals.coefficients).isIdentity(1e-6)) {
+    throw InputError(
+        "the starting orbitals are not a full orthonormal set of this molecule and basis");
+  }
+}
+
+std::optional<Wavefunction> given_start(const Model& model, const System& system,
+                                        const SolveOptions& options) {
+  const int channels = detail::channel_count(system, options);
+  if (!options.start || options.start->empty()) {
+    if (options.follow_occupations) throw InputError("follow_occupations needs starting orbitals");
+    return std::nullopt;
+  }
+  Wavefunction start = *options.start;
+  start.resize(channels, options.start->front());
+  for (int s = 0; s < channels; ++s) {
+    Orbitals& orbitals = start[s];
+    check_start(orbitals, system);
+    if (!options.follow_occupations) {
+      orbitals.occupations = detail::aufbau(system.molecule())(s, orbitals.coefficients);
+    } else if (detail::uses(model, Treatment::local) &&
+               orbitals.occupied_count() + orbitals.virtual_count() != orbitals.size()) {
+      throw InputError("a local potential needs whole occupations; use the recipe's standard form");
+    }
+  }
+  return start;
+}
+
+detail::Workload workload_of(const Model& model, const System& system,
+                             const SolveOptions& options) {
+  const int channels = detail::channel_count(system, options);
+  std::set<std::string> interactions{Interaction{}.label()};
+  double term_bytes = 0;
+  for (const ModelTerm& term : model.terms) {
+    if (term.weight == 0) continue;
+    interactions.insert(term.interaction.label());
+    if (term.memory) {
+      term_bytes += term.memory(system, channels);
+    } else if (term.treatment != Treatment::density_matrix && !term.is_fock_exchange) {
+      term_bytes += detail::usual_term_memory(system, channels, term.treatment == Treatment::local);
+    }
+  }
+  if (options.stability != StabilityMode::off) {
+    term_bytes = std::max(term_bytes, detail::usual_term_memory(system, channels, false));
+  }
+  return {channels, static_cast<int>(interactions.size()), term_bytes,
+          detail::uses(model, Treatment::local)};
+}
+
+Solution summarise(const Model& model, const detail::Assembler& assembler) {
+  const Context& context = assembler.context();
+  Solution solution;
+  solution.wavefunction = context.wavefunction();
+  solution.terms = assembler.shares();
+  solution.oep = assembler.diagnostics();
+  Energy& energy = solution.energy = assembler.energy();
+  for (std::size_t t = 0; t < model.terms.size(); ++t) {
+    const ModelTerm& term = model.terms[t];
+    if (detail::acts_as(term, Treatment::after_scf)) {
+      const Contribution added = term.evaluate(context, Need::energy);
+      solution.terms[t] = {term.weight * added.energy, {}, added.details, added.warnings};
+    }
+    (term.slot == Slot::exchange ? energy.exchange : energy.correlation) +=
+        solution.terms[t].energy;
+  }
+  energy.total =
+      energy.nuclear + energy.one_electron + energy.hartree + energy.exchange + energy.correlation;
+  detail::add_frontiers(model, context, solution);
+  solution.dipole = context.system().dipole(total_density(solution.wavefunction));
+  solution.spin_squared = spin_squared(solution.wavefunction, context.system().overlap());
+  return solution;
+}
+
+}  // namespace
+
+Solution solve(const Model& model, const System& system, const SolveOptions& options) {
+  validate(model);
+  if (options.break_symmetry && options.stability != StabilityMode::follow) {
+    throw InputError("--break-symmetry follows an instability, so it needs --stability follow");
+  }
+  detail::require_memory(system, workload_of(model, system, options));
+  const std::vector<std::string> early = detail::warnings_about_input(model, system);
+  try {
+    const detail::State state =
+        detail::find_state(model, system, options, given_start(model, system, options));
+    const detail::Assembler& assembler = *state.converged.assembler;
+    Solution solution = summarise(model, assembler);
+    solution.iterations = state.iterations;
+    solution.stability = state.stability;
+    for (const auto& warnings :
+         {early, state.converged.warnings, detail::warnings_about_state(solution, options),
+          detail::warnings_about_solution(model, assembler.context(), solution)}) {
+      solution.warnings.insert(solution.warnings.end(), warnings.begin(), warnings.end());
+    }
+    return solution;
+  } catch (const ConvergenceError& error) {
+    std::string message = error.what();
+    for (const std::string& warning : early) message += "\nwarning: " + warning;
+    throw ConvergenceError(error.cause(), error.iterations(), message);
+  }
+}
+
+}  // namespace oepdh

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "oepdh/pipeline/model.hpp"
+#include "oepdh/scf/iteration.hpp"
+#include "oepdh/solver/solution.hpp"
+
+namespace oepdh {
+
+/// What becomes of a solution that is a saddle point among the determinants of its own spin
+/// restriction: it is followed downhill, it gets a warning, or nobody looks.
+enum class StabilityMode { follow, check, off };
+
+struct SolveOptions {
+  /// Orbitals of this system to start from, in place of the guess. Converged ones are recognised
+  /// in the first iteration. Two channels make the run unrestricted.
+  std::optional<Wavefunction> start{};
+  /// Gives a closed shell two channels too, which start alike and stay so.
+  bool unrestricted = false;
+  /// Keeps the occupations of `start`, which may be fractional, and follows its orbitals by
+  /// overlap in place of filling the lowest. Local terms need whole occupations.
+  bool follow_occupations = false;
+  /// Over all attempts: when DIIS stalls, the solver tries safer steps by itself.
+  int max_iterations = 300;
+  /// Sees each iteration with the orbitals that it evaluated. It may throw to end the run.
+  std::function<void(const Iteration&, const Wavefunction&)> on_iteration{};
+  /// Hears of the guess and of each change of strategy.
+  std::function<void(const std::string&)> on_message{};
+  /// Not applied with `follow_occupations`, which asks for a state of its own.
+  StabilityMode stability = StabilityMode::follow;
+  /// Lets the two spins of a closed shell part where that lowers the energy. Gives two channels.
+  bool break_symmetry = false;
+};
+
+/// Solves the (generalised) Kohn–Sham equations of a model. Throws ConvergenceError when there is
+/// no stable solution, and InputError when the job does not fit in Settings::memory.
+Solution solve(const Model& model, const System& system, const SolveOptions& options = {});
+
+}  // namespace oepdh

@@ -60,7 +60,9 @@ BasisSet generate_fitting_basis(const Molecule& molecule, const BasisSet& basis)
     if (orbital.empty()) continue;
     int highest = 2 * highest_occupied_l(atom.atomic_number) + 1;
     if (atom.atomic_number <= 2 && molecule.atoms.size() > 1) ++highest;
-    highest = std::max(highest, static_cast<int>(orbital.size()));
+    // Correlation multiplies the highest functions with the occupied ones.
+    const int top_l = static_cast<int>(orbital.size()) - 1;
+    highest = std::max(highest, top_l + std::max(1, highest_occupied_l(atom.atomic_number)));
     for (int l = 0; l <= std::min<int>(highest, ceiling.size() - 1); ++l) {
       const ExponentRange range = product_range(orbital, l);
       if (range.high == 0) continue;

@@ -199,6 +199,21 @@ std::optional<BasisSet> load_matching_fitting_basis(const std::string& orbital_b
   }
 }
 
+std::optional<BasisSet> load_correlation_fitting_basis(const std::string& orbital_basis,
+                                                       const Molecule& molecule) {
+  std::optional<BasisSet> fitting = load_matching_fitting_basis(orbital_basis, molecule);
+  return fitting && fits_correlation_badly(fitting->name) ? std::nullopt : fitting;
+}
+
+// A def2 set for J and K serves all orbital sets alike, and loses up to 10 % of the correlation
+// energy. Those of the Dunning family grow with their orbital set, and lose 0.2 %.
+bool fits_correlation_badly(const std::string& fitting_basis) {
+  return std::ranges::any_of(detail::parse_basis_choices(fitting_basis), [](const auto& choice) {
+    const std::string key = detail::basis_key(choice.set);
+    return key.ends_with("jfit") || (key.ends_with("jkfit") && key.find("ccpv") == key.npos);
+  });
+}
+
 std::vector<std::string> basis_files(const std::string& name_or_file) {
   std::vector<std::string> files;
   for (const detail::BasisChoice& choice : detail::parse_basis_choices(name_or_file)) {

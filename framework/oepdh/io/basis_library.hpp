@@ -21,6 +21,14 @@ BasisSet load_auxiliary_basis(const std::string& name_or_file, const Molecule& m
 std::optional<BasisSet> load_matching_fitting_basis(const std::string& orbital_basis,
                                                     const Molecule& molecule);
 
+/// The same, if that set also fits the products of occupied and virtual orbitals that a correlation
+/// energy is made of.
+std::optional<BasisSet> load_correlation_fitting_basis(const std::string& orbital_basis,
+                                                       const Molecule& molecule);
+
+/// Whether a fitting set, named as for load_basis(), is known to fit those products badly.
+bool fits_correlation_badly(const std::string& fitting_basis);
+
 /// The files that load_basis() reads for this argument, so that no output replaces one.
 std::vector<std::string> basis_files(const std::string& name_or_file);
 

@@ -108,7 +108,7 @@ Solution solve(const Model& model, const System& system, const SolveOptions& opt
     solution.stability = state.stability;
     for (const auto& warnings :
          {early, state.converged.warnings, detail::warnings_about_state(solution, options),
-          detail::warnings_about_solution(model, assembler.context(), solution)}) {
+          detail::warnings_about_solution(model, assembler, solution)}) {
       solution.warnings.insert(solution.warnings.end(), warnings.begin(), warnings.end());
     }
     return solution;

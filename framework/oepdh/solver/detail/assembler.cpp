@@ -111,6 +111,7 @@ void Assembler::add_local_terms(const std::vector<Contribution>& contributions, 
   report.kept_rank = ranks_[channel].back();
   report.fragments = fragments_.size();
   Vector residual = Vector::Zero(report.basis_size);
+  Vector& correlation = correlation_coefficients_.at(channel) = Vector::Zero(report.basis_size);
   for (const std::size_t t : local) {
     const ModelTerm& term = model_.terms[t];
     OepPotential solved = equation.solve(
@@ -119,6 +120,7 @@ void Assembler::add_local_terms(const std::vector<Contribution>& contributions, 
          contributions[t].exchange_hole, term.weight});
     matrix += solved.potential.matrix;
     residual += solved.residual;
+    if (term.slot == Slot::correlation) correlation += solved.coefficients;
     report.homo_mismatch += solved.homo_mismatch;
     (term.slot == Slot::exchange ? report.exchange_constant : report.correlation_constant) +=
         solved.constant;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "oepdh/oep/detail/fragments.hpp"
@@ -25,6 +26,10 @@ class Assembler {
   /// Without the terms that are added afterwards.
   [[nodiscard]] const std::vector<TermShare>& shares() const { return shares_; }
   [[nodiscard]] const std::vector<OepDiagnostics>& diagnostics() const { return diagnostics_; }
+  /// The c_n of the local correlation terms together, for each channel; empty without any.
+  [[nodiscard]] const Vector& correlation_coefficients(int channel) const {
+    return correlation_coefficients_.at(channel);
+  }
   /// Only the parts that no term gives.
   [[nodiscard]] const Energy& energy() const { return energy_; }
 
@@ -44,6 +49,7 @@ class Assembler {
   SpinMatrices matrices_;
   std::vector<TermShare> shares_;
   std::vector<OepDiagnostics> diagnostics_;
+  std::array<Vector, 2> correlation_coefficients_;
   Energy energy_;
 };
 

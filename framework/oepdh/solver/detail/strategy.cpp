@@ -19,9 +19,15 @@ constexpr int iterations_per_attempt = 100;
 constexpr int plain_patience = 9;
 constexpr int damped_patience = 20;
 
+/// Far from a solution, local correlation that has one makes headway at almost every step.
+constexpr int correlated_patience = 4;
+
 /// For the steps on the way to the full correlation weight.
-constexpr Tolerance waypoint_tolerance{1e-4, 1e-3};
-constexpr double least_weight_step = 0.03;
+constexpr Tolerance waypoint_tolerance{1e-3, 1e-3};
+/// The steps halve what is left of the weight, until this little remains.
+constexpr double last_weight_step = 1.0 / 16;
+/// A failed step that is no longer than this marks the end of the solutions.
+constexpr double decisive_weight_step = 0.25;
 /// A step that leaves less of the gap has left the branch of solutions that we follow.
 constexpr double least_gap_kept = 0.5;
 
@@ -56,6 +62,7 @@ void Strategy::say(const std::string& message) const {
 
 Converged Strategy::converge(const Wavefunction& start, bool rough) {
   lowest_ = {HUGE_VAL, start};
+  hurried_ = std::ranges::any_of(model_.terms, is_local_correlation);
   if (local_) fragments_ = Fragments(system_, start, shared_when_apart);
   bool done = solves(start, {}, rough ? CoarseGrid::at_first : CoarseGrid::never);
   if (!done && !local_ && !options_.follow_occupations) {
@@ -64,6 +71,7 @@ Converged Strategy::converge(const Wavefunction& start, bool rough) {
     return descend(Wavefunction(lowest_.second));
   }
   if (!done && local_) done = solves_in_fragments(start) || steps_up_correlation(start);
+  hurried_ = false;
   for (const Damping damping : {Damping{0.3, 0}, Damping{0.5, 0.5}, Damping{0.5, 1.5}}) {
     if (done) break;
     if (exhausted()) fail();
@@ -103,6 +111,7 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
                                              : aufbau(system_.molecule()),
       .max_iterations = std::min(iterations_per_attempt, options_.max_iterations - iterations_),
       .patience = damping.mixing < 1 || damping.level_shift > 0 ? damped_patience : plain_patience,
+      .patience_when_far = hurried_ ? correlated_patience : damped_patience,
       .mixing = damping.mixing,
       .level_shift = damping.level_shift,
       .least_gap = local_ ? least_oep_gap : -HUGE_VAL,
@@ -157,25 +166,34 @@ bool Strategy::steps_up_correlation(const Wavefunction& start) {
   if (exhausted()) fail();
   say("DIIS has not converged: stepping up the weight of the local correlation from 0");
   result_ = {};
+  hurried_ = false;
   if (!reaches_waypoint(0, start, 0)) return false;
   LoopResult reached = last_;
   const double first_gap = reached.last.gap;
   double share = 0;
-  for (double step = 0.5; step > least_weight_step;) {
-    const double next = std::min(1.0, share + step);
+  for (double next = 0.5;;) {
     say(fmt::format("local correlation at {:.0f} % of its weight", 100 * next));
-    if (reaches_waypoint(next, reached.wavefunction, least_gap_kept * reached.last.gap)) {
-      std::tie(share, reached) = std::pair{next, last_};
-      if (share == 1) return solves(reached.wavefunction, {});
-    } else {
-      step = (next - share) / 2;
+    hurried_ = next < 1;
+    const double step = next - share;
+    const double gap_before = reached.last.gap;
+    if (!reaches_waypoint(next, reached.wavefunction, least_gap_kept * gap_before)) {
+      if (step <= decisive_weight_step) break;
+      next = share + step / 2;
+      continue;
     }
+    std::tie(share, reached) = std::pair{next, last_};
+    if (share == 1) return solves(reached.wavefunction, {});
+    // The gap falls ever faster, so the straight line through the last two bounds it from above.
+    const double gap = reached.last.gap;
+    if (gap + (gap - gap_before) * (1 - share) / step < least_oep_gap) break;
+    next = 1 - share <= last_weight_step ? 1 : share + std::min(step, (1 - share) / 2);
   }
   const std::string extent =
       share == 0
-          ? fmt::format("Even a trace of it does so; the gap is {:.3f} Eh without it", first_gap)
+          ? fmt::format("Even {:.0f} % of its weight does so; the gap is {:.3f} Eh without it",
+                        100 * decisive_weight_step, first_gap)
           : fmt::format(
-                "A solution exists up to about {:.0f} % of its weight, where the gap has "
+                "The solution was followed up to {:.0f} % of its weight, where the gap has "
                 "gone from {:.3f} to {:.3f} Eh",
                 100 * share, first_gap, reached.last.gap);
   fail(ConvergenceError::Cause::unstable,

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "oepdh/solver/detail/assembler.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/system/configuration.hpp"
 #include "oepdh/system/elements.hpp"
@@ -13,9 +12,31 @@
 namespace oepdh::detail {
 namespace {
 
-constexpr const char* balance_advice =
-    "The local potential and the virtual levels are then unreliable. Use a larger, uncontracted "
-    "orbital basis, such as --basis cc-pvtz --uncontract, and a potential basis no larger";
+/// A sound correlation potential needs a HOMO constant of up to about 0.2 Eh.
+constexpr double largest_usual_constant = 0.3;
+/// Eigenvalues of the response under this leave their direction of the potential nearly free.
+constexpr double weak_response = 1e-4;
+/// Such directions make up less than 0.01 Eh of the gap in balanced bases.
+constexpr double largest_sound_gap_doubt = 0.02;
+/// By how much an exchange potential may lie above Hartree–Fock for each orbital; a sound one
+/// misses by about 5e-4 Eh.
+constexpr double largest_exchange_misfit = 3e-3;
+/// One that misses by less than this in all has imitated nonlocal exchange.
+constexpr double least_exchange_misfit = 2e-6;
+constexpr double largest_homo_mismatch = 1e-4;
+
+std::string balance_advice(const System& system) {
+  const std::vector<Shell>& shells = system.basis().shells;
+  const bool triple_zeta = std::ranges::any_of(shells, [&](const Shell& shell) {
+    return shell.l > (system.molecule().atoms[shell.atom].atomic_number > 2 ? 2 : 1);
+  });
+  const bool contracted =
+      std::ranges::any_of(shells, [](const Shell& shell) { return shell.exponents.size() > 1; });
+  return fmt::format(
+      "The local potential and the virtual levels are then unreliable. Use a larger, uncontracted "
+      "orbital basis, such as --basis {} --uncontract, and a potential basis no larger",
+      triple_zeta && !contracted ? "aug-cc-pvqz" : "cc-pvtz");
+}
 
 /// Fewer than two virtual orbitals for each occupied one. With one orbital the OEP is exact.
 bool has_few_virtuals(const System& system) {
@@ -40,6 +61,33 @@ std::optional<double> exchange_misfit(const Model& model, const Context& context
                   differences);
   }
   return std::nullopt;
+}
+
+/// How much of LUMO − HOMO comes from the directions of the correlation potential that the response
+/// hardly determines.
+double gap_from_weak_directions(const Model& model, const Assembler& assembler, int channel) {
+  const Orbitals& orbitals = assembler.context().orbitals(channel);
+  const Vector& coefficients = assembler.correlation_coefficients(channel);
+  if (coefficients.isZero(0) || orbitals.virtual_count() == 0) return 0;
+  const PotentialBasis& basis = model.oep->expander(assembler.context().system());
+  const Spectrum response = diagonalise(make_response(basis, orbitals).matrix);
+  const Vector weakness = weak_response / (weak_response + response.values.array().abs());
+  const Vector on_gap = basis.project(orbitals.level_density(orbitals.lumo()) -
+                                      orbitals.level_density(orbitals.homo()));
+  return inner(product_tn(response.vectors, on_gap),
+               product_tn(response.vectors, coefficients).cwiseProduct(weakness));
+}
+
+/// A large HOMO constant alone is harmless where it only undoes a nearly constant combination of
+/// potential functions, as in HCN.
+bool correlation_is_undetermined(const Model& model, const Assembler& assembler) {
+  for (int s = 0; s < std::ssize(assembler.diagnostics()); ++s) {
+    if (std::abs(assembler.diagnostics()[s].correlation_constant) > largest_usual_constant &&
+        std::abs(gap_from_weak_directions(model, assembler, s)) > largest_sound_gap_doubt) {
+      return true;
+    }
+  }
+  return false;
 }
 
 /// Nothing where the sum has no meaning: with range separation, or exchange inside another term.
@@ -101,7 +149,7 @@ std::vector<std::string> warnings_about_input(const Model& model, const System& 
   if (uses(model, Treatment::local) && has_few_virtuals(system)) {
     warnings.push_back(fmt::format(
         "unbalanced basis: '{}' has too few virtual orbitals to determine a potential. {}",
-        system.basis().name, balance_advice));
+        system.basis().name, balance_advice(system)));
   }
   return warnings;
 }
@@ -134,9 +182,10 @@ std::vector<std::string> warnings_about_state(const Solution& solution,
   return warnings;
 }
 
-std::vector<std::string> warnings_about_solution(const Model& model, const Context& context,
+std::vector<std::string> warnings_about_solution(const Model& model, const Assembler& assembler,
                                                  const Solution& solution) {
   std::vector<std::string> warnings;
+  const Context& context = assembler.context();
   const System& system = context.system();
   for (const TermShare& term : solution.terms) {
     warnings.insert(warnings.end(), term.warnings.begin(), term.warnings.end());
@@ -148,34 +197,33 @@ std::vector<std::string> warnings_about_solution(const Model& model, const Conte
         "energy, the IP and the EA do not depend on it");
   }
   const std::optional<double> misfit = exchange_misfit(model, context, solution);
-  // A sound exchange potential misses by about 5e-4 Eh an orbital.
-  if (misfit && *misfit > 3e-3 * static_cast<double>(context.orbitals(0).occupied_count())) {
+  if (misfit && *misfit > largest_exchange_misfit *
+                              static_cast<double>(context.orbitals(0).occupied_count())) {
     warnings.push_back(fmt::format(
         "the potential basis is too poor: the exchange potential misses nonlocal exchange by "
         "{:.0e} Eh a spin, and the energy and levels suffer. Use the `slater` reference with the "
         "HOMO condition `shift`, or more potential functions",
         *misfit));
   }
-  if (misfit && *misfit < 2e-6 && !has_few_virtuals(system) && has_core(system.molecule())) {
+  if (misfit && *misfit < least_exchange_misfit && !has_few_virtuals(system) &&
+      has_core(system.molecule())) {
     warnings.push_back(fmt::format(
         "unbalanced basis: the potential basis can imitate nonlocal exchange in '{}', so the "
         "exchange energy collapses onto Hartree-Fock. {}",
-        system.basis().name, balance_advice));
+        system.basis().name, balance_advice(system)));
   }
-  if (std::any_of(solution.oep.begin(), solution.oep.end(),
-                  [](const OepDiagnostics& oep) { return std::abs(oep.homo_mismatch) > 1e-4; })) {
+  if (std::any_of(solution.oep.begin(), solution.oep.end(), [](const OepDiagnostics& oep) {
+        return std::abs(oep.homo_mismatch) > largest_homo_mismatch;
+      })) {
     warnings.emplace_back(
         "the HOMO condition is not met, so the orbital energies, the IP and the EA share an "
         "arbitrary constant; the homo_condition `shift` removes it");
   }
-  // A sound correlation potential needs a constant of up to about 0.2 Eh.
-  if (std::any_of(solution.oep.begin(), solution.oep.end(), [](const OepDiagnostics& oep) {
-        return std::abs(oep.correlation_constant) > 0.3;
-      })) {
-    warnings.push_back(
-        fmt::format("unbalanced basis: '{}' hardly determines the correlation potential, whose "
-                    "HOMO constant is above 0.3 Eh. {}",
-                    system.basis().name, balance_advice));
+  if (correlation_is_undetermined(model, assembler)) {
+    warnings.push_back(fmt::format(
+        "unbalanced basis: '{}' hardly determines the correlation potential, and that moves the "
+        "LUMO by more than {} Eh. {}",
+        system.basis().name, largest_sound_gap_doubt, balance_advice(system)));
   }
   if (context.wavefunction().back().occupied_count() == 0 &&
       std::any_of(model.terms.begin(), model.terms.end(), [](const ModelTerm& term) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "oepdh/pipeline/model.hpp"
+#include "oepdh/solver/detail/assembler.hpp"
 #include "oepdh/solver/solve.hpp"
 
 namespace oepdh::detail {
@@ -13,7 +13,7 @@ std::vector<std::string> warnings_about_state(const Solution& solution,
                                               const SolveOptions& options);
 
 /// What else the user should hear beside a converged result.
-std::vector<std::string> warnings_about_solution(const Model& model, const Context& context,
+std::vector<std::string> warnings_about_solution(const Model& model, const Assembler& assembler,
                                                  const Solution& solution);
 
 }  // namespace oepdh::detail

@@ -4,9 +4,11 @@
 #include <boost/hana/for_each.hpp>
 
 #include "oepdh/catalogue.hpp"
+#include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/testing.hpp"
+#include "recipe_model.hpp"
 
 namespace oepdh {
 namespace {
@@ -40,6 +42,10 @@ std::vector<Mp2> variants_of(const Mp2& term) {
   all[2].frozen_core = true;
   all[3].kappa = 1.1;
   all.emplace_back(CorrelationPotential::local, Interaction{Range::erf, 0.5});
+  for (std::size_t k = 0, plain = all.size(); k < plain; ++k) {
+    all.push_back(Mp2(all[k]));
+    all.back().denominators = Denominators::hybrid;
+  }
   return all;
 }
 
@@ -86,10 +92,9 @@ TEST_CASE("frontier values are derivatives by the occupation") {
            {std::pair{orbitals.homo(), -1e-6}, {orbitals.lumo(), 1e-6}}) {
         Wavefunction changed = context.wavefunction();
         changed[channel].occupations[level.first] += step;
-        const double slope =
-            (term.evaluate(Context(context.system(), changed), Need::energy).energy -
-             term.evaluate(context, Need::energy).energy) /
-            step;
+        const double slope = (term.evaluate(context.with(changed), Need::energy).energy -
+                              term.evaluate(context, Need::energy).energy) /
+                             step;
         CHECK(std::abs(slope - term.expectation(context, channel, level)) < 2e-6);
       }
     }
@@ -98,8 +103,9 @@ TEST_CASE("frontier values are derivatives by the occupation") {
 
 TEST_CASE("one channel and two equal channels give the same term") {
   const Context& one = testing::neon();
-  const Context two(one.system(), {one.orbitals(0), one.orbitals(0)});
-  for (const ModelTerm& term : {lower_term(variants_of(Mp2())[1]), lower_term(Singles())}) {
+  const Context two = one.with({one.orbitals(0), one.orbitals(0)});
+  for (const ModelTerm& term : {lower_term(variants_of(Mp2())[1]),
+                                lower_term(variants_of(Mp2())[6]), lower_term(Singles())}) {
     const Contribution restricted = term.evaluate(one, Need::derivative);
     const Contribution unrestricted = term.evaluate(two, Need::derivative);
     CHECK(std::abs(restricted.energy - unrestricted.energy) < 1e-12);
@@ -112,7 +118,7 @@ TEST_CASE("one channel and two equal channels give the same term") {
 TEST_CASE("amplitudes in batches of one orbital give the same G") {
   for (const Context* whole : {&testing::water(), &testing::radical(), &testing::neon()}) {
     const System small(whole->system().molecule(), whole->system().basis(), {.memory = 1});
-    const Context batched(small, whole->wavefunction());
+    const Context batched = context_of(test::recipe_model("1dh"), small, whole->wavefunction());
     for (const Mp2& term : variants_of(Mp2()))
       CHECK(testing::finite_difference(term, batched).agree());
   }

@@ -34,7 +34,7 @@ TEST_CASE("the OEP of a term that is a local potential is that potential") {
   const detail::OepPotential found =
       detail::OepEquation(model, context, 0, ranks)
           .solve({potential_derivative(orbitals, wanted),
-                  inner(orbitals.level_density(orbitals.homo()), wanted),
+                  [&](Level level) { return inner(orbitals.level_density(level), wanted); },
                   {},
                   0});
   CHECK((found.potential.matrix - wanted).norm() < 1e-8);

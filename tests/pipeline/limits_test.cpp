@@ -178,6 +178,11 @@ TEST_CASE("an unbalanced basis is named, and a balanced one is not") {
   const Molecule hydrogen{{{1, {0, 0, 0}}, {1, {0, 0, 1.4}}}};
   CHECK(warns(run_recipe(system_of(hydrogen, "cc-pvdz"), "oep-1dh-smooth")));
   CHECK_FALSE(warns(run_recipe(water_dz(), "exx")));
+  // HCN's HOMO constant is as large as that of H2 above, but its levels are sound.
+  const Molecule cyanide{{{6, {0, 0, -0.967}}, {7, {0, 0, 1.255}}, {1, {0, 0, -2.985}}}};
+  const Solution sound = run_recipe(system_of(cyanide, "cc-pvdz"), "oep-1dh");
+  CHECK(std::abs(sound.oep[0].correlation_constant) > 0.3);
+  CHECK_FALSE(warns(sound));
 }
 
 }  // namespace oepdh

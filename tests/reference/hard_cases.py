@@ -1,4 +1,4 @@
-"""Print the PySCF energies that tests/scf/hard_cases_test.cpp compares with, in hartree."""
+"""Print the PySCF energies that tests/scf and tests/solver compare with, in hartree."""
 
 from pyscf import gto, mp, scf
 
@@ -25,3 +25,24 @@ for name, atoms, basis, charge, spin in CASES:
     field.run(field.make_rdm1(), conv_tol=1e-13, conv_tol_grad=1e-9, max_cycle=300)
     second_order = mp.MP2(field).kernel()[0] if molecule.nao > 1 else 0.0
     print(f"{name}: HF {field.e_tot:.8f}, MP2 {field.e_tot + second_order:.8f}, {field.converged}")
+
+# Stable unrestricted states in def2-SVP: atoms in ångström, charge and unpaired electrons.
+for atoms, charge, spin in [
+    ("Fe 0 0 0", 0, 4),
+    ("Fe 0 0 0", 2, 4),
+    ("Fe 0 0 0; O 0 0 1.616", 0, 4),
+    ("N 0 0 0; O 0 0 1.7", 0, 1),
+    ("N 0 0 0; O 0 0 2.5", 0, 1),
+]:
+    molecule = gto.M(atom=atoms, basis="def2-svp", charge=charge, spin=spin, verbose=0)
+    field = scf.UHF(molecule).newton().run()
+    for _ in range(10):
+        lower, _, stable, _ = field.stability(return_status=True)
+        if stable:
+            break
+        field.kernel(lower, field.mo_occ)
+    print(f"{atoms}: HF {field.e_tot:.8f}")
+
+field = scf.RHF(gto.M(atom="K 0 0 0; F 0 0 2.17", basis="def2-svp", verbose=0)).run()
+for frozen in [0, 1, 2, 3, 4, 5, 6, 8, 9, 10], 6:
+    print(f"KF without {frozen}: MP2 {mp.MP2(field, frozen=frozen).run().e_tot:.8f}")

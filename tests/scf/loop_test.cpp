@@ -54,7 +54,7 @@ TEST_CASE("a job that cannot fit is refused with an amount that then suffices") 
   const auto refusal = [&](double bytes) -> std::string {
     try {
       detail::require_memory(System(benzene, basis, {.memory = static_cast<std::size_t>(bytes)}),
-                             {1, 1, true, true});
+                             {1, 1, 3e8, true});
     } catch (const InputError& error) {
       return error.what();
     }

@@ -30,6 +30,7 @@ class Assembler {
   [[nodiscard]] const Vector& correlation_coefficients(int channel) const {
     return correlation_coefficients_.at(channel);
   }
+  [[nodiscard]] bool on_fine_grid() const { return coarse_ == CoarseGrid::never; }
   /// Only the parts that no term gives.
   [[nodiscard]] const Energy& energy() const { return energy_; }
 

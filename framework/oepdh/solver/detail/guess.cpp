@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "oepdh/grid/libxc.hpp"
 #include "oepdh/scf/detail/atomic_guess.hpp"
@@ -77,6 +78,40 @@ Filling by_configuration(const System& system, const std::array<Configuration, 2
   };
 }
 
+/// +1 or −1 for each atom: the way that its unpaired electrons point, so that together they come
+/// near the molecule's spin. The atoms with the most choose first.
+std::vector<int> spin_directions(const Molecule& molecule) {
+  const auto unpaired = [&](std::size_t atom) {
+    return neutral_configuration(molecule.atoms[atom].nuclear_charge()).multiplicity() - 1;
+  };
+  std::vector<std::size_t> order(molecule.atoms.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater{}, unpaired);
+  const auto [alpha, beta] = molecule.spin_counts();
+  std::vector<int> directions(order.size());
+  int missing = alpha - beta;
+  for (const std::size_t atom : order) {
+    directions[atom] = missing >= 0 ? 1 : -1;
+    missing -= directions[atom] * unpaired(atom);
+  }
+  return directions;
+}
+
+/// The atomic densities of α and β, with each atom's open shells at their highest spin.
+Wavefunction polarised_atoms(const System& system) {
+  Wavefunction spins(2, atomic_densities(system));
+  const std::vector<int> directions = spin_directions(system.molecule());
+  const Vector fillings = transform(system.overlap(), spins[0].coefficients).diagonal();
+  for (Index p = 0;
+       const OrbitalLabel& label : label_orbitals(system.basis(), spins[0].coefficients)) {
+    const double n = fillings[p];
+    const double excess = directions[label.atom] * std::min(n, 1 - n);
+    spins[0].coefficients.col(p) *= std::sqrt(std::max(0.0, 1 + excess / n));
+    spins[1].coefficients.col(p++) *= std::sqrt(std::max(0.0, 1 - excess / n));
+  }
+  return spins;
+}
+
 }  // namespace
 
 Wavefunction guess_from_atoms(const Model& model, const System& system, int channels) {
@@ -98,6 +133,18 @@ Wavefunction guess_from_atoms(const Model& model, const System& system, int chan
   }
   prefer_axes(matrix, system.basis());
   return fill();
+}
+
+Wavefunction guess_from_polarised_atoms(const Model& model, const System& system) {
+  Assembler assembler(model, system, CoarseGrid::always);
+  const Matrix& x = system.orthonormal_basis();
+  Wavefunction wavefunction;
+  for (int s = 0; Matrix matrix : assembler(polarised_atoms(system), HUGE_VAL).matrices) {
+    prefer_axes(matrix, system.basis());
+    wavefunction.push_back(
+        filled_orbitals(transform(matrix, x), x, aufbau(system.molecule()), s++));
+  }
+  return wavefunction;
 }
 
 const GgaGuess& gga_guess(const System& system, int channels) {

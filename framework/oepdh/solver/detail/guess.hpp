@@ -8,6 +8,9 @@ namespace oepdh::detail {
 /// atom or ion has them filled by its ground configuration, and any other molecule from the bottom.
 Wavefunction guess_from_atoms(const Model& model, const System& system, int channels);
 
+/// The same in two channels, from atoms that keep their unpaired electrons, as in a broken bond.
+Wavefunction guess_from_polarised_atoms(const Model& model, const System& system);
+
 struct GgaGuess {
   Wavefunction wavefunction;
   /// Whether it converged with a clear gap, so that no other state competes with it.

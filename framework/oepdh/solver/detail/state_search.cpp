@@ -5,6 +5,7 @@
 #include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/solver/detail/guess.hpp"
 #include "oepdh/solver/detail/stability.hpp"
+#include "oepdh/system/configuration.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -14,6 +15,10 @@ using Status = Stability::Status;
 constexpr int most_saddle_points = 20;
 /// A smaller gain, in hartree, is a drift along a free rotation and no other state.
 constexpr double least_gain = 1e-6;
+/// Two minima that differ by less, in hartree, may be one state turned in the grid.
+constexpr double least_gain_of_other_minimum = 2e-5;
+/// An open shell that takes more has other states close by.
+constexpr int most_plain_iterations = 20;
 /// An OEP's orbitals are not quite stationary for its mean field, which blurs the curvature by
 /// less than this.
 constexpr double oep_curvature_doubt = 0.01;
@@ -39,11 +44,11 @@ bool one_state(const Wavefunction& a, const Wavefunction& b, const Matrix& overl
   return true;
 }
 
-/// Of a model without local terms.
-State mean_field_state(const Model& model, const System& system, const SolveOptions& options,
-                       const Wavefunction& start, bool rough) {
-  Strategy strategy(model, system, options);
-  State state{strategy.converge(start, rough)};
+/// Leaves saddle points, or only judges the state, as the options say.
+State stabilised(Converged converged, const Model& model, const SolveOptions& options,
+                 Strategy& strategy) {
+  State state{std::move(converged)};
+  const std::size_t channels = state.converged.wavefunction().size();
   Stability& stability = state.stability;
   bool drifted = false;
   for (int round = 0; options.stability != StabilityMode::off && !options.follow_occupations;
@@ -62,12 +67,42 @@ State mean_field_state(const Model& model, const System& system, const SolveOpti
     if (!lower || round > most_saddle_points) break;
     strategy.say(fmt::format("a saddle point at {:.8f} Eh: following it downhill{}",
                              state.converged.energy, parts_spins ? ", as the spins part" : ""));
-    lower->resize(start.size(), Orbitals(lower->front()));
+    lower->resize(channels, Orbitals(lower->front()));
     const double before = std::exchange(state.converged, {}).energy;
     state.converged = strategy.descend(*lower);
     drifted = before - state.converged.energy < least_gain;
     stability.followed += drifted ? 0 : 1;
     stability.energy_change += drifted ? 0 : state.converged.energy - before;
+  }
+  return state;
+}
+
+/// Where states compete, each guess and method can end in a minimum of its own. Keeps the lower.
+void try_descent(const Wavefunction& guess, const Model& model, const SolveOptions& options,
+                 Strategy& strategy, State& state) {
+  try {
+    State other = stabilised(strategy.descend(guess), model, options, strategy);
+    const double change = other.converged.energy - state.converged.energy;
+    if (change > -least_gain_of_other_minimum || other.stability.status != Status::stable) return;
+    other.stability.followed = std::max(1, state.stability.followed);
+    other.stability.energy_change = state.stability.energy_change + change;
+    state = std::move(other);
+  } catch (const ConvergenceError&) {
+    return;  // The first state stands.
+  }
+}
+
+/// Of a model without local terms. A rough start is a guess, and any other names the wanted state.
+State mean_field_state(const Model& model, const System& system, const SolveOptions& options,
+                       const Wavefunction& start, bool rough) {
+  Strategy strategy(model, system, options);
+  State state = stabilised(strategy.converge(start, rough), model, options, strategy);
+  const bool hard = state.stability.followed > 0 || strategy.iterations() > most_plain_iterations;
+  if (rough && hard && options.stability == StabilityMode::follow &&
+      !spins_are_alike(state.converged.wavefunction()) && !lone_atom(system.molecule())) {
+    strategy.say("several states compete: trying second-order steps from other guesses");
+    if (!spins_are_alike(start)) try_descent(start, model, options, strategy, state);
+    try_descent(guess_from_polarised_atoms(model, system), model, options, strategy, state);
   }
   state.iterations = strategy.iterations();
   return state;

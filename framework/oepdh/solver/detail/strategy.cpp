@@ -34,6 +34,9 @@ constexpr double least_gap_kept = 0.5;
 /// An open degenerate shell can turn at almost no cost. Only the errors of the grid and of the
 /// integrals pull on it, by less than this, and too weakly for DIIS to follow.
 constexpr Tolerance flat_rotation{2e-5, 2e-5};
+/// Inside a d shell the gap is so small that the same pull counts as a larger change of the
+/// density. A run ends on that only when DIIS has given up.
+constexpr Tolerance flat_rotation_at_stall{1e-4, 5e-6};
 /// A change of the density that reaches no printed digit.
 constexpr double invisible_change = 2e-7;
 
@@ -133,6 +136,11 @@ bool Strategy::solves(const Wavefunction& from, Damping damping, CoarseGrid coar
 
 bool Strategy::accepts_last() {
   result_.energy = last_.last.energy;
+  if (last_.outcome == Outcome::stalled && !exhausted() && last_.wavefunction.size() == 2 &&
+      last_.last.density_change < flat_rotation_at_stall.density &&
+      last_.last.residual < flat_rotation_at_stall.residual && result_.assembler->on_fine_grid()) {
+    last_.outcome = Outcome::settled;
+  }
   if (last_.outcome != Outcome::settled) return last_.outcome == Outcome::converged;
   if (last_.last.density_change < invisible_change) return true;
   result_.warnings.push_back(fmt::format(
@@ -208,7 +216,8 @@ void Strategy::fail() const {
   if (last_.outcome == Outcome::gap_collapsed) {
     fail(ConvergenceError::Cause::unstable,
          "instability: the HOMO-LUMO gap collapses, and a local potential needs a gap. For a "
-         "partly filled degenerate shell try another multiplicity or a geometry of lower "
+         "partly filled degenerate shell try another multiplicity, --break-symmetry or a geometry "
+         "of lower "
          "symmetry; else use the recipe's standard form");
   }
   const char* advice =

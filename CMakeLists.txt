@@ -3,6 +3,7 @@ project(oepdh VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Self-consistent double hybrids by the optimized effective potential")
 
 option(OEPDH_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(OEPDH_BUILD_PYTHON "Build the Python module; pip turns this on" OFF)
 option(OEPDH_UNITY "Compile each folder as one translation unit" ON)
 option(OEPDH_WITH_MPI "Let scans run under mpirun, if MPI is found" ON)
 

@@ -4,6 +4,10 @@ set_target_properties(oepdh_command PROPERTIES OUTPUT_NAME oepdh EXPORT_NAME com
 target_compile_options(oepdh_command PRIVATE -Wall -Wextra -O1)
 target_link_libraries(oepdh_command PRIVATE oepdh::oepdh)
 
+if(OEPDH_BUILD_PYTHON)
+  add_subdirectory(python)
+endif()
+
 if(OEPDH_BUILD_TESTS)
   # The numerics are in the library, so an app's own code gains nothing from optimisation.
   add_compile_options(-Wall -Wextra -O0)

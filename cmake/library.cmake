@@ -2,6 +2,8 @@
 
 add_library(oepdh STATIC)
 add_library(oepdh::oepdh ALIAS oepdh)
+# So that it can go into a shared library, such as the Python module.
+set_target_properties(oepdh PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 set(framework ${PROJECT_SOURCE_DIR}/framework/oepdh)
 
@@ -17,13 +19,17 @@ set_property(SOURCE ${version} PROPERTY COMPILE_DEFINITIONS OEPDH_VERSION="${PRO
 foreach(folder integrals grid scf oep analysis system support pipeline solver)
   oepdh_folder_sources(oepdh ${framework}/${folder} EXCLUDE ${engine} ${version})
 endforeach()
-oepdh_folder_sources(oepdh ${PROJECT_SOURCE_DIR}/components)
+# The whole catalogue as one Pipeline type is all templates and no arithmetic.
+set(standard_policies ${PROJECT_SOURCE_DIR}/components/oepdh/oepdh.cpp)
+target_sources(oepdh PRIVATE ${standard_policies})
+set_property(SOURCE ${standard_policies} PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+oepdh_folder_sources(oepdh ${PROJECT_SOURCE_DIR}/components EXCLUDE ${standard_policies})
 # No hot loop lives in these, and their libraries are slow to optimise.
 oepdh_folder_sources(oepdh ${framework}/io OPTIONS $<$<CONFIG:Release>:-O1>)
 block()
   # Each file of these would spend most of its time on the same JSON or TOML templates.
   set(OEPDH_UNITY ON)
-  foreach(folder app recipe)
+  foreach(folder job app recipe)
     oepdh_folder_sources(oepdh ${framework}/${folder} OPTIONS $<$<CONFIG:Release>:-O1>)
   endforeach()
 endblock()
@@ -34,7 +40,7 @@ target_include_directories(oepdh PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/components>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_definitions(oepdh PUBLIC EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
-target_compile_options(oepdh PRIVATE -Wall -Wextra -fno-math-errno)
+target_compile_options(oepdh PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic-interposition)
 target_link_libraries(oepdh
   PUBLIC Eigen3::Eigen Boost::headers fmt::fmt OpenMP::OpenMP_CXX oepdh::openblas
   PRIVATE oepdh::libint oepdh::libxc oepdh::trexio Boost::program_options muparser::muparser

@@ -1,4 +1,6 @@
 #include "oepdh/app/app.hpp"
-#include "oepdh/standard_pipeline.hpp"
+#include "oepdh/oepdh.hpp"
 
-int main(int argc, char** argv) { return oepdh::run_app<oepdh::StandardPipeline>(argc, argv); }
+int main(int argc, char** argv) {
+  return oepdh::run_command_line(argc, argv, oepdh::standard_policies());
+}

@@ -7,7 +7,7 @@
 #include "oepdh/exchange/libxc.hpp"
 #include "oepdh/expander/gaussian.hpp"
 #include "oepdh/io/basis_library.hpp"
-#include "oepdh/solver/detail/guess.hpp"
+#include "oepdh/solver/guess.hpp"
 #include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
@@ -33,7 +33,7 @@ Orbitals perturbed(const Orbitals& orbitals, Matrix potential) {
 Wavefunction rough_orbitals(const System& system) {
   const auto [alpha, beta] = system.molecule().spin_counts();
   const Model lda{"LDA", {lower_term(LibxcExchange("lda_x"))}};
-  Wavefunction wavefunction = detail::guess_from_atoms(lda, system, alpha == beta ? 1 : 2);
+  Wavefunction wavefunction = guess_from_atoms(lda, system, alpha == beta ? 1 : 2);
   if (alpha == beta) return wavefunction;
   // The guess gives both spins the same orbitals, which would hide a mix-up of the two.
   std::seed_seq seeds{2};
@@ -85,9 +85,10 @@ Slopes finite_difference(const ModelTerm& term, const Context& context, unsigned
   for (int s = 0; s < context.channel_count(); ++s) {
     const Orbitals& orbitals = context.orbitals(s);
     directions.push_back(random_symmetric(orbitals.size(), generator));
-    const Matrix derivative = term.treatment == Treatment::density_matrix
-                                  ? potential_derivative(orbitals, contribution.by_density.at(s))
-                                  : contribution.by_potential.at(s);
+    const bool by_density = term.treatment == Treatment::density_matrix;
+    const Matrix& given = (by_density ? contribution.by_density : contribution.by_potential).at(s);
+    slopes.symmetric = slopes.symmetric && is_symmetric(given);
+    const Matrix derivative = by_density ? potential_derivative(orbitals, given) : given;
     slopes.analytic += spin_degeneracy(context.wavefunction()) * inner(derivative, directions[s]);
   }
   const auto energy = [&](double h) {

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <cmath>
+#include <iosfwd>
+#include <string>
+#include <vector>
 
 #include "oepdh/pipeline/lowering.hpp"
 
@@ -20,10 +23,13 @@ const Context& neon();
 struct Slopes {
   double analytic = 0;  ///< From the term's derivative.
   double numeric = 0;   ///< From its energy.
+  /// A symmetric V cannot see the unsymmetric part of a derivative, but the solver would.
+  bool symmetric = true;
 
   /// Slopes that are both 0 prove nothing, and do not agree.
   [[nodiscard]] bool agree(double relative = 1e-6) const {
-    return std::abs(numeric) > 1e-9 && std::abs(analytic - numeric) < relative * std::abs(numeric);
+    return symmetric && std::abs(numeric) > 1e-9 &&
+           std::abs(analytic - numeric) < relative * std::abs(numeric);
   }
 };
 
@@ -32,6 +38,33 @@ Slopes finite_difference(const ModelTerm& term, const Context& context, unsigned
 template <Term T>
 Slopes finite_difference(const T& term, const Context& context = water(), unsigned seed = 1) {
   return finite_difference(lower_term(term), context, seed);
+}
+
+/// What check_term() found.
+struct TermReport {
+  std::vector<std::string> faults;   ///< Each says what to change.
+  std::vector<std::string> skipped;  ///< The checks that the term gives no means for, and why.
+
+  [[nodiscard]] bool passed() const { return faults.empty(); }
+  explicit operator bool() const { return passed(); }
+  /// The faults and the skipped checks, one a line.
+  [[nodiscard]] std::string message() const;
+};
+
+std::ostream& operator<<(std::ostream& stream, const TermReport& report);
+
+/// Checks all that a term gives against its own energy, on the three systems above:
+///   - the derivative's shape and symmetry, and its slope against a finite difference;
+///   - `expectation` against a change of the HOMO's and the LUMO's occupation;
+///   - `respond` against a finite difference of the derivative;
+///   - one channel against two equal ones.
+/// A term that is added after the SCF may give its energy alone. One that throws InputError for a
+/// partly filled orbital has its `expectation` skipped.
+TermReport check_term(const ModelTerm& term);
+
+template <Term T>
+TermReport check_term(const T& term) {
+  return check_term(lower_term(term));
 }
 
 /// The first channel's response in the orbital basis: what a regularizer inverts.

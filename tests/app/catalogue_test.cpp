@@ -11,7 +11,7 @@ namespace {
 
 std::vector<std::string> kinds_in(Slot slot) {
   std::vector<std::string> kinds;
-  for (const detail::PolicyInfo& policy : standard_application().catalogue) {
+  for (const detail::PolicyInfo& policy : standard_policies().erased().catalogue) {
     if (policy.slot == slot) kinds.push_back(policy.kind);
   }
   return kinds;
@@ -32,7 +32,7 @@ void check_combination(const OepKinds& kinds, const System& system, const Soluti
       reference, expander, regularizer, condition);
   INFO(toml);
   const auto model = [&] {
-    return standard_application().assemble(parse_recipe(toml, "r.toml")).model;
+    return standard_policies().erased().assemble(parse_recipe(toml, "r.toml")).model;
   };
   if (reference == "none" && expander == "gaussian" && condition == "none") {
     return check_mentions(refusal_of(model), {"no zero"});
@@ -74,7 +74,7 @@ TEST_CASE("every combination of OEP policies runs, or is refused with its reason
 
 TEST_CASE("a recipe without [oep] gets the paper's policies") {
   const auto settings = [](const char* name) {
-    Recipe recipe = standard_application().assemble(load_recipe(name)).resolved;
+    Recipe recipe = standard_policies().erased().assemble(load_recipe(name)).resolved;
     return format_recipe({.reference = recipe.reference,
                           .expander = recipe.expander,
                           .regularizer = recipe.regularizer,

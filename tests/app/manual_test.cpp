@@ -48,7 +48,7 @@ TEST_CASE("the examples of docs/recipes.md run") {
 
 TEST_CASE("the table of docs/components.md is the catalogue") {
   std::vector<std::string> rows;
-  for (const detail::PolicyInfo& policy : standard_application().catalogue) {
+  for (const detail::PolicyInfo& policy : standard_policies().erased().catalogue) {
     std::vector<std::string> options;
     options.reserve(policy.options.size());
     for (const auto& option : policy.options) {

@@ -1,7 +1,7 @@
 #include "app/process.hpp"
 #include "app/schema.hpp"
-#include "oepdh/app/detail/scan_plan.hpp"
-#include "oepdh/app/detail/scan_state.hpp"
+#include "oepdh/app/detail/flag_values.hpp"
+#include "oepdh/job/detail/scan_state.hpp"
 
 using namespace oepdh::test;
 
@@ -57,6 +57,7 @@ TEST_CASE("a scan goes on after an unstable point or a bad molecule") {
   check_schema(scan);
   CHECK(scan["points"][1]["status"] == "unstable");
   CHECK(scan["points"][1]["energy"].is_null());
+  check_mentions(scan["points"][1]["message"], {"--recipe oep-1dh-sc"});
   CHECK(scan["points"][2]["status"] == "converged");
 
   terminal.write("frames.xyz", "2\n=1+1, \"a\"\nH 0 0 0\nH 0 0 0.7\n2\n\nH 0 0 0\nH 0 0 0.8\n");
@@ -95,6 +96,30 @@ TEST_CASE("files of version 1 are still understood") {
       lines_in(oepdh::test::file_text("tests/app/samples/scan-1.state")).at(1));
   REQUIRE(state.find(entry["digest"]));
   CHECK(state.find(entry["digest"])->at("status") == "converged");
+}
+
+TEST_CASE("a state of release 0.1.0 is used, with a word on what has been mended since") {
+  Terminal terminal;
+  terminal.write("state", oepdh::test::file_text("tests/app/samples/scan-0.1.0.state"));
+  const std::string line =
+      "scan He --recipe mp2 --recipe oep-1dh --basis 6-31G --field 0,0,1e-3 --accuracy default "
+      "--checkpoint state --json - --vary correlation.mp2.kappa=1,2";
+  check_mentions(terminal.run(line).err, {"4 of 4", "0.1.0", "saddle point"});
+  check_mentions(terminal.run(line + ",3").err, {"4 of 6"});
+  check_mentions(terminal.run(line + ",3").err, {"6 of 6"});
+  for (const char* change : {" --set correlation.mp2.denominators=hybrid", " --break-symmetry"}) {
+    CHECK(terminal.run(line + change).err.find("resumed") == std::string::npos);
+  }
+}
+
+TEST_CASE("a saved point is found again, whatever the version and the spelling of the flags") {
+  Terminal terminal;
+  const std::string line = "scan He --recipe mp2 --basis 6-31g --checkpoint state --field 0,0,";
+  terminal.run(line + "1e-3");
+  // A digest is part of the stored format: a later release must come to the same one.
+  CHECK(nlohmann::json::parse(lines_in(terminal.read("state")).at(1))["digest"] ==
+        "08d7259a594048f3a0c170800cb5b848");
+  check_mentions(terminal.run(line + "0.001 --accuracy default").err, {"1 of 1"});
 }
 
 #ifdef OEPDH_MPIEXEC

@@ -2,7 +2,7 @@
 
 #include "oepdh/catalogue.hpp"
 #include "oepdh/grid/basis_values.hpp"
-#include "oepdh/grid/detail/quadrature.hpp"
+#include "oepdh/grid/quadrature.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/testing.hpp"
@@ -14,9 +14,8 @@ Matrix matrix_by_quadrature(const System& system,
                             const std::function<Vector(const Points&)>& values) {
   std::vector<Vector> blocks;
   for (const GridBlock& block : system.grid()) blocks.push_back(values(block.points));
-  return detail::integrate_potential(
-      system.grid(), system.basis(),
-      [&](Index block, const Matrix& /*values*/) { return blocks[block]; });
+  return integrate_potential(system.grid(), system.basis(),
+                             [&](Index block, const Matrix& /*values*/) { return blocks[block]; });
 }
 
 Points far_point(double z) {

@@ -55,19 +55,18 @@ double energy_of(const Mp2& term, const Context& context) {
 
 }  // namespace
 
-TEST_CASE("every term's derivative equals its finite difference") {
-  boost::hana::for_each(
-      boost::hana::concat(catalogue::exchange, catalogue::correlation), [](auto type) {
-        using T = typename decltype(type)::type;
-        for (const T& term : variants_of(T{})) {
-          for (const Context* context :
-               {&testing::water(), &testing::radical(), &testing::neon()}) {
-            const testing::Slopes slopes = testing::finite_difference(term, *context);
-            INFO(lower_term(term).label, ": ", slopes.analytic, " against ", slopes.numeric);
-            CHECK(slopes.agree());
-          }
-        }
-      });
+TEST_CASE("every term passes check_term") {
+  boost::hana::for_each(boost::hana::concat(catalogue::exchange, catalogue::correlation),
+                        [](auto type) {
+                          using T = typename decltype(type)::type;
+                          for (const T& term : variants_of(T{})) {
+                            const testing::TermReport report = testing::check_term(term);
+                            INFO(report);
+                            CHECK(report.passed());
+                            // Only the singles term refuses partly filled orbitals.
+                            CHECK(report.skipped.size() == (std::is_same_v<T, Singles> ? 1 : 0));
+                          }
+                        });
 }
 
 TEST_CASE("the finite-difference check fails a wrong derivative, and a term that is 0") {
@@ -79,26 +78,6 @@ TEST_CASE("the finite-difference check fails a wrong derivative, and a term that
   };
   CHECK_FALSE(testing::finite_difference(wrong, testing::water()).agree());
   CHECK_FALSE(testing::Slopes{0, 0}.agree());
-}
-
-TEST_CASE("frontier values are derivatives by the occupation") {
-  std::vector<ModelTerm> terms{lower_term(ExactExchange())};
-  for (const Mp2& variant : variants_of(Mp2())) terms.push_back(lower_term(variant));
-  const Context& context = testing::radical();
-  for (const ModelTerm& term : terms) {
-    for (int channel = 0; channel < 2; ++channel) {
-      const Orbitals& orbitals = context.orbitals(channel);
-      for (const auto& [level, step] :
-           {std::pair{orbitals.homo(), -1e-6}, {orbitals.lumo(), 1e-6}}) {
-        Wavefunction changed = context.wavefunction();
-        changed[channel].occupations[level.first] += step;
-        const double slope = (term.evaluate(context.with(changed), Need::energy).energy -
-                              term.evaluate(context, Need::energy).energy) /
-                             step;
-        CHECK(std::abs(slope - term.expectation(context, channel, level)) < 2e-6);
-      }
-    }
-  }
 }
 
 TEST_CASE("one channel and two equal channels give the same term") {

@@ -1,4 +1,5 @@
 #include "oepdh/grid/detail/quadrature.hpp"
+#include "oepdh/grid/quadrature.hpp"
 
 #include <doctest/doctest.h>
 
@@ -50,7 +51,7 @@ TEST_CASE("each Lebedev rule is exact up to its degree") {
 TEST_CASE("the grid reproduces libint2's overlap through h functions") {
   const BasisSet basis = every_angular_momentum();
   const Grid grid = make_grid(two_atoms, basis, {60, 41, 1e-10});
-  const Matrix overlap = detail::integrate_potential(
+  const Matrix overlap = integrate_potential(
       grid, basis,
       [](Index /*block*/, const Matrix& values) -> Vector { return Vector::Ones(values.rows()); });
   CHECK((overlap - overlap_matrix(basis)).cwiseAbs().maxCoeff() < 2e-6);

@@ -11,7 +11,7 @@
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
 #include "oepdh/support/units.hpp"
-#include "recipe_model.hpp"
+#include "solver/cases.hpp"
 
 namespace oepdh {
 namespace {
@@ -121,11 +121,11 @@ TEST_CASE("Be is stable at lambda = 0.86 and not under OEP-GL2") {
                        ConvergenceError);
 }
 
-TEST_CASE("a stretched bond without an aufbau solution converges under a level shift") {
+TEST_CASE("a stretched bond without an aufbau solution converges") {
   const Solution solution = run_recipe(
       system_of({{{9, {0, 0, 0}}, {1, {0, 0, 2.5 / angstrom_per_bohr}}}}, "cc-pvdz"), "blyp");
   CHECK(std::abs(solution.energy.total + 100.195586) < 1e-5);  // PySCF's second-order solver.
-  CHECK(solution.warnings.size() == 1);
+  CHECK(test::warns_of(solution, "an empty orbital lies below"));
 }
 
 TEST_CASE("a potential basis that cannot hold the potential is named") {
@@ -133,8 +133,7 @@ TEST_CASE("a potential basis that cannot hold the potential is named") {
   const Solution solution =
       run_recipe(System(beryllium, uncontracted(load_basis("cc-pvdz", beryllium))), "exx",
                  {"oep.reference.kind=none", "oep.homo_condition.kind=constraint"});
-  REQUIRE(solution.warnings.size() == 1);
-  CHECK(solution.warnings[0].find("too poor") != std::string::npos);
+  CHECK(test::warns_of(solution, "too poor"));
 }
 
 TEST_CASE("an empty spin's levels are doubted under semilocal correlation alone") {
@@ -164,13 +163,15 @@ TEST_CASE("a meta-GGA on the default grid is doubted") {
 TEST_CASE("exchange weights that miss 1 are named") {
   CHECK(run_recipe(water_dz(), "1dh", {"exchange.0.weight=0.7"}).warnings.at(0).find("1.05") !=
         std::string::npos);
+  // libxc says that this one holds its own exchange, however its name is spelled.
+  CHECK(run_recipe(water_dz(), "blyp",
+                   {"exchange.0.weight=0", "correlation.0.functional=GGA_XC_HCTH_93"})
+            .warnings.empty());
 }
 
 TEST_CASE("an unbalanced basis is named, and a balanced one is not") {
   const auto warns = [](const Solution& solution) {
-    return std::any_of(
-        solution.warnings.begin(), solution.warnings.end(),
-        [](const std::string& text) { return text.find("--uncontract") != std::string::npos; });
+    return test::warns_of(solution, "--uncontract");
   };
   CHECK(warns(run_recipe(system_of(water_dz().molecule(), "sto-3g"), "exx")));
   CHECK(warns(run_recipe(water_dz(), "exx",

@@ -103,6 +103,14 @@ TEST_CASE("lowering finds the optional members of the chosen policy") {
   CHECK_THROWS_AS(lower_term(faulty), InputError);
 }
 
+TEST_CASE("an option that is named like an optional member is no slip") {
+  struct Labelled : Exchange {
+    double label = 1;
+    int memory = 2;
+  };
+  CHECK(lower_term(Labelled{}).label == "plain");
+}
+
 TEST_CASE("an assembly keeps the members that are no options") {
   Rich rich;
   rich.hidden = 5;

@@ -48,7 +48,9 @@ int check_cases(const std::string& part, Accuracy accuracy, double energy_tolera
       if (expected.empty()) continue;
       CHECK(std::abs(level.value_or(HUGE_VAL) - std::stod(expected)) <= 20 * energy_tolerance);
     }
-    CHECK(solution.warnings.empty());
+    CHECK(solution.warnings.size() == (solution.stability.spin_unstable ? 1 : 0));
+    // Of these, only Be has a lower unrestricted Hartree–Fock state.
+    CHECK((!solution.stability.spin_unstable || cells[0] == "be"));
     if (cells[3] == "oep-1dh") CHECK(solution.iterations <= 15);
     ++count;
   }

@@ -1,4 +1,4 @@
-// None of these may compile. The CTest test "refused" looks for each one's reason, in this order.
+// None of these may compile. The CTest test "refused" looks for each one's reason.
 #include "pipeline/toy_policies.hpp"
 
 namespace oepdh::toy {
@@ -18,5 +18,20 @@ Pipeline<Exchange, Correlation, Reference, Basis, Any<Slot::regularizer, needs_m
     wrong_metric;
 OneOf<Rich, Correlation> two_slots;
 OneOf<Exchange, Exchange> one_kind_twice;
+
+struct ChangingValidate : Exchange {
+  void validate() {}
+};
+struct ChangingExpectation : Exchange {
+  double expectation(const Context&, int, Level) { return 0; }
+};
+struct SwappedRespond : Exchange {
+  Matrix respond(const Matrix& left, const Context&) const { return left; }
+};
+struct ChangingSemilocal : Exchange {
+  Semilocal semilocal() { return {}; }
+};
+const ModelTerm slips[] = {lower_term(ChangingValidate{}), lower_term(ChangingExpectation{}),
+                           lower_term(SwappedRespond{}), lower_term(ChangingSemilocal{})};
 
 }  // namespace oepdh::toy

@@ -4,8 +4,8 @@
 
 #include <stdexcept>
 
-#include "oepdh/support/detail/blas.hpp"
-#include "oepdh/support/detail/parallel.hpp"
+#include "oepdh/support/blas.hpp"
+#include "oepdh/support/parallel.hpp"
 
 namespace oepdh {
 
@@ -16,7 +16,7 @@ TEST_CASE("orthonormalising drops a dependent function") {
   const Matrix x = orthonormalise(metric, 1e-10);
   CHECK(x.cols() == 2);
   CHECK(transform(metric, x).isIdentity(1e-12));
-  CHECK(detail::pivoted_cholesky(metric, 1e-10).pivots.size() == 2);
+  CHECK(pivoted_cholesky(metric, 1e-10).pivots.size() == 2);
 }
 
 TEST_CASE("a product over an empty index is zero") {
@@ -28,7 +28,7 @@ TEST_CASE("an exception leaves a parallel loop") {
   const auto body = [](Index index, int /*thread*/) {
     if (index == 7) throw std::domain_error("seven");
   };
-  CHECK_THROWS_AS(detail::parallel_for(20, body), std::domain_error);
+  CHECK_THROWS_AS(parallel_for(20, body), std::domain_error);
 }
 
 }  // namespace oepdh

@@ -2,11 +2,10 @@
 
 #include <algorithm>
 
-#include "oepdh/correlation/detail/doubles.hpp"
 #include "oepdh/expander/gaussian.hpp"
-#include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
@@ -17,31 +16,27 @@ constexpr double singles_penalty = 1e-7;
 /// v_x = −v_Hartree[n_σ] / N_σ + Σ_n c_n g_n, with the orbital basis as the g_n.
 struct SinglesFit {
   SinglesFit(const Context& context, int channel) {
-    const detail::Phase phase("single excitations");
+    const Phase phase("single excitations");
     const Orbitals& orbitals = context.orbitals(channel);
     if (orbitals.occupied_count() + orbitals.virtual_count() != orbitals.size()) {
       throw InputError("the singles term needs whole occupations; leave it out for --ip-ea");
     }
-    detail::require_gap(orbitals);
+    require_gap(orbitals);
     const PotentialBasis& basis = GaussianExpander().expand(context.system());
     electrons = std::max(1.0, orbitals.occupations.sum());
     const Matrix fixed =
         coulomb_matrix(context.system().repulsion(), orbitals.density()) / electrons -
         context.exchange(channel);
     const Matrix differences = orbitals.energy_differences();
-    const auto amplitudes_of = [&](const Matrix& matrix) -> Matrix {
-      return product_tn(orbitals.virtuals(), product(matrix, orbitals.occupied()))
-          .cwiseQuotient(differences);
-    };
     Response response = make_response(basis, orbitals);
-    const Vector b = 2 * product_tn(response.couplings, Vector(amplitudes_of(fixed).reshaped()));
+    const Vector b =
+        2 * product_tn(response.couplings, Vector(orbitals.first_order_mixing(fixed).reshaped()));
     response.matrix.diagonal().array() -= 2 * singles_penalty;
-    const Matrix root = orthonormalise(-response.matrix, 0);
-    const Vector c = -product(root, product_tn(root, b));
+    const Vector c = product(definite_inverse(response.matrix).matrix, b);
 
     const Matrix difference = fixed - basis.matrix(c);
     perturbation = transform(difference, orbitals.coefficients);
-    amplitudes = amplitudes_of(difference);
+    amplitudes = orbitals.first_order_mixing(difference);
     energy = inner(amplitudes.cwiseAbs2(), differences) - singles_penalty * c.squaredNorm();
   }
 

@@ -2,10 +2,9 @@
 
 #include <numbers>
 
-#include "oepdh/integrals/detail/three_centre.hpp"
 #include "oepdh/io/basis_library.hpp"
-#include "oepdh/oep/detail/charge_potentials.hpp"
-#include "oepdh/scf/detail/stored_integrals.hpp"
+#include "oepdh/oep/charge_potentials.hpp"
+#include "oepdh/scf/three_centre.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
@@ -15,17 +14,16 @@ const PotentialBasis& CoulombExpander::expand(const System& system) const {
   return system.cached("coulomb " + basis, [&] {
     const BasisSet set =
         basis.empty() ? system.basis() : load_auxiliary_basis(basis, system.molecule());
-    const Matrix orthonormal = orthonormalise(detail::metric_matrix(set), 1e-10);
-    const Vector charges = product_tn(orthonormal, detail::total_charges(set));
+    const Matrix orthonormal = orthonormalise(two_centre_repulsion(set), 1e-10);
+    const Vector charges = product_tn(orthonormal, total_charges(set));
     if (charges.isZero()) throw InputError("the coulomb expander's basis needs s functions");
     // All eigenvectors of q qᵀ but the last are orthogonal to the charges q.
     const Index size = charges.size() - 1;
     const Matrix neutral = diagonalise(gram(charges)).vectors.leftCols(size);
     return PotentialBasis{
-        detail::three_centre_integrals(detail::shell_pairs(system), set, {}),
-        product(orthonormal, neutral),
+        three_centre_repulsion(system, set), product(orthonormal, neutral),
         4 * std::numbers::pi * Matrix::Identity(size, size),  // ∫ ∇v · ∇v′ = 4π (ρ|ρ′)
-        detail::ChargePotentials(set), product(orthonormal, charges) / charges.squaredNorm()};
+        ChargePotentials(set), product(orthonormal, charges) / charges.squaredNorm()};
   });
 }
 

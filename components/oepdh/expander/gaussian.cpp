@@ -1,10 +1,9 @@
 #include "oepdh/expander/gaussian.hpp"
 
 #include "oepdh/grid/basis_values.hpp"
-#include "oepdh/integrals/detail/three_centre.hpp"
 #include "oepdh/integrals/one_electron.hpp"
 #include "oepdh/io/basis_library.hpp"
-#include "oepdh/scf/detail/stored_integrals.hpp"
+#include "oepdh/scf/three_centre.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh {
@@ -14,12 +13,11 @@ const PotentialBasis& GaussianExpander::expand(const System& system) const {
     BasisSet set = basis.empty() ? system.basis() : load_auxiliary_basis(basis, system.molecule());
     if (uncontract) set = uncontracted(set);
     const Matrix combinations = orthonormalise(overlap_matrix(set), 1e-10);
-    return PotentialBasis{
-        detail::three_centre_integrals(detail::shell_pairs(system), set, {.contact = true}),
-        combinations, transform(2 * kinetic_matrix(set), combinations),
-        [evaluator = BasisEvaluator(set)](const Points& points) {
-          return evaluator.values(points);
-        }};
+    return PotentialBasis{three_centre_overlap(system, set), combinations,
+                          transform(2 * kinetic_matrix(set), combinations),
+                          [evaluator = BasisEvaluator(set)](const Points& points) {
+                            return evaluator.values(points);
+                          }};
   });
 }
 

@@ -3,14 +3,14 @@
 #include <numbers>
 
 #include "oepdh/grid/basis_values.hpp"
-#include "oepdh/grid/detail/quadrature.hpp"
+#include "oepdh/grid/quadrature.hpp"
 #include "oepdh/reference/detail/orbital_shares.hpp"
 #include "oepdh/reference/slater.hpp"
-#include "oepdh/support/detail/blas.hpp"
-#include "oepdh/support/detail/parallel.hpp"
-#include "oepdh/support/detail/phase.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
+#include "oepdh/support/parallel.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
@@ -29,7 +29,7 @@ Matrix step_equations(const System& system, const Matrix& occupied) {
   const BasisEvaluator evaluator(system.basis());
   const Index pairs = occupied.cols() * (occupied.cols() + 1) / 2;
   std::vector<Matrix> sums(thread_count(), Matrix::Zero(pairs, pairs));
-  detail::parallel_for(std::ssize(grid), [&](Index index, int thread) {
+  parallel_for(std::ssize(grid), [&](Index index, int thread) {
     const GridBlock& block = grid[index];
     const Matrix orbitals = product(evaluator.values(block.points, 0, block.shells),
                                     occupied(block.functions, Eigen::all));
@@ -38,7 +38,7 @@ Matrix step_equations(const System& system, const Matrix& occupied) {
     for_each_pair(orbitals.cols(), [&](Index pair, Index i, Index j, double weight) {
       products.col(pair) = weight * orbitals.col(i).cwiseProduct(shares.col(j));
     });
-    detail::multiply(sums[thread], {products, detail::Op::transposed}, {products}, 1, 1);
+    multiply(sums[thread], {products, Op::transposed}, {products}, 1, 1);
   });
   Matrix equations = Matrix::Identity(pairs, pairs);
   for (const Matrix& sum : sums) equations -= sum;
@@ -78,7 +78,7 @@ Vector step_values(const Matrix& orbitals, const Matrix& heights) {
 
 LocalPotential LocalizedHartreeFock::potential(const Context& context, int channel,
                                                const Interaction& interaction) {
-  const detail::Phase phase("reference potential");
+  const Phase phase("reference potential");
   LocalPotential slater = Slater::potential(context, channel, interaction);
   const Matrix occupied = context.orbitals(channel).weighted_occupied();
   if (occupied.cols() < 2) return slater;
@@ -89,7 +89,7 @@ LocalPotential LocalizedHartreeFock::potential(const Context& context, int chann
   const auto on_block = [&](Index block, const Matrix& values) {
     return step_values(product(values, occupied(grid[block].functions, Eigen::all)), heights);
   };
-  return {slater.matrix + detail::integrate_potential(grid, system.basis(), on_block),
+  return {slater.matrix + integrate_potential(grid, system.basis(), on_block),
           [=, hole = std::move(slater.values),
            evaluator = BasisEvaluator(system.basis())](const Points& points) {
             return Vector(hole(points) +

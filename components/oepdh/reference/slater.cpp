@@ -3,20 +3,20 @@
 #include <memory>
 
 #include "oepdh/grid/basis_values.hpp"
-#include "oepdh/grid/detail/quadrature.hpp"
-#include "oepdh/oep/detail/density_fit.hpp"
+#include "oepdh/grid/quadrature.hpp"
+#include "oepdh/oep/density_fit.hpp"
 #include "oepdh/reference/detail/orbital_shares.hpp"
 #include "oepdh/scf/memory.hpp"
-#include "oepdh/support/detail/parallel.hpp"
-#include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/parallel.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
 
 /// The charges' potentials on as many blocks of the grid as memory allows.
 std::vector<Matrix> tabulate_potentials(const Context& context, const Interaction& interaction,
-                                        const detail::ChargePotentials& potentials) {
+                                        const ChargePotentials& potentials) {
   const System& system = context.system();
   const Grid& grid = system.grid(GridUse::reference);
   // The shares leave room for a table of each kind of interaction.
@@ -29,9 +29,8 @@ std::vector<Matrix> tabulate_potentials(const Context& context, const Interactio
     if (spare < 0) break;
     table.emplace_back();
   }
-  detail::parallel_for(std::ssize(table), [&](Index block, int /*thread*/) {
-    table[block] = potentials(grid[block].points);
-  });
+  parallel_for(std::ssize(table),
+               [&](Index block, int /*thread*/) { table[block] = potentials(grid[block].points); });
   return table;
 }
 
@@ -54,15 +53,15 @@ Vector slater_values(Matrix occupied, const Matrix& pair_potentials) {
 
 LocalPotential Slater::potential(const Context& context, int channel,
                                  const Interaction& interaction) {
-  const detail::Phase phase("reference potential");
+  const Phase phase("reference potential");
   const System& system = context.system();
   const Matrix occupied = context.orbitals(channel).weighted_occupied();
   if (occupied.cols() == 0) return zero_potential(system.basis().size());
-  const detail::ChargePotentials& potentials = detail::fit_potentials(system, interaction);
+  const ChargePotentials& potentials = fit_potentials(system, interaction);
   const std::vector<Matrix>& table = system.cached("slater " + interaction.label(), [&] {
     return tabulate_potentials(context, interaction, potentials);
   });
-  const auto pairs = std::make_shared<const Matrix>(detail::fit_occupied_pairs(context, channel));
+  const auto pairs = std::make_shared<const Matrix>(fit_occupied_pairs(context, channel));
 
   const Grid& grid = system.grid(GridUse::reference);
   const auto on_block = [&](Index index, const Matrix& basis_values) {
@@ -71,12 +70,12 @@ LocalPotential Slater::potential(const Context& context, int channel,
                          index < std::ssize(table) ? product_nt(table[index], *pairs)
                                                    : product_nt(potentials(block.points), *pairs));
   };
-  return {detail::integrate_potential(grid, system.basis(), on_block),
+  return {integrate_potential(grid, system.basis(), on_block),
           [=, &potentials, evaluator = BasisEvaluator(system.basis())](const Points& points) {
             return slater_values(product(evaluator.values(points), occupied),
                                  product_nt(potentials(points), *pairs));
           },
-          interaction.range == Range::erfc ? 0.0 : -1.0};
+          exchange_hole_charge(interaction)};
 }
 
 }  // namespace oepdh

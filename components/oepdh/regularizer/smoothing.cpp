@@ -8,7 +8,7 @@ namespace oepdh {
 void Smoothing::validate() const { detail::require_positive("strength", strength); }
 
 PseudoInverse Smoothing::invert(const Response& response) const {
-  return detail::definite_inverse(response.matrix - strength * response.roughness);
+  return definite_inverse(response.matrix - strength * response.roughness);
 }
 
 }  // namespace oepdh

@@ -11,8 +11,7 @@ PseudoInverse TrushinGoerling::invert(const Response& response) const {
   const Spectrum spectrum = diagonalise(-product_tn(response.couplings, response.couplings));
   const Index rank = kept_rank(-spectrum.values, threshold, response.earlier_ranks);
   const MatrixView kept = spectrum.vectors.leftCols(rank);
-  return {back_transform(detail::definite_inverse(transform(response.matrix, kept)).matrix, kept),
-          rank};
+  return {back_transform(definite_inverse(transform(response.matrix, kept)).matrix, kept), rank};
 }
 
 }  // namespace oepdh

@@ -6,8 +6,8 @@
 #include "oepdh/analysis/detail/orbital_response.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/mean_field.hpp"
-#include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/errors.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
@@ -50,7 +50,7 @@ Density relaxed_density(const Model& model, const System& system, const Solution
         "in a finite field instead",
         term->label, term->treatment == Treatment::local ? "is an OEP" : "has no respond()"));
   }
-  const detail::Phase phase("relaxed density");
+  const Phase phase("relaxed density");
   const Context context = context_of(model, system, solution.wavefunction);
   SpinMatrices by_potential;
   for (const Orbitals& orbitals : solution.wavefunction) {
@@ -60,6 +60,9 @@ Density relaxed_density(const Model& model, const System& system, const Solution
     const Contribution part = term->evaluate(context, Need::derivative);
     if (part.by_potential.size() != by_potential.size()) {
       throw InputError(fmt::format("no relaxed density: '{}' gives no derivative", term->label));
+    }
+    if (const auto fault = fault_in(part, *term, context, Need::derivative)) {
+      throw std::logic_error(fmt::format("the term '{}' {}", term->label, *fault));
     }
     for (std::size_t s = 0; s < by_potential.size(); ++s) {
       by_potential[s] += term->weight * part.by_potential[s];

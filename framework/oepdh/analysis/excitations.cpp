@@ -8,9 +8,9 @@
 #include "oepdh/grid/libxc.hpp"
 #include "oepdh/scf/detail/semilocal_kernel.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
-#include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/detail/subspace.hpp"
 #include "oepdh/support/errors.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
@@ -125,7 +125,7 @@ std::vector<Excitation> excitations(const Model& model, const System& system,
   if (options.count < 1) throw InputError("the number of excitations must be 1 or more");
   const AdiabaticKernel kernel = excitation_kernel(model);
   require_closed_shell(system, solution);
-  const detail::Phase phase("excitations");
+  const Phase phase("excitations");
   const Context context(system, {solution.wavefunction.front()});
   const Orbitals& orbitals = context.orbitals(0);
   const Vector gaps = -orbitals.energy_differences().reshaped();

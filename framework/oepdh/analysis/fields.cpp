@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "oepdh/analysis/detail/semilocal_potential.hpp"
-#include "oepdh/support/detail/parallel.hpp"
-#include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/parallel.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
@@ -17,7 +17,7 @@ constexpr Index field_block = 256;
 
 Matrix in_blocks(const Points& points, Index columns, bool threaded,
                  const std::function<Matrix(const Points&)>& evaluate) {
-  const detail::Phase phase("fields");
+  const Phase phase("fields");
   Matrix values(points.rows(), columns);
   const auto fill = [&](Index block, int /*thread*/) {
     const Index first = block * field_block;
@@ -26,7 +26,7 @@ Matrix in_blocks(const Points& points, Index columns, bool threaded,
   };
   const Index blocks = (points.rows() + field_block - 1) / field_block;
   if (threaded) {
-    detail::parallel_for(blocks, fill);
+    parallel_for(blocks, fill);
   } else {
     for (Index block = 0; block < blocks; ++block) fill(block, 0);
   }

@@ -10,9 +10,9 @@
 #include "oepdh/integrals/one_electron.hpp"
 #include "oepdh/oep/detail/equation.hpp"
 #include "oepdh/pipeline/term.hpp"
-#include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
@@ -153,7 +153,7 @@ void fix_constants(const std::vector<double>& ips, const Matrix& overlap, Invers
 Inversion invert_density(const OepModel& model, const System& system, const SpinMatrices& target,
                          const InversionOptions& options) {
   check_ips(options.ips, target.size());
-  const detail::Phase phase("inversion");
+  const Phase phase("inversion");
   const Context start(system, detail::nearest_determinant(system, target));
   const Matrix without_xc = system.core_hamiltonian() +
                             coulomb_matrix(system.repulsion(), target.front() + target.back());

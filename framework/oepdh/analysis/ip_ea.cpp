@@ -1,6 +1,7 @@
 #include "oepdh/analysis/ip_ea.hpp"
 
 #include "oepdh/analysis/detail/follow_up.hpp"
+#include "oepdh/pipeline/detail/checked_terms.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/errors.hpp"
@@ -35,7 +36,7 @@ std::optional<ChargedLevel> easiest_level(const Model& model, const Context& con
     ChargedLevel found{channel, orbitals.energies.segment(level.first, level.count).mean()};
     for (const ModelTerm* term : detail::active_terms(model, Treatment::after_scf)) {
       if (term->expectation) {
-        found.energy += term->weight * term->expectation(context, channel, level);
+        found.energy += term->weight * detail::checked_expectation(*term, context, channel, level);
       } else {
         found.has_estimate = false;
       }

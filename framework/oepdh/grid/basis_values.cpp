@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "oepdh/grid/detail/solid_harmonics.hpp"
-#include "oepdh/support/detail/parallel.hpp"
 #include "oepdh/support/detail/vector_exp.hpp"
+#include "oepdh/support/parallel.hpp"
 
 namespace oepdh {
 namespace {

@@ -5,8 +5,8 @@
 #include <span>
 
 #include "oepdh/grid/detail/atomic_grid.hpp"
-#include "oepdh/support/detail/parallel.hpp"
-#include "oepdh/support/detail/phase.hpp"
+#include "oepdh/support/parallel.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
@@ -83,9 +83,9 @@ GridBlock make_block(PointSpan points, const Molecule& molecule, const BasisSet&
 }  // namespace
 
 Grid make_grid(const Molecule& molecule, const BasisSet& basis, const GridSpec& spec) {
-  const detail::Phase phase("grid");
+  const Phase phase("grid");
   std::vector<std::vector<detail::GridPoint>> by_atom(molecule.atoms.size());
-  detail::parallel_for(std::ssize(by_atom), [&](Index atom, int /*thread*/) {
+  parallel_for(std::ssize(by_atom), [&](Index atom, int /*thread*/) {
     by_atom[atom] = detail::atomic_grid(molecule, basis, static_cast<int>(atom), spec);
   });
   std::vector<detail::GridPoint> points;
@@ -96,7 +96,7 @@ Grid make_grid(const Molecule& molecule, const BasisSet& basis, const GridSpec& 
   std::vector<double> reach;
   for (const Shell& shell : basis.shells) reach.push_back(shell_reach(shell, spec.screening));
   Grid grid(parts.size());
-  detail::parallel_for(std::ssize(parts), [&](Index part, int /*thread*/) {
+  parallel_for(std::ssize(parts), [&](Index part, int /*thread*/) {
     grid[part] = make_block(parts[part], molecule, basis, reach);
   });
   std::erase_if(grid, [](const GridBlock& block) { return block.shells.empty(); });

@@ -146,7 +146,8 @@ class LibxcForms {
 
 Semilocal as_semilocal(const LibxcForms& forms) {
   return {forms.family(),
-          [forms](const Matrix& variables, int order) { return forms.evaluate(variables, order); }};
+          [forms](const Matrix& variables, int order) { return forms.evaluate(variables, order); },
+          forms.info().kind == XC_EXCHANGE_CORRELATION};
 }
 
 }  // namespace

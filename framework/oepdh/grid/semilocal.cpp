@@ -39,7 +39,9 @@ Semilocal weighted_sum(std::vector<std::pair<double, Semilocal>> terms) {
 // E[n_γ] = γ⁻³ ∫ f(γ³ n, γ⁸ |∇n|², γ⁵ τ) dr
 Semilocal density_scaled(Semilocal functional, double gamma) {
   const Family family = functional.family;
-  return {family, [inner = std::move(functional), gamma](const Matrix& variables, int order) {
+  const bool holds_both_parts = functional.holds_both_parts;
+  return {family,
+          [inner = std::move(functional), gamma](const Matrix& variables, int order) {
             const Index rows = variables.rows();
             const Index spins = rows == 3 ? 1 : 2;
             Vector scale = Vector::Constant(rows, std::pow(gamma, 8));
@@ -55,7 +57,8 @@ Semilocal density_scaled(Semilocal functional, double gamma) {
               }
             }
             return values;
-          }};
+          },
+          holds_both_parts};
 }
 
 }  // namespace oepdh

@@ -25,6 +25,8 @@ struct Semilocal {
   Family family = Family::lda;
   /// `order` is 1 or 2. Called from several threads at once.
   std::function<SemilocalValues(const Matrix& variables, int order)> evaluate;
+  /// Whether it is exchange and correlation in one, whichever slot it stands in.
+  bool holds_both_parts = false;
 };
 
 /// evaluate(variables, 2). Throws InputError if the functional leaves `second` unfilled.

@@ -1,9 +1,9 @@
 #include "oepdh/integrals/one_electron.hpp"
 
 #include "oepdh/integrals/detail/shell_pairs.hpp"
-#include "oepdh/support/detail/parallel.hpp"
-#include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/machine.hpp"
+#include "oepdh/support/parallel.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 template <std::size_t count>
 std::array<Matrix, count> one_body(detail::OneBody kind, const BasisSet& basis,
                                    const Molecule& molecule = {}) {
-  const detail::Phase phase("one-electron integrals");
+  const Phase phase("one-electron integrals");
   const detail::EngineShells shells(basis);
   const auto offsets = basis.offsets();
   std::vector<detail::OneBodyEngine> engines;
@@ -20,7 +20,7 @@ std::array<Matrix, count> one_body(detail::OneBody kind, const BasisSet& basis,
   }
   std::array<Matrix, count> matrices;
   matrices.fill(Matrix::Zero(basis.size(), basis.size()));
-  detail::parallel_for(std::ssize(basis.shells), [&](Index row, int thread) {
+  parallel_for(std::ssize(basis.shells), [&](Index row, int thread) {
     const int p = static_cast<int>(row);
     for (int q = 0; q <= p; ++q) {
       const double* const* blocks = engines[thread].compute(p, q);

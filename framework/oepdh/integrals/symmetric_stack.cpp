@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "oepdh/support/detail/blas.hpp"
-#include "oepdh/support/detail/parallel.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
+#include "oepdh/support/parallel.hpp"
 
 namespace oepdh {
 
@@ -51,12 +51,12 @@ void SymmetricStack::unpack(const double* packed, Matrix& square) const {
 
 Matrix SymmetricStack::half_transform(const MatrixView& orbitals) const {
   const Index count = orbitals.cols();
-  Matrix half = detail::large_matrix(dimension_, count * size());
+  Matrix half = large_matrix(dimension_, count * size());
   if (count == 0) return half;
   std::vector<Matrix> squares(thread_count(), Matrix::Zero(dimension_, dimension_));
-  detail::parallel_for(size(), [&](Index p, int thread) {
+  parallel_for(size(), [&](Index p, int thread) {
     unpack(values_.col(p).data(), squares[thread]);
-    detail::multiply(half.middleCols(p * count, count), {squares[thread]}, {orbitals});
+    multiply(half.middleCols(p * count, count), {squares[thread]}, {orbitals});
   });
   return half;
 }
@@ -65,9 +65,9 @@ Matrix SymmetricStack::contract_half(const MatrixView& half) const {
   const Index count = half.cols() / std::max<Index>(1, size());
   std::vector<Matrix> squares(thread_count(), Matrix::Zero(dimension_, dimension_));
   std::vector<Matrix> sums(thread_count(), Matrix::Zero(dimension_, count));
-  detail::parallel_for(size(), [&](Index p, int thread) {
+  parallel_for(size(), [&](Index p, int thread) {
     unpack(values_.col(p).data(), squares[thread]);
-    detail::multiply(sums[thread], {squares[thread]}, {half.middleCols(p * count, count)}, 1, 1);
+    multiply(sums[thread], {squares[thread]}, {half.middleCols(p * count, count)}, 1, 1);
   });
   for (std::size_t thread = 1; thread < sums.size(); ++thread) sums[0] += sums[thread];
   return sums[0];

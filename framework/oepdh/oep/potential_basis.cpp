@@ -1,6 +1,6 @@
 #include "oepdh/oep/potential_basis.hpp"
 
-#include "oepdh/support/detail/blas.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh {
@@ -19,7 +19,7 @@ Vector PotentialBasis::values(const Points& points, const Vector& coefficients) 
 
 Matrix PotentialBasis::occupied_virtual(const Orbitals& orbitals) const {
   const Matrix raw = product_tn(orbitals.virtuals(), elements.half_transform(orbitals.occupied()));
-  return product(detail::with_columns(raw, elements.size()), combinations);
+  return product(with_columns(raw, elements.size()), combinations);
 }
 
 }  // namespace oepdh

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "oepdh/support/detail/blas.hpp"
+#include "oepdh/support/blas.hpp"
 
 namespace oepdh {
 
@@ -10,11 +10,16 @@ Response make_response(const PotentialBasis& basis, const Orbitals& orbitals) {
   Response response{Matrix(basis.size(), basis.size()), basis.occupied_virtual(orbitals),
                     basis.roughness};
   const Vector weights = (-2 / orbitals.energy_differences().reshaped().array()).sqrt();
-  Matrix weighted = detail::large_matrix(weights.size(), basis.size());
+  Matrix weighted = large_matrix(weights.size(), basis.size());
   weighted = weights.asDiagonal() * response.couplings;
-  detail::multiply_by_transpose(response.matrix, {weighted, detail::Op::transposed});
+  multiply_by_transpose(response.matrix, {weighted, Op::transposed});
   response.matrix *= -1;
   return response;
+}
+
+PseudoInverse definite_inverse(const Matrix& matrix) {
+  const Matrix root = orthonormalise(-matrix, 1e-15 * matrix.norm() + 1e-300);
+  return {-gram(root), root.cols()};
 }
 
 Index kept_rank(const Vector& magnitudes, double cutoff, const std::vector<Index>& earlier_ranks) {

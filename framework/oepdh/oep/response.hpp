@@ -21,6 +21,9 @@ struct PseudoInverse {
   Index rank = 0;  ///< The directions that were kept.
 };
 
+/// Of a negative definite matrix, without the directions that rounding has made singular.
+PseudoInverse definite_inverse(const Matrix& matrix);
+
 /// How many of the falling `magnitudes` to keep: those above the cutoff, without splitting a
 /// degenerate group, and without going on flipping when one sits at the cutoff.
 Index kept_rank(const Vector& magnitudes, double cutoff, const std::vector<Index>& earlier_ranks);

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "oepdh/pipeline/detail/assembly_rules.hpp"
+#include "oepdh/pipeline/detail/near_misses.hpp"
 #include "oepdh/pipeline/model.hpp"
 #include "oepdh/pipeline/one_of.hpp"
 
@@ -11,13 +12,15 @@ namespace detail {
 
 template <class Held>
 void validate_policy(const Held& held) {
-  with_policy(held, [](const auto& policy) {
-    if constexpr (requires { policy.validate(); }) policy.validate();
+  with_policy(held, []<class T>(const T& policy) {
+    static_assert(PolicySignatures<T>::checked);
+    if constexpr (HasValidate<T>) policy.validate();
   });
 }
 
 template <class T>
 ModelTerm erase_term(const T& term, double weight) {
+  static_assert(TermSignatures<T>::checked);
   ModelTerm erased{.slot = T::slot,
                    .kind = std::string(T::kind),
                    .label = std::string(T::kind),
@@ -26,30 +29,26 @@ ModelTerm erase_term(const T& term, double weight) {
                    .evaluate = [term](const Context& context, Need need) {
                      return term.evaluate(context, need);
                    }};
-  if constexpr (requires { term.label(); }) erased.label = term.label();
-  if constexpr (requires { term.electron_interaction(); })
-    erased.interaction = term.electron_interaction();
-  if constexpr (requires { term.semilocal(); }) erased.semilocal = term.semilocal();
-  if constexpr (requires(const Context& context) { term.expectation(context, 0, Level{}); }) {
+  if constexpr (HasLabel<T>) erased.label = term.label();
+  if constexpr (HasInteraction<T>) erased.interaction = term.electron_interaction();
+  if constexpr (HasSemilocal<T>) erased.semilocal = term.semilocal();
+  if constexpr (HasExpectation<T>) {
     erased.expectation = [term](const Context& context, int channel, Level level) {
       return term.expectation(context, channel, level);
     };
   }
-  if constexpr (requires(const Context& context, const Matrix& m) {
-                  term.respond(context, m, m);
-                }) {
+  if constexpr (HasRespond<T>) {
     erased.respond = [term](const Context& context, const Matrix& left, const Matrix& right) {
       return term.respond(context, left, right);
     };
   }
   if constexpr (requires { T::is_fock_exchange; }) erased.is_fock_exchange = T::is_fock_exchange;
-  if constexpr (requires(const System& system) { term.memory(system, 1); }) {
+  if constexpr (HasMemory<T>) {
     erased.memory = [term](const System& system, int channels) {
       return term.memory(system, channels);
     };
   }
-  if constexpr (requires { term.advice_when_unstable(); })
-    erased.advice_when_unstable = term.advice_when_unstable();
+  if constexpr (HasAdvice<T>) erased.advice_when_unstable = term.advice_when_unstable();
   return erased;
 }
 

@@ -39,6 +39,11 @@ struct Model {
   [[nodiscard]] bool has(Treatment treatment) const;
 };
 
+/// What is wrong with the form of a term's result, and what to change: its shape, its symmetry, or
+/// a number that is not finite. The solver refuses such a result.
+std::optional<std::string> fault_in(const Contribution& contribution, const ModelTerm& term,
+                                    const Context& context, Need need);
+
 /// Throws InputError for terms that make no sense together.
 void validate(const Model& model);
 

@@ -45,6 +45,15 @@ Matrix potential_derivative(const Orbitals& orbitals, const Matrix& by_density);
 /// The same from V_ai, in row a and column i: half the slope of the energy as φ_i takes in φ_a.
 Matrix potential_derivative_of_slopes(const Orbitals& orbitals, const Matrix& slopes);
 
+/// G of an energy that is made of Context::occupied_virtual and the orbital energies, such as MP2
+/// or RPA, for whole occupations. `by_factors` is ∂E/∂B^P_ai, laid out as those factors, and
+/// `by_levels` is ∂E/∂ε_p. Like G they are per spin: half the whole slope where one channel stands
+/// for both. Between orbitals of one energy G is left at 0, which is right where symmetry makes
+/// them degenerate.
+Matrix potential_derivative_of_factors(const Context& context, int channel,
+                                       const Matrix& by_factors, const Vector& by_levels,
+                                       const Interaction& interaction = {});
+
 /// The adiabatic kernel of linear-response TDDFT.
 struct AdiabaticKernel {
   std::string name;

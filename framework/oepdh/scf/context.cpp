@@ -6,9 +6,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "oepdh/support/detail/blas.hpp"
-#include "oepdh/support/detail/phase.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
@@ -46,28 +46,28 @@ SpinMatrices Context::mean_field_response(const SpinMatrices& changes,
 
 const Matrix& Context::coulomb(const Interaction& interaction) const {
   return cached(context_key("coulomb", 0, interaction), [&] {
-    const detail::Phase phase("Coulomb and exchange");
+    const Phase phase("Coulomb and exchange");
     return coulomb_matrix(system_->repulsion(interaction), total_density(wavefunction_));
   });
 }
 
 const Matrix& Context::exchange(int channel, const Interaction& interaction) const {
   return cached(context_key("exchange", channel, interaction), [&] {
-    const detail::Phase phase("Coulomb and exchange");
+    const Phase phase("Coulomb and exchange");
     return gram(half_transformed(channel, interaction));
   });
 }
 
 const Matrix& Context::half_transformed(int channel, const Interaction& interaction) const {
   return cached(context_key("half", channel, interaction), [&] {
-    const detail::Phase phase("Coulomb and exchange");
+    const Phase phase("Coulomb and exchange");
     return system_->repulsion(interaction).half_transform(orbitals(channel).weighted_occupied());
   });
 }
 
 const Matrix& Context::occupied_virtual(int channel, const Interaction& interaction) const {
   return cached(context_key("occupied-virtual", channel, interaction), [&] {
-    const detail::Phase phase("second-order transformations");
+    const Phase phase("second-order transformations");
     const Orbitals& set = orbitals(channel);
     const Index virtuals = set.virtual_count();
     const Vector holes = (1 - set.occupations.tail(virtuals).array()).sqrt();

@@ -1,7 +1,10 @@
 #include "oepdh/scf/orbitals.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
 
+#include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh {
@@ -22,6 +25,10 @@ Matrix Orbitals::energy_differences() const {
     differences.col(i) = energies[i] - energies.tail(differences.rows()).array();
   }
   return differences;
+}
+
+Matrix Orbitals::first_order_mixing(const Matrix& matrix) const {
+  return product_tn(virtuals(), product(matrix, occupied())).cwiseQuotient(energy_differences());
 }
 
 Level Orbitals::level_below(Index end) const {
@@ -55,6 +62,19 @@ Matrix semicanonicalise(Orbitals& orbitals, const Matrix& matrix) {
   }
   orbitals.coefficients = product(orbitals.coefficients, rotation);
   return rotation;
+}
+
+void require_gap(const Orbitals& orbitals) {
+  const Index full = orbitals.size() - orbitals.virtual_count();
+  const Index occupied = orbitals.occupied_count();
+  if (full == 0 || occupied == orbitals.size()) return;
+  const double gap = orbitals.energies[occupied] - orbitals.energies[full - 1];
+  if (gap > degeneracy_tolerance) return;
+  throw ConvergenceError(
+      ConvergenceError::Cause::unstable, 0,
+      fmt::format("instability: the HOMO-LUMO gap is {:.1e} Eh, so the second-order energy "
+                  "diverges; try another multiplicity, or more exact exchange",
+                  gap));
 }
 
 Matrix total_density(const Wavefunction& wavefunction) {

@@ -33,6 +33,9 @@ struct Orbitals {
   [[nodiscard]] Matrix density() const;
   /// Δ_ia = ε_i − ε_a, in row a and column i.
   [[nodiscard]] Matrix energy_differences() const;
+  /// V_ai / Δ_ia, laid out likewise: how much of φ_a an operator V over the basis functions mixes
+  /// into φ_i, to first order.
+  [[nodiscard]] Matrix first_order_mixing(const Matrix& matrix) const;
 
   /// The level whose last orbital comes just before `end`.
   [[nodiscard]] Level level_below(Index end) const;
@@ -45,6 +48,10 @@ struct Orbitals {
 /// Turns equally occupied orbitals among themselves until they diagonalise a matrix over the basis
 /// functions, whose diagonal becomes their energies. Returns U, with the new orbitals C U.
 Matrix semicanonicalise(Orbitals& orbitals, const Matrix& matrix);
+
+/// Throws ConvergenceError, as an instability, where a full orbital does not lie below an empty
+/// one.
+void require_gap(const Orbitals& orbitals);
 
 /// One channel that stands for both spins, or α and β.
 using Wavefunction = std::vector<Orbitals>;

@@ -84,6 +84,10 @@ const SymmetricStack& System::repulsion(const Interaction& interaction) const {
   return detail::factorisation(*this, interaction).factors;
 }
 
+void System::release(const Interaction& interaction) {
+  if (interaction.range != Range::full) cache_.erase_keys_ending_in(interaction.label());
+}
+
 const Grid& System::grid(GridUse use) const {
   const detail::Precision precision = detail::precision_of(settings_.accuracy);
   const std::array specs{precision.fine, precision.coarse, precision.reference};

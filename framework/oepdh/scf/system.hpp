@@ -52,6 +52,9 @@ class System {
   const auto& cached(const std::string& key, Make make) const {
     return cache_.get(key, make);
   }
+  /// Frees the factors of a range-separated interaction, and all else that is cached under a key
+  /// that ends in its label. Solutions that used them can no longer give their potentials.
+  void release(const Interaction& interaction);
 
  private:
   [[noreturn]] void refuse_small_basis(Index orbitals) const;

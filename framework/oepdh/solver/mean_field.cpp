@@ -2,9 +2,9 @@
 
 #include "oepdh/pipeline/detail/semilocal_pass.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
-#include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
@@ -44,7 +44,7 @@ Matrix exchange_onto(const Context& context, int channel, const Interaction& int
 
 SpinMatrices mean_field_response(const Model& hybrid, const Context& context, GridUse grid,
                                  const SpinMatrices& changes, const SpinMatrices& onto) {
-  const detail::Phase phase("mean-field response");
+  const Phase phase("mean-field response");
   const System& system = context.system();
   SpinMatrices whole(changes.size(),
                      coulomb_matrix(system.repulsion(), changes.front() + changes.back()));

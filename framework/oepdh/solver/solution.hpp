@@ -49,7 +49,7 @@ struct Stability {
 
   /// Among the determinants of the solution's own spin restriction.
   Status status = Status::unchecked;
-  int followed = 0;          ///< Saddle points that were left downhill.
+  int followed = 0;          ///< Saddle points, or higher minima, that were left.
   double energy_change = 0;  ///< From the first of them, in the mean-field energy.
   /// An upper bound on the lowest eigenvalue of the orbital Hessian A + B, in hartree.
   std::optional<double> curvature{};

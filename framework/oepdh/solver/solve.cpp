@@ -1,7 +1,9 @@
 #include "oepdh/solver/solve.hpp"
 
+#include <cmath>
 #include <set>
 
+#include "oepdh/pipeline/detail/checked_terms.hpp"
 #include "oepdh/scf/detail/memory.hpp"
 #include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/solver/detail/frontier.hpp"
@@ -13,11 +15,14 @@
 namespace oepdh {
 namespace {
 
+constexpr double loosest_tolerance = 1e-2;
+constexpr double orthonormality_tolerance = 1e-6;
+
 void check_start(const Orbitals& orbitals, const System& system) {
   const Index size = system.orthonormal_basis().cols();
   if (orbitals.coefficients.rows() != system.basis().size() || orbitals.size() != size ||
       orbitals.energies.size() != size || orbitals.occupations.size() != size ||
-      !transform(system.overlap(), orbitals.coefficients).isIdentity(1e-6)) {
+      !transform(system.overlap(), orbitals.coefficients).isIdentity(orthonormality_tolerance)) {
     throw InputError(
         "the starting orbitals are not a full orthonormal set of this molecule and basis");
   }
@@ -76,7 +81,7 @@ Solution summarise(const Model& model, const detail::Assembler& assembler) {
   for (std::size_t t = 0; t < model.terms.size(); ++t) {
     const ModelTerm& term = model.terms[t];
     if (detail::acts_as(term, Treatment::after_scf)) {
-      const Contribution added = term.evaluate(context, Need::energy);
+      const Contribution added = detail::checked_evaluate(term, context, Need::energy);
       solution.terms[t] = {term.weight * added.energy, {}, added.details, added.warnings};
     }
     (term.slot == Slot::exchange ? energy.exchange : energy.correlation) +=
@@ -92,11 +97,24 @@ Solution summarise(const Model& model, const detail::Assembler& assembler) {
 
 }  // namespace
 
+void validate(const SolveOptions& options) {
+  const auto require = [](bool holds, const char* message) {
+    if (!holds) throw InputError(message);
+  };
+  require(!options.break_symmetry || options.stability == StabilityMode::follow,
+          "--break-symmetry follows an instability, so it needs --stability follow");
+  for (const auto& tolerance : {options.density_tolerance, options.residual_tolerance}) {
+    require(!tolerance || (*tolerance > 0 && *tolerance <= loosest_tolerance),
+            "a density or residual tolerance must be above 0, and at most 0.01");
+  }
+  require(options.damping >= 0 && options.damping < 1, "--damping must be from 0 to under 1");
+  require(options.level_shift >= 0 && std::isfinite(options.level_shift),
+          "--level-shift must be 0 or a positive number of hartree");
+}
+
 Solution solve(const Model& model, const System& system, const SolveOptions& options) {
   validate(model);
-  if (options.break_symmetry && options.stability != StabilityMode::follow) {
-    throw InputError("--break-symmetry follows an instability, so it needs --stability follow");
-  }
+  validate(options);
   detail::require_memory(system, workload_of(model, system, options));
   const std::vector<std::string> early = detail::warnings_about_input(model, system);
   try {

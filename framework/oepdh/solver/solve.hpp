@@ -33,7 +33,18 @@ struct SolveOptions {
   StabilityMode stability = StabilityMode::follow;
   /// Lets the two spins of a closed shell part where that lowers the energy. Gives two channels.
   bool break_symmetry = false;
+  /// The run has converged when Iteration::density_change and Iteration::residual are under these.
+  /// Without them, Settings::accuracy decides.
+  std::optional<double> density_tolerance{};
+  std::optional<double> residual_tolerance{};
+  /// The share of each step that is held back, from 0 to under 1, before DIIS extrapolates.
+  double damping = 0;
+  /// In hartree, on the virtual orbitals while the steps are made. The result's levels lack it.
+  double level_shift = 0;
 };
+
+/// Throws InputError for options that make no sense.
+void validate(const SolveOptions& options);
 
 /// Solves the (generalised) Kohn–Sham equations of a model. Throws ConvergenceError when there is
 /// no stable solution, and InputError when the job does not fit in Settings::memory.

@@ -27,4 +27,10 @@ class ConvergenceError : public std::runtime_error {
   int iterations_;
 };
 
+/// A job was asked to stop, through Listener::should_stop.
+class Interrupted : public std::exception {
+ public:
+  [[nodiscard]] const char* what() const noexcept override { return "the job was interrupted"; }
+};
+
 }  // namespace oepdh

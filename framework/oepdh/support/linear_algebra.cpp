@@ -2,8 +2,8 @@
 
 #include <stdexcept>
 
-#include "oepdh/support/detail/blas.hpp"
-#include "oepdh/support/detail/parallel.hpp"
+#include "oepdh/support/blas.hpp"
+#include "oepdh/support/parallel.hpp"
 
 extern "C" {
 // NOLINTNEXTLINE(readability-identifier-naming)
@@ -13,15 +13,13 @@ void dsyevd_(const char*, const char*, const int*, double*, const int*, double*,
 
 namespace oepdh {
 
-using detail::Op;
-
 Spectrum diagonalise(const MatrixView& symmetric) {
   const int n = static_cast<int>(symmetric.rows());
   Spectrum spectrum{Vector(n), symmetric};
   if (n == 0) return spectrum;
   if (!symmetric.allFinite()) throw std::runtime_error("a matrix to diagonalise is not finite");
   // LAPACK's many small BLAS calls lose more to threading than they gain.
-  const detail::SerialScope serial(n < 400);
+  const SerialScope serial(n < 400);
   const int work_size = 1 + 70 * n + 2 * n * n;
   const int index_size = 3 + 5 * n;
   Vector work(work_size);
@@ -41,26 +39,26 @@ Matrix orthonormalise(const MatrixView& metric, double floor) {
 }
 
 Matrix product(const MatrixView& a, const MatrixView& b) {
-  Matrix result = detail::large_matrix(a.rows(), b.cols());
-  detail::multiply(result, {a}, {b});
+  Matrix result = large_matrix(a.rows(), b.cols());
+  multiply(result, {a}, {b});
   return result;
 }
 
 Matrix product_tn(const MatrixView& a, const MatrixView& b) {
-  Matrix result = detail::large_matrix(a.cols(), b.cols());
-  detail::multiply(result, {a, Op::transposed}, {b});
+  Matrix result = large_matrix(a.cols(), b.cols());
+  multiply(result, {a, Op::transposed}, {b});
   return result;
 }
 
 Matrix product_nt(const MatrixView& a, const MatrixView& b) {
-  Matrix result = detail::large_matrix(a.rows(), b.rows());
-  detail::multiply(result, {a}, {b, Op::transposed});
+  Matrix result = large_matrix(a.rows(), b.rows());
+  multiply(result, {a}, {b, Op::transposed});
   return result;
 }
 
 Matrix gram(const MatrixView& a) {
-  Matrix result = detail::large_matrix(a.rows(), a.rows());
-  detail::multiply_by_transpose(result, {a});
+  Matrix result = large_matrix(a.rows(), a.rows());
+  multiply_by_transpose(result, {a});
   return result;
 }
 
@@ -68,6 +66,13 @@ Matrix transform(const MatrixView& a, const MatrixView& c) { return product_tn(c
 
 Matrix back_transform(const MatrixView& a, const MatrixView& c) {
   return product_nt(product(c, a), c);
+}
+
+bool is_symmetric(const MatrixView& square) {
+  if (square.size() == 0) return true;
+  // The floor keeps a matrix that is 0 but for rounding from counting as unsymmetric.
+  const double scale = std::max(1e-5, square.cwiseAbs().maxCoeff());
+  return (square - square.transpose()).cwiseAbs().maxCoeff() <= 1e-8 * scale;
 }
 
 double inner(const MatrixView& a, const MatrixView& b) { return a.cwiseProduct(b).sum(); }

@@ -23,6 +23,9 @@ Matrix gram(const MatrixView& a);                                 ///< A Aᵀ
 Matrix transform(const MatrixView& a, const MatrixView& c);       ///< Cᵀ A C
 Matrix back_transform(const MatrixView& a, const MatrixView& c);  ///< C A Cᵀ
 
+/// But for rounding: to 1e-8 of the largest element.
+bool is_symmetric(const MatrixView& square);
+
 /// Σ_pq A_pq B_pq
 double inner(const MatrixView& a, const MatrixView& b);
 

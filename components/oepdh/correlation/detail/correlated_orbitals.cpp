@@ -43,6 +43,27 @@ Index frozen_count(const System& system, const OrbitalChoice& choice) {
   return atomic_cores(system, choice.active_outer_core).cols();
 }
 
+void reorder(Orbitals& orbitals, Matrix& rotation, const std::vector<Index>& order) {
+  orbitals = Orbitals{orbitals.coefficients(Eigen::all, order), orbitals.energies(order),
+                      orbitals.occupations(order)};
+  rotation = rotation(Eigen::all, order).eval();
+}
+
+/// Hands each orbital's departure from a whole occupation on to the turned orbitals, by U_pq², as
+/// ∂E/∂n_p assumes. Frozen orbitals take no part.
+void spread_fractions(const Vector& fractions, Index frozen, Orbitals& orbitals, Matrix& rotation) {
+  // Every partly filled orbital costs work, so those that rounding alone would make are spared.
+  const double floor = 1e-10 * fractions.cwiseAbs().maxCoeff();
+  const Vector spread = product_tn(rotation.cwiseAbs2(), fractions);
+  for (Index q = frozen; q < orbitals.size(); ++q) {
+    if (std::abs(spread[q]) > floor) orbitals.occupations[q] += spread[q];
+  }
+  std::vector<Index> order(orbitals.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater{}, [&](Index q) { return orbitals.occupations[q]; });
+  reorder(orbitals, rotation, order);
+}
+
 CorrelatedOrbitals choose_orbitals(const Context& context, const OrbitalChoice& choice) {
   const System& system = context.system();
   CorrelatedOrbitals result{.rotated = {}, .rotations = {}, .frozen = frozen_count(system, choice)};
@@ -51,14 +72,20 @@ CorrelatedOrbitals choose_orbitals(const Context& context, const OrbitalChoice& 
   for (int s = 0; s < context.channel_count(); ++s) {
     Orbitals& orbitals = wavefunction[s];
     Matrix rotation = Matrix::Identity(orbitals.size(), orbitals.size());
-    if (choice.semicanonical) rotation = semicanonicalise(orbitals, context.mean_field()[s]);
+    if (choice.semicanonical) {
+      orbitals.occupations = orbitals.occupations.array().round();
+      rotation = semicanonicalise(orbitals, context.mean_field()[s]);
+    }
+    const Vector fractions = context.orbitals(s).occupations - orbitals.occupations;
     if (result.frozen > 0) {
       const std::vector<Index> order = frozen_first(
           orbitals, atomic_cores(system, choice.active_outer_core), system.overlap(), result);
       changed = changed || !std::ranges::is_sorted(order);
-      orbitals = Orbitals{orbitals.coefficients(Eigen::all, order), orbitals.energies(order),
-                          orbitals.occupations(order)};
-      rotation = rotation(Eigen::all, order).eval();
+      reorder(orbitals, rotation, order);
+    }
+    if (!fractions.isZero(0)) {
+      spread_fractions(fractions, std::min(result.frozen, orbitals.occupied_count()), orbitals,
+                       rotation);
     }
     result.rotations.push_back(std::move(rotation));
   }

@@ -27,8 +27,9 @@ struct CorrelatedOrbitals {
   double least_core_share = 1;
 };
 
-/// Semicanonical orbitals diagonalise the mean field among equally occupied orbitals. The frozen
-/// ones are those that lie most inside the atoms' cores. The context keeps the result.
+/// Semicanonical orbitals diagonalise the mean field among the occupied and among the virtual
+/// orbitals. The frozen ones are those that lie most inside the atoms' cores. The context keeps the
+/// result.
 const CorrelatedOrbitals& correlated_orbitals(const Context& context, const OrbitalChoice& choice);
 
 }  // namespace oepdh::detail

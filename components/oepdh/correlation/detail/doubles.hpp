@@ -15,7 +15,4 @@ struct Doubles {
 
 Doubles double_excitations(const Context& context, const SecondOrder& variant, Need need);
 
-/// Throws ConvergenceError where a full orbital does not lie below an empty one.
-void require_gap(const Orbitals& orbitals);
-
 }  // namespace oepdh::detail

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "oepdh/scf/memory.hpp"
-#include "oepdh/support/detail/blas.hpp"
-#include "oepdh/support/detail/parallel.hpp"
-#include "oepdh/support/detail/phase.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/parallel.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh::detail {
 namespace {

@@ -11,11 +11,6 @@ Matrix from_spectrum(const MatrixView& vectors, const Vector& values) {
   return product_nt(vectors * values.asDiagonal(), vectors);
 }
 
-PseudoInverse definite_inverse(const Matrix& matrix) {
-  const Matrix root = orthonormalise(-matrix, 1e-15 * matrix.norm() + 1e-300);
-  return {-gram(root), root.cols()};
-}
-
 void require_positive(std::string_view option, double value) {
   if (!(value > 0)) throw InputError(fmt::format("{} is {}; it must be above 0", option, value));
 }

@@ -6,9 +6,9 @@
 
 #include "oepdh/grid/basis_values.hpp"
 #include "oepdh/scf/context.hpp"
-#include "oepdh/support/detail/parallel.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/parallel.hpp"
 
 namespace oepdh::detail {
 namespace {

@@ -129,6 +129,13 @@ std::optional<int> Arguments::integer(const std::string& flag, int least, int mo
   return value;
 }
 
+std::optional<double> Arguments::number(const std::string& flag) const {
+  if (!has(flag)) return {};
+  const std::optional<double> value = parse_real(text(flag));
+  if (!value) refuse(flag, "a number");
+  return value;
+}
+
 std::string Arguments::choice(const std::string& flag, const std::string& standard) const {
   if (!has(flag)) return standard;
   const std::vector<std::string> choices = parts_of(find_flag(flag, command_)->value, '|');

@@ -24,6 +24,7 @@ class Arguments {
   [[nodiscard]] std::string text(const std::string& flag) const;
   [[nodiscard]] std::vector<std::string> texts(const std::string& flag) const;
   [[nodiscard]] std::optional<int> integer(const std::string& flag, int least, int most) const;
+  [[nodiscard]] std::optional<double> number(const std::string& flag) const;
   /// One of the words in the flag's "a|b|c", in lower case.
   [[nodiscard]] std::string choice(const std::string& flag, const std::string& standard) const;
 

@@ -5,9 +5,7 @@
 
 #include "oepdh/app/detail/commands.hpp"
 #include "oepdh/app/detail/console.hpp"
-#include "oepdh/app/detail/outputs.hpp"
-#include "oepdh/app/detail/setup.hpp"
-#include "oepdh/io/basis_library.hpp"
+#include "oepdh/job/detail/setup.hpp"
 #include "oepdh/recipe/detail/keys.hpp"
 #include "oepdh/support/detail/output_file.hpp"
 #include "oepdh/support/detail/strings.hpp"
@@ -38,16 +36,16 @@ std::string cpp_literal(const std::string& text) {
   return literal + '"';
 }
 
-std::string app_source(const Application& application, const Assembly& assembly) {
+std::string app_source(const ErasedPipeline& pipeline, const Assembly& assembly) {
   std::vector<std::string> slots;
   for (const TermsKey& key : terms_keys) {
     std::vector<std::string> kinds;
     for (const TermChoice& term : assembly.resolved.*key.member) kinds.push_back(term.policy.kind);
-    slots.push_back(slot_type(application.catalogue, key.name, kinds));
+    slots.push_back(slot_type(pipeline.catalogue, key.name, kinds));
   }
   for (const SlotKey& key : slot_keys) {
     const PolicyChoice choice = (assembly.resolved.*key.member).value_or(PolicyChoice{});
-    slots.push_back(slot_type(application.catalogue, key.name, {choice.kind}));
+    slots.push_back(slot_type(pipeline.catalogue, key.name, {choice.kind}));
   }
   return fmt::format(R"(// Made by `oepdh check --emit-cpp`. Edit the recipe, not this file.
 #include "oepdh/app/app.hpp"
@@ -80,15 +78,23 @@ std::string make_rule(const std::string& target, const std::vector<std::string>&
 
 }  // namespace
 
-int check_command(const Application& application, const Arguments& arguments) {
-  const bool built_in = arguments.operands().empty() && !application.recipe.empty();
-  const Assembly assembly = application.assemble(
-      chosen_recipe(application, arguments, built_in ? "" : arguments.operand("one recipe")));
+int check_command(const ErasedPipeline& pipeline, const Arguments& arguments) {
+  Job job{.set = arguments.texts("set")};
+  if (!arguments.operands().empty() || pipeline.recipe.empty()) {
+    job.recipes = {arguments.operand("one recipe")};
+  }
+  const Assembly assembly = pipeline.assemble(chosen_recipe(pipeline, job));
   arguments.needs("depfile", arguments.has("emit-cpp"), "--emit-cpp");
-  check_output_flags(arguments, recipe_inputs(assembly.source));
-  warn_of_idle_settings(assembly, assembly.model.has(Treatment::local));
+  for (const char* flag : {"emit-cpp", "depfile"}) {
+    if (arguments.text(flag) == "-") arguments.refuse(flag, "a file");
+  }
+  check_outputs({arguments.text("emit-cpp"), arguments.text("depfile")},
+                recipe_inputs(assembly.source));
+  Console console(false);
+  Journal journal(console.listener());
+  warn_of_idle_settings(assembly, journal);
   if (const std::string source = arguments.text("emit-cpp"); !source.empty()) {
-    replace_file(source, app_source(application, assembly));
+    replace_file(source, app_source(pipeline, assembly));
     if (arguments.has("depfile")) {
       replace_file(arguments.text("depfile"), make_rule(source, assembly.source.files));
     }

@@ -1,45 +1,50 @@
 #pragma once
 
 #include <chrono>
+#include <map>
 #include <string>
 #include <string_view>
-#include <vector>
 
-#include "oepdh/scf/iteration.hpp"
+#include "oepdh/job/job.hpp"
 
 // Results go to standard output, and all else to standard error.
 namespace oepdh::detail {
 
-/// Starts the clock, and shows the progress of long phases unless `quiet`.
-void start_console(bool quiet);
-double elapsed_seconds();
-
 /// Throws when the text cannot be written.
 void print_result(std::string_view text);
-/// To standard output for "-", else replacing the file.
-void write_result(const std::string& path, std::string_view text);
 
-void print_progress(std::string_view line);
-void print_iteration(const Iteration& iteration);
-void print_error(std::string_view message);
+/// One line, without its end.
+std::string format_iteration(const Iteration& iteration, double seconds);
 
-/// Prints a warning the first time, and keeps it for the result.
-void warn(const std::string& message);
-const std::vector<std::string>& warnings_so_far();
-
-/// What Ctrl-C and SIGTERM print before they end the process.
-void say_when_interrupted(const std::string& message);
-
-/// A bar with the time left on a terminal, and a line now and then in a log.
-/// It stays silent for its first second.
-class ProgressBar {
+/// Shows a job on standard error. When it is quiet, warnings and errors stay.
+class Console {
  public:
-  void update(std::string_view label, double fraction);
+  explicit Console(bool quiet);
+  ~Console() { write(""); }
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+
+  /// It refers to this object.
+  [[nodiscard]] Listener listener();
+  void print(std::string_view prefix, std::string_view message);
 
  private:
   using Clock = std::chrono::steady_clock;
+  struct Bar {
+    Clock::time_point start = Clock::now();
+    Clock::time_point shown = start;
+  };
+
+  void write(const std::string& text, bool is_bar = false);
+  /// A bar with the time left on a terminal, and a line now and then in a log. It stays silent for
+  /// its first second.
+  void show_progress(const std::string& label, double fraction);
+
+  bool quiet_;
+  bool terminal_;
+  bool bar_shown_ = false;
   Clock::time_point start_ = Clock::now();
-  Clock::time_point shown_ = start_;
+  std::map<std::string, Bar> bars_;
 };
 
 }  // namespace oepdh::detail

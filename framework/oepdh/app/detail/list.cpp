@@ -54,13 +54,13 @@ std::string basis_list() {
 
 }  // namespace
 
-int list_command(const Application& application, const Arguments& arguments) {
+int list_command(const ErasedPipeline& pipeline, const Arguments& arguments) {
   const std::string topic =
       lower(arguments.operand("one of recipes, components, basis, molecules"));
   if (topic == "recipes") {
     print_result(recipe_list());
   } else if (topic == "components") {
-    print_result(component_list(application.catalogue));
+    print_result(component_list(pipeline.catalogue));
   } else if (topic == "basis") {
     print_result(basis_list());
   } else if (topic == "molecules") {

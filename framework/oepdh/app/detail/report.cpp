@@ -197,7 +197,7 @@ std::string excitation_section(const ResultJson& excitations) {
 std::string stability_line(const ResultJson& stability) {
   std::string text = "Stability: " + text_at(stability, "status");
   if (const int followed = stability.at("followed"); followed > 0) {
-    text += fmt::format(", after leaving {} saddle point{} downhill by {:.6f} Eh", followed,
+    text += fmt::format(", after leaving {} higher solution{} downhill by {:.6f} Eh", followed,
                         followed == 1 ? "" : "s", -number_at(stability, "energy_change"));
   }
   if (stability.at("spin_unstable") == true) text += "; an unrestricted solution lies lower";
@@ -235,7 +235,11 @@ std::string solution_sections(const ResultJson& result) {
 
 }  // namespace
 
-std::string format_report(const ResultJson& result) {
+std::string format_report(const Result& found) {
+  const ResultJson result = ResultJson::parse(found.json());
+  if (result.at("command") == "scan") {
+    return result.contains("points") ? format_scan_report(result) : "";
+  }
   std::string text = input_section(result);
   text +=
       result.at("converged") == true ? solution_sections(result) : "\nNOT CONVERGED: no result.\n";

@@ -2,11 +2,13 @@
 
 #include <string>
 
-#include "oepdh/app/detail/result_json.hpp"
+#include "oepdh/job/detail/result_json.hpp"
 
 namespace oepdh::detail {
 
-/// The result of `run` or `invert` for a reader.
-std::string format_report(const ResultJson& result);
+/// A result for a reader. Empty on an MPI rank that has no points of its scan.
+std::string format_report(const Result& result);
+
+std::string format_scan_report(const ResultJson& result);
 
 }  // namespace oepdh::detail

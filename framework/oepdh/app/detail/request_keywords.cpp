@@ -12,9 +12,19 @@ namespace oepdh::detail {
 Arguments with_request(Arguments arguments, const AtomicInput& request) {
   constexpr std::array switches{"uncontract", "unrestricted", "ip-ea",
                                 "relaxed",    "tamm-dancoff", "break-symmetry"};
-  constexpr std::array valued{"set",         "accuracy",     "field",
-                              "density-fit", "memory",       "max-iterations",
-                              "excitations", "excited-spin", "stability"};
+  constexpr std::array valued{"set",
+                              "accuracy",
+                              "field",
+                              "density-fit",
+                              "memory",
+                              "max-iterations",
+                              "excitations",
+                              "excited-spin",
+                              "stability",
+                              "damping",
+                              "level-shift",
+                              "density-tolerance",
+                              "residual-tolerance"};
   if (!request.method.empty()) arguments.add_default("recipe", request.method);
   if (!request.basis.empty()) arguments.add_default("basis", request.basis);
   std::vector<std::string> field;

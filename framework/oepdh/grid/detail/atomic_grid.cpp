@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "oepdh/grid/detail/lebedev.hpp"
-#include "oepdh/support/detail/parallel.hpp"
+#include "oepdh/support/parallel.hpp"
 #include "oepdh/support/units.hpp"
 
 namespace oepdh::detail {

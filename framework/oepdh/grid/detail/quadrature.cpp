@@ -1,11 +1,12 @@
 #include "oepdh/grid/detail/quadrature.hpp"
 
 #include "oepdh/grid/basis_values.hpp"
-#include "oepdh/support/detail/blas.hpp"
-#include "oepdh/support/detail/parallel.hpp"
-#include "oepdh/support/detail/phase.hpp"
+#include "oepdh/grid/quadrature.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
+#include "oepdh/support/parallel.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -226,17 +227,21 @@ SpinMatrices semilocal_response(const Semilocal& functional, const Grid& grid,
   return result;
 }
 
+}  // namespace oepdh::detail
+
+namespace oepdh {
+
 Matrix integrate_potential(const Grid& grid, const BasisSet& basis,
                            const BlockPotential& potential) {
   const BasisEvaluator evaluator(basis);
-  HalfSums sums(basis.size());
+  detail::HalfSums sums(basis.size());
   parallel_for(std::ssize(grid), [&](Index index, int thread) {
     const GridBlock& block = grid[index];
     const Matrix values = evaluator.values(block.points, 0, block.shells);
     const Matrix factors = 0.5 * block.weights.cwiseProduct(potential(index, values));
-    sums.add(weighted_products(values, factors), block.functions, thread);
+    sums.add(detail::weighted_products(values, factors), block.functions, thread);
   });
   return sums.total();
 }
 
-}  // namespace oepdh::detail
+}  // namespace oepdh

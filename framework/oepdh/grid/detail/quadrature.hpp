@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include "oepdh/grid/grid.hpp"
 #include "oepdh/grid/semilocal.hpp"
 
@@ -22,12 +20,5 @@ SemilocalIntegral integrate_semilocal(const WeightedSemilocals& terms, const Gri
 SpinMatrices semilocal_response(const Semilocal& functional, const Grid& grid,
                                 const BasisSet& basis, const SpinMatrices& occupied,
                                 const SpinMatrices& changes);
-
-/// Gives a potential on the points of a block, from the block's number and its basis values.
-using BlockPotential = std::function<Vector(Index block, const Matrix& basis_values)>;
-
-/// ⟨μ|v|ν⟩
-Matrix integrate_potential(const Grid& grid, const BasisSet& basis,
-                           const BlockPotential& potential);
 
 }  // namespace oepdh::detail

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "oepdh/grid/detail/harmonic_polynomials.hpp"
-#include "oepdh/support/detail/parallel.hpp"
+#include "oepdh/support/parallel.hpp"
 
 namespace oepdh::detail {
 namespace {

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <libint2.hpp>
+#include <mutex>
 
 #include <libint2/boys.h>
 
@@ -29,6 +30,9 @@ void start_libint() {
   static const bool started = (libint2::initialize(), true);
   static_cast<void>(started);
 }
+
+/// libint2 replaces its shared tables as engines are made, and jobs may do that side by side.
+std::mutex engine_making;
 
 libint2::Shell to_libint(const Shell& shell) {
   const libint2::svector<double> exponents(shell.exponents.begin(), shell.exponents.end());
@@ -94,6 +98,7 @@ OneBodyEngine::OneBodyEngine(OneBody kind, const EngineShells& shells, const Mol
   constexpr std::array operators{Operator::overlap, Operator::kinetic, Operator::nuclear,
                                  Operator::emultipole1};
   const Operator oper = operators[static_cast<std::size_t>(kind)];
+  const std::lock_guard lock(engine_making);
   // The multipole engine gives the overlap first.
   data_ = std::make_shared<Data>(Data{shells.data_,
                                       Engine(oper, shells.data_->primitives, shells.data_->l),
@@ -127,6 +132,7 @@ struct TwoBodyEngine::Data {
     const auto engine = [&](auto parameters) {
       return Engine(oper, primitives, l, 0, kind.precision, parameters, braket, screening);
     };
+    const std::lock_guard lock(engine_making);
     const bool attenuated = oper == Operator::erf_coulomb || oper == Operator::erfc_coulomb;
     return std::make_shared<Data>(
         Data{bra.data_, ket.data_, routine<braket>(oper),

@@ -1,9 +1,27 @@
 #include "oepdh/oep/detail/equation.hpp"
 
-#include "oepdh/support/detail/phase.hpp"
+#include <fmt/core.h>
+
+#include <stdexcept>
+
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh::detail {
+namespace {
+
+/// Throws unless a policy's matrix is square of this size, finite and symmetric.
+void require_sound(const Matrix& matrix, Index size, const std::string& what) {
+  // An inverse of a nearly singular matrix is symmetric to fewer digits than other matrices.
+  constexpr double symmetry_tolerance = 1e-4;
+  if (matrix.rows() != size || matrix.cols() != size || !matrix.allFinite() ||
+      !matrix.isApprox(matrix.transpose(), symmetry_tolerance)) {
+    throw std::logic_error(
+        fmt::format("{} must be a finite, symmetric matrix of size {}", what, size));
+  }
+}
+
+}  // namespace
 
 OepEquation::OepEquation(const OepModel& model, const Context& context, int channel,
                          std::vector<Index>& ranks, Fragments fragments)
@@ -17,6 +35,7 @@ OepEquation::OepEquation(const OepModel& model, const Context& context, int chan
   response_ = make_response(basis_, orbitals);
   response_.earlier_ranks = ranks;
   PseudoInverse inverse = model.regularizer(response_);
+  require_sound(inverse.matrix, basis_.size(), "the regularizer's pseudo-inverse");
   ranks.push_back(inverse.rank);
   inverse_ = std::move(inverse.matrix);
 }
@@ -25,7 +44,8 @@ LocalPotential OepEquation::fixed_part(const OepSource& source) const {
   if (!source.exchange_hole) return zero_potential(context_.system().basis().size());
   const Interaction& interaction = *source.exchange_hole;
   LocalPotential reference = model_.reference(context_, channel_, interaction);
-  const double missing = (interaction.range == Range::erfc ? 0 : -1) - reference.charge;
+  require_sound(reference.matrix, context_.system().basis().size(), "the reference potential");
+  const double missing = exchange_hole_charge(interaction) - reference.charge;
   const bool completed = basis_.unit_charge.size() > 0 && std::abs(missing) > 1e-12;
   if (completed) {
     reference.matrix += basis_.elements.expand(missing * basis_.unit_charge);
@@ -47,9 +67,8 @@ Vector OepEquation::right_hand_side(const Matrix& derivative, const Matrix& fixe
   const Orbitals& orbitals = context_.orbitals(channel_);
   const Index occupied = orbitals.occupied_count();
   const Index virtuals = orbitals.virtual_count();
-  const Matrix mixing = derivative.bottomLeftCorner(virtuals, occupied) -
-                        product_tn(orbitals.virtuals(), product(fixed, orbitals.occupied()))
-                            .cwiseQuotient(orbitals.energy_differences());
+  const Matrix mixing =
+      derivative.bottomLeftCorner(virtuals, occupied) - orbitals.first_order_mixing(fixed);
   Vector b = 2 * product_tn(response_.couplings, Vector(mixing.reshaped()));
   Matrix within = derivative;
   within.bottomLeftCorner(virtuals, occupied).setZero();
@@ -79,6 +98,12 @@ OepPotential OepEquation::solve(const OepSource& source) const {
     const Vector overlap = basis_.project(density);
     const HomoCorrection correction =
         model_.homo_condition({inverse_, overlap, wanted - overlap.dot(c)});
+    if (!std::isfinite(correction.constant) ||
+        (correction.coefficients.size() != 0 && correction.coefficients.size() != c.size())) {
+      throw std::logic_error(
+          "the HOMO condition must give a finite constant, and no coefficients or one for each "
+          "potential function");
+    }
     if (correction.coefficients.size() > 0) c += correction.coefficients;
     constants[homo.fragment] = correction.constant;
     unmet = wanted - overlap.dot(c) - correction.constant;

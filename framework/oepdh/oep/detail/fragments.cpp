@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "oepdh/grid/detail/quadrature.hpp"
-#include "oepdh/support/detail/phase.hpp"
+#include "oepdh/grid/quadrature.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/phase.hpp"
 #include "oepdh/support/units.hpp"
 
 namespace oepdh::detail {

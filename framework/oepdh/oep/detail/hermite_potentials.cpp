@@ -6,7 +6,7 @@
 
 #include "oepdh/grid/detail/harmonic_polynomials.hpp"
 #include "oepdh/integrals/detail/engine.hpp"
-#include "oepdh/support/detail/parallel.hpp"
+#include "oepdh/support/parallel.hpp"
 #include "oepdh/system/basis_set.hpp"
 
 namespace oepdh::detail {

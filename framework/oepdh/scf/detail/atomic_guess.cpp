@@ -6,9 +6,9 @@
 
 #include "oepdh/scf/context.hpp"
 #include "oepdh/scf/detail/loop.hpp"
-#include "oepdh/support/detail/parallel.hpp"
-#include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/parallel.hpp"
+#include "oepdh/support/phase.hpp"
 #include "oepdh/system/configuration.hpp"
 
 namespace oepdh::detail {
@@ -35,7 +35,7 @@ Orbitals solve_atom(int z, const BasisSet& basis) {
       .tolerance = {1e-2, 1}, .filling = spherical_filling(basis, z), .max_iterations = 20};
   const Matrix& x = atom.orthonormal_basis();
   const Orbitals bare =
-      filled_orbitals(transform(atom.core_hamiltonian(), x), x, settings.filling, 0);
+      filled_orbitals(diagonalise(transform(atom.core_hamiltonian(), x)), x, settings.filling, 0);
   const auto hartree_fock = [&](const Wavefunction& wavefunction, double /*density_change*/) {
     const Context context(atom, wavefunction);
     return KohnSham{{atom.core_hamiltonian() + context.coulomb() - context.exchange(0)}};

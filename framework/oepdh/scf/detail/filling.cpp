@@ -34,9 +34,8 @@ Filling following(const Wavefunction& model, const Matrix& overlap) {
   };
 }
 
-Orbitals filled_orbitals(const Matrix& matrix, const Matrix& basis, const Filling& filling,
+Orbitals filled_orbitals(const Spectrum& spectrum, const Matrix& basis, const Filling& filling,
                          int channel) {
-  const Spectrum spectrum = diagonalise(matrix);
   const Matrix coefficients = product(basis, spectrum.vectors);
   const Vector occupations = filling(channel, coefficients);
   std::vector<Index> order(occupations.size());

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "oepdh/scf/orbitals.hpp"
+#include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/system/molecule.hpp"
 
 namespace oepdh::detail {
@@ -17,7 +18,7 @@ Filling aufbau(const Molecule& molecule);
 Filling following(const Wavefunction& model, const Matrix& overlap);
 
 /// The eigenvectors of a matrix over the orthonormal functions `basis`, filled and in order.
-Orbitals filled_orbitals(const Matrix& matrix, const Matrix& basis, const Filling& filling,
+Orbitals filled_orbitals(const Spectrum& spectrum, const Matrix& basis, const Filling& filling,
                          int channel);
 
 }  // namespace oepdh::detail

@@ -21,6 +21,8 @@ struct KohnSham {
 /// The physics. It is told the last iteration's density change, which is infinite at first.
 using KohnShamBuilder = std::function<KohnSham(const Wavefunction&, double density_change)>;
 
+/// A density change that is estimated by perturbation theory takes no smaller spacing, in hartree.
+inline constexpr double least_level_spacing = 0.05;
 inline constexpr double far_from_solution = 1e-3;
 
 struct LoopSettings {

@@ -1,8 +1,8 @@
 #include "oepdh/scf/detail/screening.hpp"
 
-#include "oepdh/support/detail/blas.hpp"
-#include "oepdh/support/detail/phase.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh::detail {
 

@@ -1,9 +1,9 @@
 #include "oepdh/scf/detail/semilocal_kernel.hpp"
 
 #include "oepdh/scf/detail/density_variables.hpp"
-#include "oepdh/support/detail/parallel.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
+#include "oepdh/support/parallel.hpp"
 
 namespace oepdh::detail {
 namespace {

@@ -3,13 +3,21 @@
 #include <algorithm>
 #include <cmath>
 
-#include "oepdh/support/detail/phase.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh::detail {
 namespace {
 
 constexpr std::size_t diis_depth = 16;
+/// How much the residual among equally filled orbitals counts for DIIS, beside the part that moves
+/// the density. An OEP depends on it; any other matrix does not.
+constexpr double inner_weight_of_oep = 0.1;
+constexpr double usual_inner_weight = 0.01;
+/// Added to the spacings, in hartree, that weight the part that moves the density.
+constexpr double spacing_offset = 0.5;
+/// Under a level shift, DIIS starts below this residual.
+constexpr double shifted_diis_start = 1e-2;
 
 struct ChannelErrors {
   double density_change = 0;
@@ -17,8 +25,7 @@ struct ChannelErrors {
   Matrix weighted;  ///< What DIIS minimises.
 };
 
-/// From the residual R over the current orbitals. `inner_weight` is how much its elements among
-/// equally filled orbitals count for DIIS, beside those that move the density.
+/// From the residual R over the current orbitals.
 ChannelErrors channel_errors(const Orbitals& orbitals, const Matrix& residual,
                              double inner_weight) {
   const Vector& e = orbitals.energies;
@@ -31,12 +38,12 @@ ChannelErrors channel_errors(const Orbitals& orbitals, const Matrix& residual,
   for (Index q = 0; q < e.size(); ++q) {
     for (Index p = 0; p < e.size(); ++p) {
       // First-order perturbation theory gives the density change of a plain step.
-      const double spacing = std::max(std::abs(e[p] - e[q]), 0.05);
+      const double spacing = std::max(std::abs(e[p] - e[q]), least_level_spacing);
       const double flow = std::abs(n[p] - n[q]) * residual(p, q);
       const double scaled = residual(p, q) * softness[p] * softness[q];
       errors.density_change = std::max(errors.density_change, std::abs(flow) / spacing);
       errors.residual = std::max(errors.residual, std::abs(scaled));
-      errors.weighted(p, q) = flow / std::sqrt(spacing + 0.5) + inner_weight * scaled;
+      errors.weighted(p, q) = flow / std::sqrt(spacing + spacing_offset) + inner_weight * scaled;
     }
   }
   return errors;
@@ -69,8 +76,8 @@ double Stepper::measure(const Wavefunction& wavefunction, const KohnSham& genera
     const Index size = orbitals.size();
     Matrix residual = transform(generated.matrices[s], orbitals.coefficients);
     residual.diagonal() -= orbitals.energies;
-    const ChannelErrors errors =
-        channel_errors(orbitals, residual, settings_.orbital_dependent ? 0.1 : 0.01);
+    const ChannelErrors errors = channel_errors(
+        orbitals, residual, settings_.orbital_dependent ? inner_weight_of_oep : usual_inner_weight);
     iteration.density_change = std::max(iteration.density_change, errors.density_change);
     iteration.residual = std::max(iteration.residual, errors.residual);
 
@@ -80,7 +87,8 @@ double Stepper::measure(const Wavefunction& wavefunction, const KohnSham& genera
         back_transform(errors.weighted, u).reshaped();
   }
   // Shifted steps go downhill by themselves; DIIS could leap to another state from far away.
-  extrapolating_ = extrapolating_ || settings_.level_shift == 0 || iteration.residual < 1e-2;
+  extrapolating_ =
+      extrapolating_ || settings_.level_shift == 0 || iteration.residual < shifted_diis_start;
   return std::max(iteration.density_change / settings_.tolerance.density,
                   iteration.residual / settings_.tolerance.residual);
 }
@@ -115,7 +123,7 @@ Wavefunction Stepper::next(const Wavefunction& wavefunction) {
     const Index size = wavefunction[s].size();
     const Eigen::Map<const Matrix> matrix(matrices.data() + s * size * size, size, size);
     Orbitals& orbitals = result.emplace_back(
-        filled_orbitals(matrix, basis_[s], settings_.filling, static_cast<int>(s)));
+        filled_orbitals(diagonalise(matrix), basis_[s], settings_.filling, static_cast<int>(s)));
     orbitals.energies -= shifts(orbitals);
   }
   return result;

@@ -1,9 +1,9 @@
 #include "oepdh/solver/detail/assembler.hpp"
 
 #include <algorithm>
-#include <stdexcept>
 
 #include "oepdh/oep/detail/equation.hpp"
+#include "oepdh/pipeline/detail/checked_terms.hpp"
 #include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
@@ -12,22 +12,8 @@ namespace {
 
 /// The density change at which the coarse grid's own error starts to matter. OEP steps are longer
 /// and cost more, so they leave it sooner.
-double coarse_grid_limit(const Model& model) { return uses(model, Treatment::local) ? 1e-3 : 1e-4; }
-
-Contribution checked_derivative(const ModelTerm& term, const Context& context) {
-  Contribution contribution = term.evaluate(context, Need::derivative);
-  const bool local = term.treatment == Treatment::local;
-  const SpinMatrices& derivative = local ? contribution.by_potential : contribution.by_density;
-  const Index size = local ? context.orbitals(0).size() : context.system().basis().size();
-  if (std::ssize(derivative) != context.channel_count() ||
-      std::any_of(derivative.begin(), derivative.end(),
-                  [&](const Matrix& m) { return m.rows() != size || m.cols() != size; })) {
-    throw std::logic_error("the term '" + term.label + "' must fill " +
-                           (local ? "by_potential" : "by_density") +
-                           " with one square matrix for each spin channel");
-  }
-  return contribution;
-}
+constexpr double coarse_grid_limit = 1e-4;
+constexpr double coarse_grid_limit_of_oep = 1e-3;
 
 }  // namespace
 
@@ -42,7 +28,9 @@ Assembler::Assembler(const Model& model, const System& system, CoarseGrid coarse
 
 KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_change) {
   KohnSham result;
-  if (coarse_ == CoarseGrid::at_first && density_change < coarse_grid_limit(model_)) {
+  const double limit =
+      uses(model_, Treatment::local) ? coarse_grid_limit_of_oep : coarse_grid_limit;
+  if (coarse_ == CoarseGrid::at_first && density_change < limit) {
     coarse_ = CoarseGrid::never;
     result.changed = true;
   }
@@ -61,7 +49,7 @@ KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_
   for (std::size_t t = 0; t < model_.terms.size(); ++t) {
     const ModelTerm& term = model_.terms[t];
     if (term.weight == 0 || term.treatment == Treatment::after_scf || on_grid(term)) continue;
-    contributions[t] = checked_derivative(term, context);
+    contributions[t] = checked_evaluate(term, context, Need::derivative);
     shares_[t] = {term.weight * contributions[t].energy,
                   {},
                   contributions[t].details,
@@ -114,10 +102,12 @@ void Assembler::add_local_terms(const std::vector<Contribution>& contributions, 
   Vector& correlation = correlation_coefficients_.at(channel) = Vector::Zero(report.basis_size);
   for (const std::size_t t : local) {
     const ModelTerm& term = model_.terms[t];
-    OepPotential solved = equation.solve(
-        {term.weight * contributions[t].by_potential[channel],
-         [&](Level level) { return term.weight * term.expectation(*context_, channel, level); },
-         contributions[t].exchange_hole, term.weight});
+    OepPotential solved =
+        equation.solve({term.weight * contributions[t].by_potential[channel],
+                        [&](Level level) {
+                          return term.weight * checked_expectation(term, *context_, channel, level);
+                        },
+                        contributions[t].exchange_hole, term.weight});
     matrix += solved.potential.matrix;
     residual += solved.residual;
     if (term.slot == Slot::correlation) correlation += solved.coefficients;

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "oepdh/scf/memory.hpp"
-#include "oepdh/support/detail/blas.hpp"
-#include "oepdh/support/detail/parallel.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
+#include "oepdh/support/parallel.hpp"
 
 namespace oepdh::detail {
 

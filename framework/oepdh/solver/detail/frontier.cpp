@@ -1,5 +1,6 @@
 #include "oepdh/solver/detail/frontier.hpp"
 
+#include "oepdh/pipeline/detail/checked_terms.hpp"
 #include "oepdh/solver/detail/assembler.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
@@ -17,7 +18,7 @@ Discontinuity beyond_orbital_energy(const Model& model, const Context& context,
     const ModelTerm& term = model.terms[t];
     if (!acts_as(term, treatment) || !term.expectation) continue;
     double& part = term.slot == Slot::exchange ? sum.exchange : sum.correlation;
-    part += term.weight * term.expectation(context, channel, level);
+    part += term.weight * checked_expectation(term, context, channel, level);
     if (treatment == Treatment::local)
       part -= inner(density, solution.terms[t].potential[channel].matrix);
   }

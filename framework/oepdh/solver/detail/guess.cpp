@@ -18,6 +18,10 @@ namespace {
 constexpr double guess_degeneracy = 1e-3;
 /// Under this GGA gap, in hartree, other fillings of the frontier orbitals compete.
 constexpr double clear_gga_gap = 0.03;
+/// In hartree: far under the gaps that matter, and far above rounding.
+constexpr double axis_preference = 1e-5;
+constexpr Tolerance gga_tolerance{1e-2, 1};
+constexpr int most_gga_iterations = 25;
 
 Model stand_in_gga() {
   Model model;
@@ -32,7 +36,8 @@ Model stand_in_gga() {
 void prefer_axes(Matrix& matrix, const BasisSet& basis) {
   Index function = 0;
   for (const Shell& shell : basis.shells) {
-    for (int m = 0; m < shell.size(); ++m, ++function) matrix(function, function) += 1e-5 * m;
+    for (int m = 0; m < shell.size(); ++m, ++function)
+      matrix(function, function) += axis_preference * m;
   }
 }
 
@@ -114,17 +119,48 @@ Wavefunction polarised_atoms(const System& system) {
 
 }  // namespace
 
+Wavefunction guess_from_polarised_atoms(const Model& model, const System& system) {
+  Assembler assembler(model, system, CoarseGrid::always);
+  const Matrix& x = system.orthonormal_basis();
+  Wavefunction wavefunction;
+  for (int s = 0; Matrix matrix : assembler(polarised_atoms(system), HUGE_VAL).matrices) {
+    prefer_axes(matrix, system.basis());
+    wavefunction.push_back(
+        filled_orbitals(diagonalise(transform(matrix, x)), x, aufbau(system.molecule()), s++));
+  }
+  return wavefunction;
+}
+
+const GgaGuess& gga_guess(const System& system, int channels) {
+  return system.cached(std::to_string(channels), [&] {
+    const Model gga = stand_in_gga();
+    Assembler assembler(gga, system, CoarseGrid::always);
+    const LoopSettings settings{.tolerance = gga_tolerance,
+                                .filling = aufbau(system.molecule()),
+                                .max_iterations = most_gga_iterations};
+    LoopResult result =
+        iterate(system, guess_from_atoms(gga, system, channels), std::ref(assembler), settings);
+    return GgaGuess{std::move(result.wavefunction),
+                    result.outcome == Outcome::converged && result.last.gap > clear_gga_gap};
+  });
+}
+
+}  // namespace oepdh::detail
+
+namespace oepdh {
+
 Wavefunction guess_from_atoms(const Model& model, const System& system, int channels) {
+  using namespace detail;
   Assembler assembler(model, system, CoarseGrid::always);
   Matrix matrix = assembler({atomic_densities(system)}, HUGE_VAL).matrices[0];
   const Matrix& x = system.orthonormal_basis();
   const auto spins = atomic_spins(system.molecule());
   const Filling filling = spins ? by_configuration(system, *spins) : aufbau(system.molecule());
   const auto fill = [&] {
-    const Matrix orthonormal = transform(matrix, x);
+    const Spectrum levels = diagonalise(transform(matrix, x));
     Wavefunction wavefunction;
     for (int s = 0; s < channels; ++s)
-      wavefunction.push_back(filled_orbitals(orthonormal, x, filling, s));
+      wavefunction.push_back(filled_orbitals(levels, x, filling, s));
     return wavefunction;
   };
   if (!spins) {
@@ -135,29 +171,4 @@ Wavefunction guess_from_atoms(const Model& model, const System& system, int chan
   return fill();
 }
 
-Wavefunction guess_from_polarised_atoms(const Model& model, const System& system) {
-  Assembler assembler(model, system, CoarseGrid::always);
-  const Matrix& x = system.orthonormal_basis();
-  Wavefunction wavefunction;
-  for (int s = 0; Matrix matrix : assembler(polarised_atoms(system), HUGE_VAL).matrices) {
-    prefer_axes(matrix, system.basis());
-    wavefunction.push_back(
-        filled_orbitals(transform(matrix, x), x, aufbau(system.molecule()), s++));
-  }
-  return wavefunction;
-}
-
-const GgaGuess& gga_guess(const System& system, int channels) {
-  return system.cached(std::to_string(channels), [&] {
-    const Model gga = stand_in_gga();
-    Assembler assembler(gga, system, CoarseGrid::always);
-    const LoopSettings settings{
-        .tolerance = {1e-2, 1}, .filling = aufbau(system.molecule()), .max_iterations = 25};
-    LoopResult result =
-        iterate(system, guess_from_atoms(gga, system, channels), std::ref(assembler), settings);
-    return GgaGuess{std::move(result.wavefunction),
-                    result.outcome == Outcome::converged && result.last.gap > clear_gga_gap};
-  });
-}
-
-}  // namespace oepdh::detail
+}  // namespace oepdh

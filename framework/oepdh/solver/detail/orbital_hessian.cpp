@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "oepdh/solver/detail/model_parts.hpp"
-#include "oepdh/support/detail/blas.hpp"
+#include "oepdh/support/blas.hpp"
 
 namespace oepdh::detail {
 namespace {

@@ -1,9 +1,10 @@
 #include "oepdh/solver/detail/stability.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "oepdh/solver/detail/assembler.hpp"
-#include "oepdh/support/detail/phase.hpp"
+#include "oepdh/support/phase.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -12,21 +13,36 @@ namespace {
 constexpr double curvature_noise = 5e-5;
 /// Closer to 0 than this, the coarse grid cannot tell the sign.
 constexpr double coarse_grid_doubt = 2e-3;
+constexpr Index soft_directions = 4;
+/// How well a root must be known, relative to its size: in the search, and with the true kernel.
+constexpr double search_tolerance = 0.02;
+constexpr double correction_tolerance = 0.1;
+/// The kernel lowers no root by as much as this, in hartree, beyond what its stand-in does.
+constexpr double largest_kernel_effect = 0.1;
+constexpr double degenerate_roots = 1e-3;
+/// Two spins whose density matrices differ by less are alike.
+constexpr double least_spin_difference = 1e-5;
+/// A line search doubles its angle, in radians, from one of the first two up to the last.
+constexpr std::array first_angles{0.2, 0.05};
+constexpr double largest_angle = 1.7;
+constexpr double least_descent = 1e-8;
 
 /// Cheap products find the soft directions, and the kernel on the grid then corrects the softest.
 SoftMode softest_mode(OrbitalHessian& hessian, Rotations kind, bool semilocal) {
-  Spectrum roots = rough_eigenpairs(hessian.as_operator(kind, {}), {}, 4, 0.02);
+  Spectrum roots =
+      rough_eigenpairs(hessian.as_operator(kind, {}), {}, soft_directions, search_tolerance);
   if (semilocal) {
-    // The kernel lowers no root by as much as this beyond what its stand-in does.
-    const Index near = (roots.values.array() < std::max(roots.values[0] + 1e-3, 0.1)).count();
+    const Index near =
+        (roots.values.array() < std::max(roots.values[0] + degenerate_roots, largest_kernel_effect))
+            .count();
     roots = rough_eigenpairs(hessian.as_operator(kind, GridUse::coarse),
-                             roots.vectors.leftCols(near), near, 0.1);
+                             roots.vectors.leftCols(near), near, correction_tolerance);
   }
   if (const Index unsure = (roots.values.array() < coarse_grid_doubt).count();
       semilocal && unsure > 0 && roots.values[0] > -coarse_grid_doubt &&
       roots.values[0] < -curvature_noise) {
     roots = rough_eigenpairs(hessian.as_operator(kind, GridUse::fine),
-                             roots.vectors.leftCols(unsure), unsure, 0.1);
+                             roots.vectors.leftCols(unsure), unsure, correction_tolerance);
   }
   return {kind, roots.values[0], hessian.unpack(roots.vectors.col(0))};
 }
@@ -51,7 +67,7 @@ SoftModes softest_modes_of_own_channels(const Model& model, const Context& conte
 bool spins_are_alike(const Wavefunction& wavefunction) {
   return wavefunction.size() == 1 ||
          (wavefunction[0].occupations == wavefunction[1].occupations &&
-          (wavefunction[0].density() - wavefunction[1].density()).isZero(1e-5));
+          (wavefunction[0].density() - wavefunction[1].density()).isZero(least_spin_difference));
 }
 
 SoftModes softest_modes(const Model& model, const Context& context) {
@@ -81,16 +97,16 @@ std::optional<Wavefunction> downhill(const Model& model, const Context& context,
   Assembler assembler(model, context.system(), CoarseGrid::never);
   const auto energy = [&](double angle) { return assembler(turned(angle), 0).energy; };
   const double start = energy(0);
-  double lowest = start - 1e-8;
+  double lowest = start - least_descent;
   double best = 0;
   const auto improves = [&](double angle) {
     const double there = energy(angle);
     if (there < lowest) std::tie(lowest, best) = std::pair{there, angle};
     return best == angle;
   };
-  for (const double first : {0.2, 0.05}) {
+  for (const double first : first_angles) {
     for (const double sign : {1, -1}) {
-      for (double angle = first; angle < 1.7 && improves(sign * angle);) angle *= 2;
+      for (double angle = first; angle < largest_angle && improves(sign * angle);) angle *= 2;
     }
     if (best != 0) return turned(best);
   }

@@ -34,9 +34,9 @@ constexpr double least_gap_kept = 0.5;
 /// An open degenerate shell can turn at almost no cost. Only the errors of the grid and of the
 /// integrals pull on it, by less than this, and too weakly for DIIS to follow.
 constexpr Tolerance flat_rotation{2e-5, 2e-5};
-/// Inside a d shell the gap is so small that the same pull counts as a larger change of the
-/// density. A run ends on that only when DIIS has given up.
-constexpr Tolerance flat_rotation_at_stall{1e-4, 5e-6};
+/// The pull counts for more across a tiny gap, as inside a d shell, and is larger where the
+/// molecule lies askew in the grid. A run ends on that only when DIIS has given up.
+constexpr Tolerance flat_rotation_at_stall{2e-4, 5e-5};
 /// A change of the density that reaches no printed digit.
 constexpr double invisible_change = 2e-7;
 
@@ -75,11 +75,13 @@ Converged Strategy::converge(const Wavefunction& start, bool rough) {
   }
   if (!done && local_) done = solves_in_fragments(start) || steps_up_correlation(start);
   hurried_ = false;
-  for (const Damping damping : {Damping{0.3, 0}, Damping{0.5, 0.5}, Damping{0.5, 1.5}}) {
+  constexpr Damping fallbacks[] = {
+      {.mixing = 0.3}, {.mixing = 0.5, .level_shift = 0.5}, {.mixing = 0.5, .level_shift = 1.5}};
+  for (const Damping damping : fallbacks) {
     if (done) break;
     if (exhausted()) fail();
-    say(fmt::format("DIIS has stalled: starting again with damping {} and a level shift of {} Eh",
-                    damping.mixing, damping.level_shift));
+    say(fmt::format("DIIS has stalled: starting again with damping {:g} and a level shift of {} Eh",
+                    1 - damping.mixing, damping.level_shift));
     done = solves(start, damping);
   }
   if (!done) fail();
@@ -108,24 +110,28 @@ Converged Strategy::descend(const Wavefunction& start) {
 
 LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) {
   if (exhausted()) fail();
-  return {
-      .tolerance = precision_of(system_.settings().accuracy).convergence,
-      .filling = options_.follow_occupations ? following(from, system_.overlap())
-                                             : aufbau(system_.molecule()),
-      .max_iterations = std::min(iterations_per_attempt, options_.max_iterations - iterations_),
-      .patience = damping.mixing < 1 || damping.level_shift > 0 ? damped_patience : plain_patience,
-      .patience_when_far = hurried_ ? correlated_patience : damped_patience,
-      .mixing = damping.mixing,
-      .level_shift = damping.level_shift,
-      .least_gap = local_ ? least_oep_gap : -HUGE_VAL,
-      .orbital_dependent = local_,
-      .plateau =
-          from.size() == 2 || smallest_gap(from) < degenerate_gap ? flat_rotation : Tolerance{},
-      .on_iteration = [this](Iteration iteration, const Wavefunction& wavefunction) {
-        iteration.number = ++iterations_;
-        if (iteration.energy < lowest_.first) lowest_ = {iteration.energy, wavefunction};
-        if (options_.on_iteration) options_.on_iteration(iteration, wavefunction);
-      }};
+  const Tolerance usual = precision_of(system_.settings().accuracy).convergence;
+  damping = {std::min(damping.mixing, 1 - options_.damping),
+             std::max(damping.level_shift, options_.level_shift)};
+  const bool damped = damping.mixing < 1 || damping.level_shift > 0;
+  return {.tolerance = {options_.density_tolerance.value_or(usual.density),
+                        options_.residual_tolerance.value_or(usual.residual)},
+          .filling = options_.follow_occupations ? following(from, system_.overlap())
+                                                 : aufbau(system_.molecule()),
+          .max_iterations = std::min(iterations_per_attempt, options_.max_iterations - iterations_),
+          .patience = damped ? damped_patience : plain_patience,
+          .patience_when_far = hurried_ && !damped ? correlated_patience : damped_patience,
+          .mixing = damping.mixing,
+          .level_shift = damping.level_shift,
+          .least_gap = local_ ? least_oep_gap : -HUGE_VAL,
+          .orbital_dependent = local_,
+          .plateau =
+              from.size() == 2 || smallest_gap(from) < degenerate_gap ? flat_rotation : Tolerance{},
+          .on_iteration = [this](Iteration iteration, const Wavefunction& wavefunction) {
+            iteration.number = ++iterations_;
+            if (iteration.energy < lowest_.first) lowest_ = {iteration.energy, wavefunction};
+            if (options_.on_iteration) options_.on_iteration(iteration, wavefunction);
+          }};
 }
 
 bool Strategy::solves(const Wavefunction& from, Damping damping, CoarseGrid coarse) {
@@ -142,7 +148,9 @@ bool Strategy::accepts_last() {
     last_.outcome = Outcome::settled;
   }
   if (last_.outcome != Outcome::settled) return last_.outcome == Outcome::converged;
-  if (last_.last.density_change < invisible_change) return true;
+  if (last_.last.density_change < options_.density_tolerance.value_or(invisible_change) &&
+      last_.last.residual < options_.residual_tolerance.value_or(HUGE_VAL))
+    return true;
   result_.warnings.push_back(fmt::format(
       "the density settled only to {:.0e}, as when a partly filled degenerate level turns freely",
       last_.last.density_change));

@@ -24,6 +24,7 @@ constexpr double largest_exchange_misfit = 3e-3;
 /// One that misses by less than this in all has imitated nonlocal exchange.
 constexpr double least_exchange_misfit = 2e-6;
 constexpr double largest_homo_mismatch = 1e-4;
+constexpr double weight_rounding = 1e-6;
 
 std::string balance_advice(const System& system) {
   const std::vector<Shell>& shells = system.basis().shells;
@@ -94,7 +95,7 @@ bool correlation_is_undetermined(const Model& model, const Assembler& assembler)
 std::optional<double> total_exchange_weight(const Model& model) {
   double total = 0;
   for (const ModelTerm& term : model.terms) {
-    if (term.label.find("_xc_") != std::string::npos) return std::nullopt;
+    if (term.semilocal && term.semilocal->holds_both_parts) return std::nullopt;
     if (term.slot != Slot::exchange) continue;
     if (term.interaction.range != Range::full) return std::nullopt;
     total += term.weight;
@@ -129,7 +130,8 @@ std::optional<std::string> unasked_excited_atom(const Molecule& molecule) {
 std::vector<std::string> warnings_about_input(const Model& model, const System& system) {
   std::vector<std::string> warnings;
   if (const auto warning = unasked_excited_atom(system.molecule())) warnings.push_back(*warning);
-  if (const auto total = total_exchange_weight(model); total && std::abs(*total - 1) > 1e-6) {
+  if (const auto total = total_exchange_weight(model);
+      total && std::abs(*total - 1) > weight_rounding) {
     warnings.push_back(
         fmt::format("the exchange weights add up to {:g}, not to 1: is that meant?", *total));
   }

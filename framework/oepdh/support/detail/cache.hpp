@@ -19,6 +19,11 @@ class Cache {
     return *static_cast<const T*>(entry.get());
   }
 
+  void erase_keys_ending_in(const std::string& ending) {
+    std::erase_if(entries_,
+                  [&](const auto& entry) { return entry.first.second.ends_with(ending); });
+  }
+
  private:
   std::map<std::pair<std::type_index, std::string>, std::shared_ptr<const void>> entries_;
 };

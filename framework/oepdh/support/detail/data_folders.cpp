@@ -14,9 +14,15 @@ namespace oepdh::detail {
 
 namespace {
 
+std::string& preferred_data_root() {
+  static std::string root;
+  return root;
+}
+
 std::vector<std::filesystem::path> candidate_data_roots() {
   if (const char* chosen = std::getenv("OEPDH_DATA_DIR"); chosen && *chosen != '\0')
     return {chosen};
+  if (!preferred_data_root().empty()) return {preferred_data_root()};
   std::error_code error;
   const auto program = std::filesystem::read_symlink("/proc/self/exe", error);
   std::vector roots{program.parent_path().parent_path() / "share/oepdh"};
@@ -34,6 +40,8 @@ std::filesystem::path find_data_root() {
 }
 
 }  // namespace
+
+void prefer_data_root(const std::string& folder) { preferred_data_root() = folder; }
 
 std::string data_folder(std::string_view kind) {
   static const std::filesystem::path root = find_data_root();

@@ -11,6 +11,9 @@ namespace oepdh::detail {
 /// $OEPDH_DATA_DIR, or else in ../share/oepdh from the program, or else where CMake found them.
 std::string data_folder(std::string_view kind);
 
+/// For a host that is no program of ours, such as Python. Call it before any data are read.
+void prefer_data_root(const std::string& folder);
+
 /// The sorted names, without `extension` (".toml"), of a folder's files. A missing folder has none.
 std::vector<std::string> file_stems(const std::string& folder, std::string_view extension);
 

@@ -11,6 +11,7 @@
 #include <filesystem>
 #include <map>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <system_error>
 
@@ -154,6 +155,8 @@ std::string read_text(const std::string& path, std::size_t max_bytes) {
   if (path != "-" && !std::filesystem::is_fifo(path, error)) return read_file_text(path, max_bytes);
   // A pipe gives its text only once, but callers ask again: to tell the format, or for each frame.
   static std::map<std::string, std::string> pipes;
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
   if (!pipes.contains(path)) pipes.emplace(path, read_file_text(path, max_bytes));
   return pipes.at(path);
 }

@@ -1,0 +1,115 @@
+#include <pybind11/eigen.h>
+#include <pybind11/stl.h>
+
+#include <chrono>
+
+#include "bindings.hpp"
+#include "oepdh/app/detail/console.hpp"
+#include "oepdh/app/detail/job_from_flags.hpp"
+#include "oepdh/app/detail/report.hpp"
+#include "oepdh/system/elements.hpp"
+
+namespace oepdh::python {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+/// Taking the GIL can mean a wait for another thread, so Ctrl-C is looked for only this often.
+constexpr auto signal_interval = std::chrono::milliseconds(100);
+
+/// `log` is None or takes a line. It must outlive the listener.
+Listener python_listener(const py::object& log) {
+  Listener listener{.should_stop = [last = Clock::now()]() mutable {
+    if (Clock::now() - last < signal_interval) return false;
+    call_python([] {
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    });
+    last = Clock::now();
+    return false;
+  }};
+  if (log.is_none()) return listener;
+  listener.on_message = [&log](const std::string& line) { call_python([&] { log(line); }); };
+  listener.on_iteration = [tell = listener.on_message,
+                           start = Clock::now()](const Iteration& step) {
+    tell(detail::format_iteration(step,
+                                  std::chrono::duration<double>(Clock::now() - start).count()));
+  };
+  return listener;
+}
+
+/// The keywords come as the command's flags, so that both are checked by the same code.
+Result execute_flags(const std::string& command, std::vector<std::string> flags,
+                     const std::vector<MoleculeSource>& inputs,
+                     const std::vector<RecipeSource>& recipes, const py::list& terms,
+                     const py::object& log) {
+  flags.insert(flags.begin(), {command, "INPUT"});
+  const auto* path = inputs.empty() ? nullptr : std::get_if<std::string>(&inputs.front());
+  const auto request = command == "run" && path ? load_atomic_input(*path) : std::nullopt;
+  Job job = detail::job_from_flags(detail::Arguments(flags), request);
+  if (job.task == Task::invert) {
+    job.density = path ? *path : "";
+  } else {
+    job.molecules = inputs;
+  }
+  if (!recipes.empty()) job.recipes = recipes;
+  job.listener = python_listener(log);
+  const Policies policies = policies_with(terms);
+  const py::gil_scoped_release unlocked;
+  return execute(job, policies);
+}
+
+/// What the local terms, or the inversion, add to each channel's Kohn–Sham matrix.
+SpinMatrices potential_matrices(const Result& result, bool inverted) {
+  const Index size = result.system().basis().size();
+  SpinMatrices matrices(result.wavefunction().size(), Matrix::Zero(size, size));
+  for (std::size_t s = 0; s < matrices.size(); ++s) {
+    if (inverted) {
+      matrices[s] = result.inversion().channels[s].exchange_correlation.matrix;
+      continue;
+    }
+    for (const TermShare& term : result.solution().terms) {
+      if (!term.potential.empty()) matrices[s] += term.potential[s].matrix;
+    }
+  }
+  return matrices;
+}
+
+}  // namespace
+
+void bind_jobs(py::module_& module) {
+  py::class_<Molecule>(module, "Molecule")
+      .def(py::init([](const std::vector<std::tuple<int, Position, bool>>& atoms, int charge,
+                       int multiplicity) {
+        Molecule molecule{{}, charge, multiplicity};
+        for (const auto& [z, position, ghost] : atoms)
+          molecule.atoms.push_back({z, position, ghost});
+        return molecule;
+      }));
+  module.def("find_element", [](const std::string& symbol) { return find_element(symbol); });
+  module.def("parse_molecules", [](const std::string& text, bool in_bohr) {
+    return parse_geometry(text, "the molecule", in_bohr ? LengthUnit::bohr : LengthUnit::angstrom);
+  });
+
+  const py::class_<Recipe> recipe(module, "Recipe");
+  module.def("parse_recipe", [](const std::string& toml) { return parse_recipe(toml, "recipe"); });
+  module.def("recipe_names", recipe_names);
+
+  py::class_<Result>(module, "Result")
+      .def("json", &Result::json)
+      .def("report", detail::format_report)
+      .def("density", &Result::density)
+      .def("potential_matrices", potential_matrices)
+      .def("overlap", [](const Result& result) { return result.system().overlap(); })
+      .def("core_hamiltonian",
+           [](const Result& result) { return result.system().core_hamiltonian(); })
+      .def("coefficients",
+           [](const Result& result) {
+             SpinMatrices all;
+             for (const Orbitals& one : result.wavefunction()) all.push_back(one.coefficients);
+             return all;
+           })
+      .def("field", &Result::field, py::call_guard<py::gil_scoped_release>());
+  module.def("execute", execute_flags);
+}
+
+}  // namespace oepdh::python

@@ -1,0 +1,41 @@
+"""Self-consistent double hybrids by the optimized effective potential.
+
+    result = oepdh.run("h2o", recipe="oep-1dh-sc", basis="cc-pvtz", uncontract=True)
+    result.energy.total
+
+Keywords are the flags of the command, and a result's attributes are the keys of its JSON.
+"""
+
+from pathlib import Path
+
+from . import _core
+from .errors import ConvergenceError, Error, InputError, ResultWarning
+from .jobs import invert, run, scan
+from .results import Record, Result
+from .terms import Context, Orbitals, Term, TermError, check_term
+
+__all__ = [
+    "Context",
+    "ConvergenceError",
+    "Error",
+    "InputError",
+    "Orbitals",
+    "Record",
+    "Result",
+    "ResultWarning",
+    "Term",
+    "TermError",
+    "check_term",
+    "invert",
+    "recipe_names",
+    "run",
+    "scan",
+]
+__version__ = _core.version()
+
+_core.prefer_data_root(str(Path(_core.__file__).parent / "data"))
+
+
+def recipe_names() -> list[str]:
+    """The bundled recipes, and those in the folders of OEPDH_RECIPE_PATH."""
+    return _core.recipe_names()

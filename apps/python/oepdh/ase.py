@@ -1,0 +1,40 @@
+"""A calculator for the Atomic Simulation Environment."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from ase.calculators.calculator import Calculator, all_changes
+from ase.units import Bohr, Hartree
+
+from .jobs import run
+from .results import Result
+
+
+class Oepdh(Calculator):  # type: ignore[misc]
+    """Takes the keywords of oepdh.run. `result` is that of the last calculation.
+
+    The charge and the multiplicity are the keywords', else those in `atoms.info`, else the sums of
+    the initial charges and magnetic moments.
+    """
+
+    implemented_properties: ClassVar[list[str]] = ["energy", "free_energy", "dipole"]
+    discard_results_on_any_change = True
+    result: Result | None = None
+
+    def check_state(self, atoms: Any, tol: float = 1e-15) -> list[str]:
+        # ASE does not compare `info`.
+        changes: list[str] = super().check_state(atoms, tol)
+        keys = ("charge", "multiplicity") if self.atoms is not None else ()
+        return changes + [key for key in keys if atoms.info.get(key) != self.atoms.info.get(key)]
+
+    def calculate(
+        self,
+        atoms: Any = None,
+        properties: Sequence[str] = ("energy",),
+        system_changes: Sequence[str] = all_changes,
+    ) -> None:
+        super().calculate(atoms, properties, system_changes)
+        self.result = None  # Before the next is made: memory holds one.
+        self.result = run(self.atoms, **self.parameters)
+        energy = self.result.energy.total * Hartree
+        self.results = {"energy": energy, "free_energy": energy, "dipole": self.result.dipole * Bohr}

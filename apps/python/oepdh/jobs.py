@@ -1,0 +1,99 @@
+"""The three tasks. Each releases the GIL while it works, and ends on Ctrl-C."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Unpack
+
+from . import _core
+from .errors import ConvergenceError, Error, InputError, ResultWarning
+from .molecules import frames, is_atom, is_foreign_molecule
+from .options import InvertOptions, Path, RecipeLike, RunOptions, ScanOptions, flags, recipe_source
+from .results import Result
+from .terms import Adapter, Term
+
+Log = Callable[[str], object] | None
+Terms = Iterable[Term | type[Term]]
+
+
+def _error(result: Result) -> Error:
+    kind, message = result.errors[0].kind, result.errors[0].message
+    if kind in ("input", "other"):
+        error = InputError(message) if kind == "input" else Error(message)
+    else:
+        error = ConvergenceError(message, kind, result.to_dict().get("iterations", 0))
+    error.result = result
+    return error
+
+
+def _execute(
+    command: str,
+    inputs: Sequence[str | _core.Molecule],
+    recipes: Sequence[RecipeLike],
+    terms: Terms,
+    log: Log,
+    options: dict[str, Any],
+) -> Result:
+    sources = [recipe_source(recipe) for recipe in recipes]
+    adapters: list[object] = [Adapter(term) for term in terms]
+    result = Result(_core.execute(command, flags(options), inputs, sources, adapters, log))
+    for message in result.warnings:
+        warnings.warn(message, ResultWarning, stacklevel=3)
+    failed_points = sum(bool(point.errors) for point in result.points) if command == "scan" else 0
+    if len(result.errors) > failed_points:
+        raise _error(result)
+    for error in result.errors:
+        warnings.warn(error.message, ResultWarning, stacklevel=3)
+    return result
+
+
+def run(
+    molecule: Any,
+    recipe: RecipeLike | None = None,
+    *,
+    terms: Terms = (),
+    log: Log = None,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Solves one molecule, or raises InputError or ConvergenceError.
+
+    `molecule` is a name, a file, a geometry's text, a list of (element, (x, y, z)) in ångström,
+    ASE's Atoms or PySCF's Mole. `recipe` is a name, a file or a dict, and may name the kinds of
+    `terms`. `log`, such as print, gets each line of progress.
+    """
+    recipes = [] if recipe is None else [recipe]
+    return _execute("run", frames(molecule, {**options}), recipes, terms, log, {**options})
+
+
+def scan(
+    molecules: Any,
+    recipe: RecipeLike | Sequence[RecipeLike] = (),
+    *,
+    terms: Terms = (),
+    log: Log = None,
+    **options: Unpack[ScanOptions],
+) -> Result:
+    """Solves one molecule or a list of them with each recipe at each value of `vary`.
+
+    A point that fails gives a ResultWarning, and has its `status` and no energy in `points`.
+    """
+    if isinstance(molecules, str) or is_foreign_molecule(molecules):
+        molecules = [molecules]
+    molecules = list(molecules) if isinstance(molecules, Iterable) else [molecules]
+    if molecules and is_atom(molecules[0]):
+        molecules = [molecules]
+    inputs = [frame for molecule in molecules for frame in frames(molecule, {**options})]
+    recipes = [recipe] if isinstance(recipe, str) or not isinstance(recipe, Sequence) else recipe
+    return _execute("scan", inputs, recipes, terms, log, {**options})
+
+
+def invert(
+    density: Path,
+    recipe: RecipeLike | None = None,
+    *,
+    log: Log = None,
+    **options: Unpack[InvertOptions],
+) -> Result:
+    """Finds the Kohn–Sham potential of a Molden file's density, with the recipe's OEP policies."""
+    recipes = [] if recipe is None else [recipe]
+    return _execute("invert", [os.fspath(density)], recipes, (), log, {**options})

@@ -1,0 +1,95 @@
+"""Molecules from names, files, text, lists, and the objects of ASE and PySCF."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from .errors import InputError, ResultWarning
+
+ANGSTROM_PER_BOHR = 0.529177210903
+
+
+def is_atom(entry: object) -> bool:
+    """Whether this is (element, (x, y, z)) or (element, x, y, z)."""
+    return (
+        isinstance(entry, tuple | list)
+        and len(entry) in (2, 4)
+        and isinstance(entry[0], str | int | np.integer)
+    )
+
+
+def is_foreign_molecule(source: object) -> bool:
+    return hasattr(source, "get_atomic_numbers") or hasattr(source, "atom_coords")
+
+
+def _whole(value: float, what: str) -> int:
+    if abs(value - round(value)) > 1e-3:
+        raise InputError(f"the {what} of the atoms add up to {value:g}, which is no whole number")
+    return round(value)
+
+
+def _from_ase(atoms: Any, stated: Iterable[str]) -> _core.Molecule:
+    if any(atoms.pbc):
+        raise InputError("oepdh has no periodic systems; for a molecule, set atoms.pbc = False")
+    # What the keywords state is not read here, where it might not make sense.
+    charge = multiplicity = 0
+    if "charge" in atoms.info or "charge" not in stated:
+        charge = _whole(atoms.info.get("charge", atoms.get_initial_charges().sum()), "charges")
+    if "multiplicity" in atoms.info:
+        multiplicity = int(atoms.info["multiplicity"])
+    elif atoms.get_initial_magnetic_moments().any() and "multiplicity" not in stated:
+        moments = atoms.get_initial_magnetic_moments().sum(axis=0)
+        multiplicity = _whole(float(np.linalg.norm(moments)), "magnetic moments") + 1
+    rows = zip(atoms.get_atomic_numbers(), atoms.positions / ANGSTROM_PER_BOHR, strict=True)
+    return _core.Molecule([(int(z), list(r), False) for z, r in rows if z], charge, multiplicity)
+
+
+def _from_pyscf(molecule: Any, stated: Iterable[str]) -> _core.Molecule:
+    if hasattr(molecule, "lattice_vectors"):
+        raise InputError("oepdh has no periodic systems; give a Mole, not a Cell")
+    if molecule.has_ecp():
+        raise InputError("the molecule has an effective core potential, which oepdh lacks")
+    if "basis" not in stated and molecule.basis != "sto-3g":
+        message = "the basis of a PySCF molecule is not applied; name one with basis="
+        warnings.warn(message, ResultWarning, stacklevel=5)
+    atoms = []
+    for index, position in enumerate(molecule.atom_coords()):
+        z = _core.find_element(molecule.atom_pure_symbol(index).split("-")[-1])
+        if z:
+            atoms.append((z, list(position), bool(molecule.atom_charge(index) == 0)))
+    return _core.Molecule(atoms, molecule.charge, abs(molecule.spin) + 1)
+
+
+def _rows(atoms: Iterable[Any]) -> str:
+    lines = []
+    for number, atom in enumerate(atoms, 1):
+        try:
+            x, y, z = map(float, np.ravel(atom[1:])) if is_atom(atom) else ()
+        except (TypeError, ValueError):
+            raise InputError(
+                f"atom {number} is {atom!r}; expected (element, (x, y, z)) or (element, x, y, z)"
+            ) from None
+        lines.append(f"{atom[0]} {x!r} {y!r} {z!r}")
+    return "\n".join(lines)
+
+
+def frames(source: Any, options: dict[str, Any]) -> list[str | _core.Molecule]:
+    """A name or path stays as it is. Text and lists are in the unit of `options`."""
+    stated = [key for key, value in options.items() if value is not None]
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and "\n" not in source):
+        return [os.fspath(source)]
+    if hasattr(source, "get_atomic_numbers"):
+        return [_from_ase(source, stated)]
+    if hasattr(source, "atom_coords"):
+        return [_from_pyscf(source, stated)]
+    if not isinstance(source, Iterable):
+        raise InputError(
+            "a molecule is a name, a file, a geometry's text, a list of atoms, ASE's Atoms or "
+            f"PySCF's Mole, not {type(source).__name__}"
+        )
+    text = source if isinstance(source, str) else _rows(source)
+    return list(_core.parse_molecules(text, str(options.get("units")).lower() == "bohr"))

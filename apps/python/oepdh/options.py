@@ -1,0 +1,131 @@
+"""Keywords and recipes, in the form in which the command takes them."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from . import _core
+from .errors import InputError
+
+Path = str | os.PathLike[str]
+RecipeLike = Path | Mapping[str, Any]
+
+
+class CommonOptions(TypedDict, total=False):
+    set: Mapping[str, Any]
+    accuracy: Literal["fast", "default", "tight"]
+    density_fit: bool | Path
+    max_iterations: int
+    threads: int
+    memory: str
+    json: Path
+    plot: Path
+
+
+class CalculationOptions(CommonOptions, total=False):
+    basis: Path
+    uncontract: bool
+    charge: int
+    multiplicity: int
+    units: Literal["angstrom", "bohr"]
+    unrestricted: bool
+    stability: Literal["follow", "check", "off"]
+    break_symmetry: bool
+    field: Sequence[float]
+    density_tolerance: float
+    residual_tolerance: float
+    damping: float
+    level_shift: float
+    ip_ea: bool
+    relaxed: bool
+    checkpoint: Path
+
+
+class FieldOptions(TypedDict, total=False):
+    points: Path
+    line: str
+    bond: str
+    fields: Path
+    column: str | Sequence[str]
+    cube: Mapping[str, Path]
+    cube_spacing: float
+    molden: Path
+
+
+class RunOptions(CalculationOptions, FieldOptions, total=False):
+    excitations: int
+    excited_spin: Literal["singlet", "triplet", "both"]
+    tamm_dancoff: bool
+    correlated_density: bool
+    qcschema: Path
+
+
+class ScanOptions(CalculationOptions, total=False):
+    vary: Mapping[str, str | Iterable[Any]]
+    csv: Path
+
+
+class InvertOptions(CommonOptions, FieldOptions, total=False):
+    ip: float | str | Sequence[float]
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(_toml_pairs(value)) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    if isinstance(value, str | os.PathLike):
+        return json.dumps(os.fspath(value), ensure_ascii=False)
+    if isinstance(value, int | float):
+        return str(value).lower()
+    raise InputError(f"a recipe cannot hold {value!r}")
+
+
+def _toml_pairs(table: Mapping[Any, Any]) -> list[str]:
+    """A key with dots is an address, as in TOML."""
+    return [
+        ".".join(map(_toml, str(key).split("."))) + " = " + _toml(value)
+        for key, value in table.items()
+    ]
+
+
+def recipe_source(recipe: RecipeLike) -> str | _core.Recipe:
+    if isinstance(recipe, Mapping):
+        return _core.parse_recipe("\n".join(_toml_pairs(recipe)))
+    if not isinstance(recipe, str | os.PathLike):
+        raise InputError(f"a recipe is a name, a file or a dict, not {type(recipe).__name__}")
+    return os.fspath(recipe)
+
+
+def _word(value: Any) -> str:
+    return os.fspath(value) if isinstance(value, str | os.PathLike) else _toml(value)
+
+
+def _joined(value: Any) -> str:
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+        return ",".join(map(_word, value))
+    return _word(value)
+
+
+def flags(options: Mapping[str, Any]) -> list[str]:
+    """None and False leave a flag out, and a dict repeats it as KEY=VALUE."""
+    words = []
+    for key, value in options.items():
+        flag = "--" + key.replace("_", "-")
+        if key in ("help", "version"):
+            raise InputError(f"{key} is no keyword of a job")
+        if isinstance(value, bool | np.bool_) or value is None:
+            words += [flag] * bool(value)
+        elif isinstance(value, Mapping):
+            spell = _joined if key == "vary" else _word
+            words += [f"{flag}={name}={spell(entry)}" for name, entry in value.items()]
+        elif key in ("set", "vary", "cube") and isinstance(value, list | tuple):
+            words += [f"{flag}={entry}" for entry in value]
+        else:
+            words.append(f"{flag}={_joined(value)}")
+    return words

@@ -1,0 +1,71 @@
+#include "oepdh/app/app.hpp"
+
+#include <fmt/format.h>
+
+#include <csignal>
+#include <filesystem>
+
+#include "oepdh/app/detail/commands.hpp"
+#include "oepdh/app/detail/console.hpp"
+#include "oepdh/app/detail/flags.hpp"
+#include "oepdh/app/detail/job_from_flags.hpp"
+#include "oepdh/app/detail/report.hpp"
+#include "oepdh/job/detail/outputs.hpp"
+#include "oepdh/support/version.hpp"
+
+namespace oepdh {
+namespace detail {
+namespace {
+
+int job_command(const Policies& policies, const Arguments& arguments) {
+  std::optional<AtomicInput> request = named_request(arguments);
+  try {
+    Job job = job_from_flags(arguments, request);
+    arguments.needs("correlated-density", job.fields.points || !job.fields.cubes.empty(),
+                    "--points, --line or --bond, or --cube correlated_density=FILE");
+    Console console(arguments.has("quiet"));
+    job.listener = console.listener();
+    job.use_mpi = true;
+    const Result result = execute(job, policies);
+    if (standard_output_users(job.files) == 0) print_result(format_report(result));
+    return result.exit_status();
+  } catch (const InputError& error) {
+    // A file stays untouched, for it may be what the error is about.
+    if (request && arguments.text("qcschema") == "-") {
+      print_result(format_failed_operation(*request, "input_error", error.what()));
+    }
+    throw;
+  }
+}
+
+int dispatch(const Policies& policies, const Arguments& arguments, const std::string& program) {
+  if (arguments.has("help") || arguments.has("version")) {
+    print_result(arguments.has("help") ? help_text(program, arguments.command())
+                                       : fmt::format("oepdh {}\n", version()));
+    return 0;
+  }
+  std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit then fails a write, as a full disk does.
+  if (arguments.command() == "list") return list_command(policies.erased(), arguments);
+  if (arguments.command() == "check") return check_command(policies.erased(), arguments);
+  return job_command(policies, arguments);
+}
+
+}  // namespace
+}  // namespace detail
+
+int run_command_line(int argc, const char* const* argv, const Policies& policies) {
+  try {
+    const std::string program = argc > 0 ? std::filesystem::path(argv[0]).filename() : "oepdh";
+    if (argc < 2) {
+      fmt::print(stderr, "{}", detail::help_text(program, ""));
+      return detail::exit_status("input");
+    }
+    return detail::dispatch(policies, detail::Arguments({argv + 1, argv + argc}), program);
+  } catch (const std::exception&) {
+    const Failure failure = detail::current_failure();
+    detail::Console(false).print("error: ", failure.message);
+    return detail::exit_status(failure.kind);
+  }
+}
+
+}  // namespace oepdh

@@ -1,0 +1,94 @@
+#include "oepdh/app/detail/job_from_flags.hpp"
+
+#include "oepdh/app/detail/flag_values.hpp"
+#include "oepdh/app/detail/flags.hpp"
+#include "oepdh/app/detail/request_keywords.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+std::vector<GivenOption> given_options(const Arguments& arguments) {
+  std::vector<GivenOption> given;
+  for (const Flag& flag : all_flags()) {
+    const std::string name(flag.name);
+    if (!flag.belongs_to(arguments.command()) || !arguments.has(name)) continue;
+    GivenOption& option = given.emplace_back(GivenOption{name, true});
+    if (!flag.value.empty()) option.value = arguments.text(name);
+    if (flag.value.ends_with("...")) option.value = arguments.texts(name);
+  }
+  return given;
+}
+
+SolveOptions solver_flags(const Arguments& arguments) {
+  SolveOptions options{.unrestricted = arguments.has("unrestricted"),
+                       .break_symmetry = arguments.has("break-symmetry"),
+                       .density_tolerance = arguments.number("density-tolerance"),
+                       .residual_tolerance = arguments.number("residual-tolerance"),
+                       .damping = arguments.number("damping").value_or(0),
+                       .level_shift = arguments.number("level-shift").value_or(0)};
+  const std::string stability = arguments.choice("stability", "follow");
+  if (stability == "check") options.stability = StabilityMode::check;
+  if (stability == "off") options.stability = StabilityMode::off;
+  return options;
+}
+
+ExcitationRequest excitation_flags(const Arguments& arguments) {
+  for (const char* flag : {"excited-spin", "tamm-dancoff"}) {
+    arguments.needs(flag, arguments.has("excitations"), "--excitations N");
+  }
+  const std::string spin = arguments.choice("excited-spin", "both");
+  return {arguments.integer("excitations", 1, 1000).value_or(0), spin != "triplet",
+          spin != "singlet", arguments.has("tamm-dancoff")};
+}
+
+}  // namespace
+
+std::optional<AtomicInput> named_request(const Arguments& arguments) {
+  if (arguments.command() != "run") return std::nullopt;
+  return load_atomic_input(arguments.operand("one molecule ('scan' takes several)"));
+}
+
+Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& request) {
+  if (request) arguments = with_request(std::move(arguments), *request);
+  Job job{.set = arguments.texts("set"),
+          .basis = arguments.text("basis"),
+          .uncontract = arguments.has("uncontract"),
+          .charge = arguments.integer("charge", -10'000, 10'000),
+          .multiplicity = arguments.integer("multiplicity", 1, 10'000),
+          .field = field_argument(arguments),
+          .memory = memory_argument(arguments),
+          .threads = arguments.integer("threads", 1, 4096).value_or(0),
+          .solver = solver_flags(arguments),
+          .inversion = {.ips = ip_argument(arguments)},
+          .checkpoint = arguments.text("checkpoint"),
+          .ip_ea = arguments.has("ip-ea"),
+          .relaxed = arguments.has("relaxed"),
+          .excitations = excitation_flags(arguments),
+          .fields = fields_argument(arguments),
+          .files = {arguments.text("json"), arguments.text("csv"), arguments.text("fields"),
+                    arguments.text("molden"), arguments.text("qcschema"), arguments.text("plot")},
+          .given_options = given_options(arguments),
+          .qcschema_request = request};
+  if (arguments.command() == "invert") {
+    job.task = Task::invert;
+    job.density = arguments.operand("one Molden file");
+  } else {
+    job.task = arguments.command() == "scan" ? Task::scan : Task::run;
+    job.molecules.assign(arguments.operands().begin(), arguments.operands().end());
+  }
+  for (const std::string& name : arguments.texts("recipe")) job.recipes.emplace_back(name);
+  // The command line's recipe comes after a request's.
+  if (job.task != Task::scan && !job.recipes.empty()) job.recipes = {job.recipes.back()};
+  for (const std::string& text : arguments.texts("vary")) job.vary.push_back(parse_axis(text));
+  if (arguments.has("density-fit")) job.density_fit = arguments.text("density-fit");
+  if (arguments.choice("units", "") == "bohr") job.units = LengthUnit::bohr;
+  const std::string accuracy = arguments.choice("accuracy", "default");
+  if (accuracy == "fast") job.accuracy = Accuracy::fast;
+  if (accuracy == "tight") job.accuracy = Accuracy::tight;
+  if (const auto limit = arguments.integer("max-iterations", 1, 100'000)) {
+    job.solver.max_iterations = job.inversion.max_iterations = *limit;
+  }
+  return job;
+}
+
+}  // namespace oepdh::detail

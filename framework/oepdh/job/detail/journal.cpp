@@ -1,0 +1,68 @@
+#include "oepdh/job/detail/journal.hpp"
+
+#include <algorithm>
+
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/machine.hpp"
+
+namespace oepdh::detail {
+
+Journal::Journal(Listener listener)
+    : listener_(std::move(listener)),
+      phases_(
+          [this](std::string_view phase, double fraction) {
+            if (shows_phases_) report(phase, fraction);
+          },
+          [this] { stop_if_asked(); }) {}
+
+void Journal::say(const std::string& message) { tell(listener_.on_message, message); }
+
+void Journal::report(const Iteration& iteration) { tell(listener_.on_iteration, iteration); }
+
+void Journal::report(std::string_view phase, double fraction) {
+  tell(listener_.on_progress, phase, fraction);
+}
+
+void Journal::resumable_from(const std::string& path) { tell(listener_.on_resumable, path); }
+
+void Journal::warn(const std::string& message) {
+  const std::lock_guard lock(mutex_);
+  if (std::ranges::count(warnings_, message) > 0) return;
+  warnings_.push_back(message);
+  tell(listener_.on_warning, message);
+}
+
+void Journal::stop_if_asked() {
+  if (!listener_.should_stop) return;
+  const std::lock_guard lock(mutex_);
+  if (listener_.should_stop()) throw Interrupted();
+}
+
+void Journal::add_failure(ResultJson& result, const Failure& failure) {
+  result["errors"].push_back({{"kind", failure.kind}, {"message", failure.message}});
+  tell(listener_.on_error, failure.message);
+}
+
+void Journal::attempt(ResultJson& result, const std::string& what,
+                      const std::function<void()>& step) {
+  try {
+    step();
+  } catch (const std::exception&) {
+    Failure failure = current_failure();
+    failure.message = what + ": " + failure.message;
+    add_failure(result, failure);
+  }
+}
+
+void Journal::add_footer(ResultJson& result) const {
+  ResultJson phases = ResultJson::array();
+  for (const PhaseRecord& phase : phases_.records()) {
+    phases.push_back({{"name", phase.name}, {"seconds", phase.seconds}, {"flops", phase.flops}});
+  }
+  const std::chrono::duration<double> total = std::chrono::steady_clock::now() - start_;
+  result["warnings"] = warnings_;
+  result["timings"] = {{"total", total.count()}, {"threads", thread_count()}, {"phases", phases}};
+  result["peak_memory"] = peak_memory();
+}
+
+}  // namespace oepdh::detail

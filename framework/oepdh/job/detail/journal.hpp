@@ -1,0 +1,52 @@
+#pragma once
+
+#include <chrono>
+#include <mutex>
+
+#include "oepdh/job/detail/result_json.hpp"
+#include "oepdh/support/detail/phase_ledger.hpp"
+
+namespace oepdh::detail {
+
+/// One job's warnings, errors, timings and progress. It tells the listener, and keeps them for the
+/// result. It is made on the thread that does the job; under MPI a second thread reports to it too.
+class Journal {
+ public:
+  explicit Journal(Listener listener);
+
+  void say(const std::string& message);
+  void report(const Iteration& iteration);
+  void report(std::string_view phase, double fraction);
+  void resumable_from(const std::string& path);
+  /// Each text counts once.
+  void warn(const std::string& message);
+  /// Throws Interrupted if the listener asks for that.
+  void stop_if_asked();
+
+  /// For a scan under MPI, where the first rank reports the points of all.
+  void silence_phases() { shows_phases_ = false; }
+  void silence_all() { listener_ = {.should_stop = listener_.should_stop}; }
+
+  /// Adds it to the result's `errors`.
+  void add_failure(ResultJson& result, const Failure& failure);
+  /// Runs a step whose failure must not cost the other results.
+  void attempt(ResultJson& result, const std::string& what, const std::function<void()>& step);
+  /// Warnings, timings and peak memory up to now.
+  void add_footer(ResultJson& result) const;
+
+ private:
+  template <class Callback, class... Values>
+  void tell(const Callback& callback, const Values&... values) {
+    const std::lock_guard lock(mutex_);
+    if (callback) callback(values...);
+  }
+
+  Listener listener_;
+  bool shows_phases_ = true;
+  std::recursive_mutex mutex_;
+  std::vector<std::string> warnings_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  PhaseLedger phases_;
+};
+
+}  // namespace oepdh::detail

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "oepdh/job/detail/assembly.hpp"
+#include "oepdh/job/detail/field_values.hpp"
+#include "oepdh/job/detail/journal.hpp"
+
+namespace oepdh::detail {
+
+/// What a Result holds. Members refer to those above them.
+struct JobOutcome {
+  ResultJson json;
+  Assembly assembly;
+  std::unique_ptr<System> system;
+  std::optional<Solution> solution;
+  std::optional<Inversion> inversion;
+  std::optional<FieldSource> fields;
+  std::mutex mutex;  ///< The system's caches take one thread at a time.
+};
+
+// Each throws InputError before the work starts.
+void do_run(const Job& job, const ErasedPipeline& pipeline, Journal& journal, JobOutcome& outcome);
+void do_scan(const Job& job, const ErasedPipeline& pipeline, Journal& journal, JobOutcome& outcome);
+void do_inversion(const Job& job, const ErasedPipeline& pipeline, Journal& journal,
+                  JobOutcome& outcome);
+
+}  // namespace oepdh::detail

@@ -1,0 +1,129 @@
+#include "oepdh/job/detail/scan_digests.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "oepdh/recipe/detail/keys.hpp"
+#include "oepdh/support/detail/data_folders.hpp"
+#include "oepdh/support/detail/strings.hpp"
+#include "oepdh/support/detail/text_file.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+enum class DigestRule { current, first_release };
+
+/// What release 0.1.0 hashed. These lists describe stored files, and never change.
+constexpr std::array first_release_flags{"basis",          "uncontract", "charge",   "multiplicity",
+                                         "unrestricted",   "field",      "accuracy", "density-fit",
+                                         "max-iterations", "ip-ea",      "relaxed"};
+constexpr std::string_view first_release_kinds =
+    "exact libxc mp2 singles slater lhf fermi-amaldi none gaussian coulomb tsvd tikhonov smoothing "
+    "trushin-goerling shift constraint hartree";
+constexpr std::string_view first_release_options =
+    "potential interaction mu functional functionals parameters coupling opposite_spin same_spin "
+    "frozen_core kappa basis uncontract cutoff strength threshold";
+/// A bundled basis file is that of release 0.1.0 up to this line.
+constexpr std::string_view later_elements_marker = "! Elements after Ar";
+
+bool is_listed(std::string_view list, std::string_view word) {
+  return std::ranges::count(split(list), word) > 0;
+}
+
+std::string short_digest(const std::string& text) {
+  return fmt::format("{:016x}", std::hash<std::string>{}(text));
+}
+
+std::string files_digest(const std::vector<std::string>& files, DigestRule rule) {
+  std::string content;
+  for (const std::string& file : files) {
+    const bool bundled = file.starts_with(data_folder("basis") + "/");
+    std::error_code ignored;
+    if (!std::filesystem::is_regular_file(file, ignored)) continue;
+    if (bundled && rule == DigestRule::current) continue;
+    const std::string text = read_text(file);
+    content += bundled ? text.substr(0, text.find(later_elements_marker)) : text;
+  }
+  return short_digest(content);
+}
+
+void drop_defaults(PolicyChoice& choice, std::string_view slot,
+                   const std::vector<PolicyInfo>& catalogue, DigestRule rule) {
+  for (const PolicyInfo& policy : catalogue) {
+    if (policy.kind != choice.kind || slot_name(policy.slot) != slot) continue;
+    for (const PolicyInfo::Option& option : policy.options) {
+      const bool was_hashed = !is_listed(first_release_kinds, policy.kind) ||
+                              is_listed(first_release_options, option.name);
+      // A default of a user's own policy can change, so its options always count.
+      const bool counts =
+          rule == DigestRule::first_release ? was_hashed : !policy.cpp_type.starts_with("oepdh::");
+      if (!counts && choice.options.at(option.name).value == option.standard) {
+        choice.options.erase(option.name);
+      }
+    }
+  }
+}
+
+std::string recipe_digest(Recipe recipe, const std::vector<PolicyInfo>& catalogue,
+                          DigestRule rule) {
+  for (const TermsKey& key : terms_keys) {
+    for (TermChoice& term : recipe.*key.member)
+      drop_defaults(term.policy, key.name, catalogue, rule);
+  }
+  for (const SlotKey& key : slot_keys) {
+    if (auto& choice = recipe.*key.member) drop_defaults(*choice, key.name, catalogue, rule);
+  }
+  return short_digest(format_recipe(recipe) + files_digest(recipe_inputs(recipe), rule));
+}
+
+/// `common` describes what all points share.
+std::vector<std::string> all_digests(const ScanPlan& plan, const std::string& common,
+                                     const std::vector<PolicyInfo>& catalogue, DigestRule rule) {
+  std::vector<std::string> recipes;
+  for (std::size_t point = 0; point < plan.per_molecule(); ++point) {
+    recipes.push_back(recipe_digest(plan.assemble(point).resolved, catalogue, rule));
+  }
+  std::vector<std::string> digests;
+  for (std::size_t point = 0; point < plan.size(); point += plan.per_molecule()) {
+    const ScanMolecule& entry = plan.molecule(point);
+    const std::string system =
+        short_digest(common + (entry.failure ? "" : format_xyz(entry.molecule)));
+    for (const std::string& recipe : recipes) digests.push_back(system + recipe);
+  }
+  return digests;
+}
+
+std::string option_text(const GivenOption& option) {
+  const auto* text = std::get_if<std::string>(&option.value);
+  return text ? *text : "";
+}
+
+}  // namespace
+
+std::vector<std::string> point_digests(const ScanPlan& plan, const Job& job,
+                                       const std::vector<PolicyInfo>& catalogue) {
+  std::string common = files_digest(basis_inputs(job), DigestRule::current);
+  for (const GivenOption& option : calculation_options(job)) {
+    common += fmt::format("\n{} {}", option.name, option_text(option));
+  }
+  return all_digests(plan, common + '\n', catalogue, DigestRule::current);
+}
+
+std::vector<std::string> point_digests_of_first_release(const ScanPlan& plan, const Job& job,
+                                                        const std::vector<PolicyInfo>& catalogue) {
+  const std::vector<GivenOption> effective = calculation_options(job);
+  for (const GivenOption& option : effective) {
+    if (std::ranges::count(first_release_flags, option.name) == 0) return {};
+  }
+  const std::vector<GivenOption> typed = job.given_options.value_or(effective);
+  std::string common = "0.1.0 " + files_digest(basis_inputs(job), DigestRule::first_release);
+  for (const char* flag : first_release_flags) {
+    const auto found = std::ranges::find(typed, flag, &GivenOption::name);
+    common += found == typed.end() ? "\nfalse " : "\ntrue " + option_text(*found);
+  }
+  return all_digests(plan, common, catalogue, DigestRule::first_release);
+}
+
+}  // namespace oepdh::detail

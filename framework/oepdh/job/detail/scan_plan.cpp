@@ -1,0 +1,111 @@
+#include "oepdh/job/detail/scan_plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "oepdh/io/qcschema.hpp"
+#include "oepdh/job/detail/properties.hpp"
+#include "oepdh/support/detail/strings.hpp"
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/limits.hpp"
+
+namespace oepdh::detail {
+
+void refuse_scan_size() {
+  throw InputError(
+      fmt::format("the scan has more than the limit of {} points", limits::scan_points));
+}
+
+ScanPlan::ScanPlan(const ErasedPipeline& pipeline, const Job& job, Journal& journal)
+    : pipeline_(pipeline), axes_(job.vary) {
+  for (const Axis& axis : axes_) {
+    if (std::ranges::count(axes_, axis.key, &Axis::key) > 1) {
+      throw InputError(fmt::format("--vary names {} twice", in_quotes(axis.key)));
+    }
+    if (axis.values.empty()) {
+      throw InputError(fmt::format("--vary gives {} no value", in_quotes(axis.key)));
+    }
+    per_recipe_ *= axis.values.size();
+    if (per_recipe_ > limits::scan_points) refuse_scan_size();
+  }
+  for (std::size_t index = 0; index < std::max<std::size_t>(1, job.recipes.size()); ++index) {
+    recipes_.push_back(chosen_recipe(pipeline, job, index));
+    const auto* name =
+        job.recipes.empty() ? nullptr : std::get_if<std::string>(&job.recipes[index]);
+    std::string label = name ? *name : recipes_.back().name;
+    if (!name && std::ranges::count(recipe_labels_, label) > 0)
+      label += fmt::format("#{}", index + 1);
+    recipe_labels_.push_back(label);
+  }
+  read_molecules(job);
+  if (size() > limits::scan_points) refuse_scan_size();
+  std::set<std::string> inputs;
+  for (std::size_t point = 0; point < per_molecule(); ++point) {
+    const Assembly assembly = assemble(point);
+    if (job.relaxed) check_relaxed(assembly.model);
+    if (point % per_recipe_ == 0) warn_of_idle_settings(assembly, journal);
+    for (const std::string& file : recipe_inputs(assembly.source)) inputs.insert(file);
+  }
+  inputs_ = {inputs.begin(), inputs.end()};
+}
+
+void ScanPlan::read_molecules(const Job& job) {
+  for (std::size_t place = 0; const MoleculeSource& entry : job.molecules) {
+    ++place;
+    if (const auto* molecule = std::get_if<Molecule>(&entry)) {
+      molecules_.push_back({fmt::format("molecule {}", place), *molecule});
+      continue;
+    }
+    const auto& source = std::get<std::string>(entry);
+    try {
+      if (load_atomic_input(source)) {
+        throw InputError(source +
+                         " is a QCSchema request with a model of its own: give it to 'run'");
+      }
+      const std::vector<Molecule> frames = load_frames(source, job.units);
+      for (std::size_t number = 0; const Molecule& frame : frames) {
+        molecules_.push_back(
+            {frames.size() > 1 ? fmt::format("{}#{}", source, ++number) : source, frame});
+      }
+    } catch (const InputError&) {
+      molecules_.push_back({.label = source, .failure = current_failure()});
+    }
+  }
+  if (std::ranges::all_of(molecules_, [](auto& one) { return one.failure.has_value(); })) {
+    throw InputError(molecules_.front().failure.value_or(Failure{}).message);
+  }
+}
+
+std::size_t ScanPlan::series_length() const {
+  return axes_.empty() ? 1 : axes_.back().values.size();
+}
+
+const ScanMolecule& ScanPlan::molecule(std::size_t point) const {
+  return molecules_.at(point / per_molecule());
+}
+
+const std::string& ScanPlan::recipe_label(std::size_t point) const {
+  return recipe_labels_[point % per_molecule() / per_recipe_];
+}
+
+std::vector<std::string> ScanPlan::values(std::size_t point) const {
+  std::vector<std::string> values(axes_.size());
+  for (std::size_t axis = axes_.size(); axis-- > 0;) {
+    values[axis] = axes_[axis].values[point % axes_[axis].values.size()];
+    point /= axes_[axis].values.size();
+  }
+  return values;
+}
+
+Assembly ScanPlan::assemble(std::size_t point) const {
+  std::vector<std::string> overrides = values(point);
+  for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+    overrides[axis].insert(0, axes_[axis].key + "=");
+  }
+  return pipeline_.assemble(
+      with_overrides(recipes_[point % per_molecule() / per_recipe_], overrides));
+}
+
+}  // namespace oepdh::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "oepdh/job/detail/failure.hpp"
+#include "oepdh/job/detail/setup.hpp"
+
+namespace oepdh::detail {
+
+/// Throws the InputError of a scan past limits::scan_points.
+[[noreturn]] void refuse_scan_size();
+
+struct ScanMolecule {
+  std::string label;  ///< As it was named, with "#2" for the second of several frames.
+  Molecule molecule{};
+  std::optional<Failure> failure{};  ///< Why its file could not be read.
+};
+
+/// The points of a scan, numbered by molecule, then recipe, then each axis. A series is a run of
+/// points along the last axis.
+class ScanPlan {
+ public:
+  /// Throws InputError for a recipe that is faulty at any point, or when no molecule can be read.
+  ScanPlan(const ErasedPipeline& pipeline, const Job& job, Journal& journal);
+
+  [[nodiscard]] std::size_t size() const { return molecules_.size() * per_molecule(); }
+  [[nodiscard]] std::size_t per_molecule() const { return recipes_.size() * per_recipe_; }
+  [[nodiscard]] std::size_t series_length() const;
+  [[nodiscard]] const std::vector<Axis>& axes() const { return axes_; }
+  /// The files that the recipes were read from.
+  [[nodiscard]] const std::vector<std::string>& inputs() const { return inputs_; }
+
+  [[nodiscard]] const ScanMolecule& molecule(std::size_t point) const;
+  [[nodiscard]] const std::string& recipe_label(std::size_t point) const;
+  /// One for each axis.
+  [[nodiscard]] std::vector<std::string> values(std::size_t point) const;
+  [[nodiscard]] Assembly assemble(std::size_t point) const;
+
+ private:
+  void read_molecules(const Job& job);
+
+  const ErasedPipeline& pipeline_;
+  std::vector<Axis> axes_;
+  std::size_t per_recipe_ = 1;
+  std::vector<std::string> recipe_labels_;
+  std::vector<Recipe> recipes_;
+  std::vector<ScanMolecule> molecules_;
+  std::vector<std::string> inputs_;
+};
+
+}  // namespace oepdh::detail

@@ -1,0 +1,149 @@
+#include "oepdh/job/detail/setup.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "oepdh/io/basis_library.hpp"
+#include "oepdh/io/detail/basis_names.hpp"
+#include "oepdh/job/detail/system_maker.hpp"
+#include "oepdh/recipe/detail/keys.hpp"
+#include "oepdh/support/detail/suggest.hpp"
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/machine.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+constexpr const char* default_recipe = "oep-1dh";
+
+void append_basis_files(std::vector<std::string>& files, const std::string& basis,
+                        const std::string& place) {
+  if (basis.empty()) return;
+  for (const BasisChoice& choice : parse_basis_choices(basis)) {
+    const std::vector<std::string> found = basis_files(choice.set);
+    if (found.empty()) {
+      std::vector<std::string> known;
+      for (const BasisEntry& entry : list_basis_sets()) known.push_back(entry.name);
+      throw InputError(place + ": " + unknown_name("basis set or file", choice.set, known));
+    }
+    files.push_back(found.front());
+  }
+}
+
+}  // namespace
+
+Recipe chosen_recipe(const ErasedPipeline& pipeline, const Job& job, std::size_t index) {
+  if (job.recipes.empty()) {
+    if (pipeline.recipe.empty()) return load_recipe(default_recipe, job.set);
+    return with_overrides(parse_recipe(pipeline.recipe, "built-in recipe"), job.set);
+  }
+  const RecipeSource& source = job.recipes.at(index);
+  if (const auto* name = std::get_if<std::string>(&source)) return load_recipe(*name, job.set);
+  return with_overrides(std::get<Recipe>(source), job.set);
+}
+
+void warn_of_idle_settings(const Assembly& assembly, Journal& journal) {
+  for (const std::string& name : unused_parameters(assembly.source)) {
+    journal.warn(fmt::format("{}: no expression uses the parameter '{}'",
+                             assembly.source.parameters.at(name).origin, name));
+  }
+  for (const SlotKey& key : slot_keys) {
+    const auto& choice = assembly.source.*key.member;
+    if (!assembly.model.has(Treatment::local) && key.section == "oep" && choice &&
+        choice->origin.starts_with("--set ")) {
+      journal.warn(fmt::format("{} has no effect on {}: no term has potential = \"local\"",
+                               choice->origin, assembly.source.name));
+    }
+  }
+}
+
+std::vector<std::string> recipe_inputs(const Recipe& recipe) {
+  std::vector<std::string> files = recipe.files;
+  const auto add = [&](const PolicyChoice& choice) {
+    if (!choice.options.contains("basis")) return;
+    const RecipeEntry& entry = choice.options.at("basis");
+    const auto* basis = std::get_if<std::string>(&entry.value);
+    if (basis) append_basis_files(files, *basis, entry.origin);
+  };
+  for (const TermsKey& key : terms_keys) {
+    for (const TermChoice& term : recipe.*key.member) add(term.policy);
+  }
+  for (const SlotKey& key : slot_keys) {
+    if (const auto& choice = recipe.*key.member) add(*choice);
+  }
+  return files;
+}
+
+Failure with_recipe_advice(Failure failure, const Recipe& recipe) {
+  if (exit_status(failure.kind) != 3 || recipe.files.empty()) return failure;
+  const std::string own = std::filesystem::path(recipe.files.back()).stem();
+  if (std::ranges::count(recipe_names(), own + "-sc") > 0) {
+    failure.message += fmt::format("\nTry --recipe {}-sc, which is made for such cases", own);
+  }
+  return failure;
+}
+
+std::vector<std::string> named_inputs(const Job& job) {
+  if (job.task == Task::invert) return {job.density};
+  std::vector<std::string> names;
+  for (const MoleculeSource& source : job.molecules) {
+    if (const auto* name = std::get_if<std::string>(&source)) names.push_back(*name);
+  }
+  return names;
+}
+
+std::vector<std::string> basis_inputs(const Job& job) {
+  std::vector<std::string> files;
+  append_basis_files(files, orbital_basis_name(job), "--basis");
+  append_basis_files(files, job.density_fit.value_or(""), "--density-fit");
+  return files;
+}
+
+std::string accuracy_name(Accuracy accuracy) {
+  return std::array{"fast", "default", "tight"}.at(static_cast<std::size_t>(accuracy));
+}
+
+std::vector<GivenOption> calculation_options(const Job& job) {
+  std::vector<GivenOption> options;
+  const auto add_switch = [&](const char* name, bool given) {
+    if (given) options.push_back({name, true});
+  };
+  const auto add = [&](const char* name, bool given, const auto& value) {
+    if (given) options.push_back({name, fmt::to_string(value)});
+  };
+  const auto add_optional = [&](const char* name, const auto& value) {
+    if (value) add(name, true, *value);
+  };
+  const SolveOptions& solver = job.solver;
+  add("basis", !job.basis.empty(), job.basis);
+  add_switch("uncontract", job.uncontract);
+  add_optional("charge", job.charge);
+  add_optional("multiplicity", job.multiplicity);
+  add_switch("unrestricted", solver.unrestricted);
+  add("stability", solver.stability != StabilityMode::follow,
+      solver.stability == StabilityMode::check ? "check" : "off");
+  add_switch("break-symmetry", solver.break_symmetry);
+  add("field", job.field != Position{}, fmt::format("{}", fmt::join(job.field, ",")));
+  add("accuracy", job.accuracy != Accuracy::standard, accuracy_name(job.accuracy));
+  add_optional("density-fit", job.density_fit);
+  add("max-iterations", solver.max_iterations != SolveOptions{}.max_iterations,
+      solver.max_iterations);
+  add_optional("density-tolerance", solver.density_tolerance);
+  add_optional("residual-tolerance", solver.residual_tolerance);
+  add("damping", solver.damping != 0, solver.damping);
+  add("level-shift", solver.level_shift != 0, solver.level_shift);
+  add_switch("ip-ea", job.ip_ea);
+  add_switch("relaxed", job.relaxed);
+  add("ip", !job.inversion.ips.empty(), fmt::format("{}", fmt::join(job.inversion.ips, ",")));
+  return options;
+}
+
+std::string announce(const std::string& recipe, const System& system) {
+  return fmt::format("{}: {} electrons, {} functions of {}, {} thread{}", recipe,
+                     system.molecule().electron_count(), system.basis().size(), system.basis().name,
+                     thread_count(), thread_count() == 1 ? "" : "s");
+}
+
+}  // namespace oepdh::detail

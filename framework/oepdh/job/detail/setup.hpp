@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "oepdh/job/detail/journal.hpp"
+
+// From the members of a Job that the tasks share to the solver's inputs.
+namespace oepdh::detail {
+
+/// The job's recipe of this number, or the default if it has none, with Job::set applied.
+Recipe chosen_recipe(const ErasedPipeline& pipeline, const Job& job, std::size_t index = 0);
+
+/// Warns of a parameter or an OEP override that changes nothing.
+void warn_of_idle_settings(const Assembly& assembly, Journal& journal);
+
+/// Adds to a failure's message the recipe's -sc form, where it has one.
+Failure with_recipe_advice(Failure failure, const Recipe& recipe);
+
+/// The molecules or the density, where the job gives them by name.
+std::vector<std::string> named_inputs(const Job& job);
+/// The recipe's own files, and the basis files that it names. Throws InputError for an unknown set.
+std::vector<std::string> recipe_inputs(const Recipe& recipe);
+/// The files of the job's orbital and fitting sets. It throws likewise.
+std::vector<std::string> basis_inputs(const Job& job);
+
+std::string accuracy_name(Accuracy accuracy);
+/// Those of a job's members that are not at their defaults and can change a result, apart from its
+/// molecules and recipes, as flags in one fixed spelling.
+std::vector<GivenOption> calculation_options(const Job& job);
+
+/// One line on what is about to be solved.
+std::string announce(const std::string& recipe, const System& system);
+
+}  // namespace oepdh::detail

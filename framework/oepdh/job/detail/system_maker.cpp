@@ -1,0 +1,68 @@
+#include "oepdh/job/detail/system_maker.hpp"
+
+#include <algorithm>
+
+#include "oepdh/integrals/fitting_basis.hpp"
+#include "oepdh/io/basis_library.hpp"
+#include "oepdh/support/detail/strings.hpp"
+#include "oepdh/support/machine.hpp"
+
+namespace oepdh::detail {
+
+std::string orbital_basis_name(const Job& job) { return job.basis.empty() ? "cc-pVTZ" : job.basis; }
+
+bool correlates_orbitals(const Model& model) {
+  return std::ranges::any_of(model.terms, [](const ModelTerm& term) {
+    return term.slot == Slot::correlation && term.treatment != Treatment::density_matrix;
+  });
+}
+
+SystemMaker::SystemMaker(const Job& job, Journal& journal)
+    : job_(job), journal_(journal), memory_(job.memory) {}
+
+void SystemMaker::share_memory(int processes) {
+  if (memory_ == 0) memory_ = memory_limit() / 4 * 3 / processes;
+}
+
+std::unique_ptr<System> SystemMaker::make(Molecule molecule, bool correlated) const {
+  // A file's multiplicity belongs to the file's charge.
+  if (job_.charge && *job_.charge != molecule.charge) molecule.multiplicity = 0;
+  molecule.charge = job_.charge.value_or(molecule.charge);
+  molecule.multiplicity = job_.multiplicity.value_or(molecule.multiplicity);
+  validate(molecule);
+  const std::string name = orbital_basis_name(job_);
+  const bool uncontract = job_.uncontract || job_.basis.empty();
+  BasisSet basis = load_basis(name, molecule);
+  if (uncontract) basis = uncontracted(basis);
+
+  std::optional<BasisSet> matching;
+  if (job_.density_fit == "" && !uncontract) {
+    matching = correlated ? load_correlation_fitting_basis(name, molecule)
+                          : load_matching_fitting_basis(name, molecule);
+  }
+  const std::string named = job_.density_fit.value_or("");
+  if (correlated && !named.empty() && fits_correlation_badly(named)) {
+    journal_.warn("the fitting set " + in_quotes(named) +
+                  " is not made for correlation, and can lose several per cent of it; "
+                  "--density-fit without a name takes one that is");
+  }
+  return finish(std::move(molecule), std::move(basis), std::move(matching));
+}
+
+std::unique_ptr<System> SystemMaker::make(Molecule molecule, BasisSet basis) const {
+  return finish(std::move(molecule), std::move(basis), std::nullopt);
+}
+
+std::unique_ptr<System> SystemMaker::finish(Molecule molecule, BasisSet basis,
+                                            std::optional<BasisSet> matching_fit) const {
+  Settings settings{job_.accuracy, std::move(matching_fit), memory_, job_.field};
+  if (job_.density_fit && !settings.fitting_basis) {
+    settings.fitting_basis = job_.density_fit->empty()
+                                 ? generate_fitting_basis(molecule, basis)
+                                 : load_auxiliary_basis(*job_.density_fit, molecule);
+  }
+  for (const std::string& warning : basis.warnings) journal_.warn(warning);
+  return std::make_unique<System>(std::move(molecule), std::move(basis), std::move(settings));
+}
+
+}  // namespace oepdh::detail

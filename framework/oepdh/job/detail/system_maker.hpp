@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+
+#include "oepdh/job/detail/journal.hpp"
+
+namespace oepdh::detail {
+
+/// Job::basis, or the default.
+std::string orbital_basis_name(const Job& job);
+
+/// Whether a fitting set must serve a correlation energy made of virtual orbitals. Weights do not
+/// count, so that a scan over one keeps its set.
+bool correlates_orbitals(const Model& model);
+
+/// Applies a job's basis, state and settings to molecules. The job and the journal must outlive it.
+class SystemMaker {
+ public:
+  SystemMaker(const Job& job, Journal& journal);
+
+  /// Without Job::memory, leaves this process its share of a machine.
+  void share_memory(int processes);
+
+  /// `correlated` is correlates_orbitals() of the models that will run on it.
+  [[nodiscard]] std::unique_ptr<System> make(Molecule molecule, bool correlated) const;
+  /// In a basis that comes with the molecule.
+  [[nodiscard]] std::unique_ptr<System> make(Molecule molecule, BasisSet basis) const;
+
+ private:
+  /// A fitting set is the one that the job names, else the matching one, else generated.
+  [[nodiscard]] std::unique_ptr<System> finish(Molecule molecule, BasisSet basis,
+                                               std::optional<BasisSet> matching_fit) const;
+
+  const Job& job_;
+  Journal& journal_;
+  std::size_t memory_;
+};
+
+}  // namespace oepdh::detail

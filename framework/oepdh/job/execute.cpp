@@ -1,0 +1,89 @@
+#include "oepdh/job/execute.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "oepdh/job/detail/outcome.hpp"
+#include "oepdh/support/machine.hpp"
+
+namespace oepdh {
+namespace {
+
+/// OpenMP keeps the count for each thread that calls it, so this reaches no other job.
+class ThreadCountScope {
+ public:
+  explicit ThreadCountScope(int count) {
+    if (count > 0) set_thread_count(count);
+  }
+  ~ThreadCountScope() { set_thread_count(before_); }
+  ThreadCountScope(const ThreadCountScope&) = delete;
+  ThreadCountScope& operator=(const ThreadCountScope&) = delete;
+
+ private:
+  int before_ = thread_count();
+};
+
+/// What a task would pass over must not be asked of it.
+void refuse_idle_members(const Job& job) {
+  const auto only = [&](std::initializer_list<Task> tasks, bool given, const char* what) {
+    if (!given || std::ranges::count(tasks, job.task) > 0) return;
+    throw InputError(fmt::format("'{}' does not take {}", detail::task_name(job.task), what));
+  };
+  const FieldRequest& fields = job.fields;
+  const bool wants_fields = fields.points || !fields.columns.empty() || !fields.cubes.empty() ||
+                            !job.files.fields.empty();
+  using enum Task;
+  only({scan}, job.molecules.size() > 1, "several molecules; 'scan' does");
+  only({scan}, job.recipes.size() > 1, "several recipes; 'scan' does");
+  only({scan}, !job.vary.empty() || !job.files.csv.empty(), "--vary or --csv");
+  only({run}, job.excitations.count > 0, "--excitations");
+  only({run}, fields.correlated_density, "--correlated-density");
+  only({run}, !job.files.qcschema.empty(), "--qcschema");
+  only({run}, job.solver.start.has_value(), "starting orbitals");
+  only({run, invert}, wants_fields || !job.files.molden.empty(), "fields, cubes or --molden");
+  only({run, scan},
+       !job.molecules.empty() || !job.basis.empty() || job.uncontract || job.charge ||
+           job.multiplicity,
+       "a molecule or a basis: the density's file has them");
+  only({run, scan}, job.ip_ea || job.relaxed || !job.checkpoint.empty() || job.field != Position{},
+       "--ip-ea, --relaxed, --field or --checkpoint");
+  only({invert}, !job.density.empty() || !job.inversion.ips.empty(), "a density or --ip");
+}
+
+void check_job(const Job& job) {
+  refuse_idle_members(job);
+  if (job.task == Task::invert ? job.density.empty() : job.molecules.empty()) {
+    throw InputError(fmt::format("'{}' needs {}", detail::task_name(job.task),
+                                 job.task == Task::invert ? "a Molden file" : "a molecule"));
+  }
+  if (!std::ranges::all_of(job.field, [](double part) { return std::abs(part) <= 1; })) {
+    throw InputError("--field: each part must be at most 1 in size, in atomic units");
+  }
+  validate(job.solver);
+}
+
+}  // namespace
+
+Result execute(const Job& job, const Policies& policies) {
+  check_job(job);
+  const ThreadCountScope threads(job.threads);
+  detail::Journal journal(job.listener);
+  const auto outcome = std::make_shared<detail::JobOutcome>();
+  outcome->json = detail::result_header(job);
+  switch (job.task) {
+    case Task::run:
+      detail::do_run(job, policies.erased(), journal, *outcome);
+      break;
+    case Task::scan:
+      detail::do_scan(job, policies.erased(), journal, *outcome);
+      break;
+    case Task::invert:
+      detail::do_inversion(job, policies.erased(), journal, *outcome);
+      break;
+  }
+  return Result(outcome);
+}
+
+}  // namespace oepdh

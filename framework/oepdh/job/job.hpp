@@ -1,0 +1,130 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "oepdh/analysis/inversion.hpp"
+#include "oepdh/io/geometry.hpp"
+#include "oepdh/io/qcschema.hpp"
+#include "oepdh/recipe/recipe.hpp"
+#include "oepdh/solver/solve.hpp"
+
+namespace oepdh {
+
+enum class Task {
+  run,     ///< One molecule with one recipe.
+  scan,    ///< Every molecule with every recipe at every value.
+  invert,  ///< The Kohn–Sham potential of a density.
+};
+
+/// A string is what load_frames() or load_recipe() takes: a name or a file.
+using MoleculeSource = std::variant<std::string, Molecule>;
+using RecipeSource = std::variant<std::string, Recipe>;
+
+/// A key of the recipe, with the values that a scan gives it.
+struct Axis {
+  std::string key;
+  std::vector<std::string> values;
+};
+
+struct ExcitationRequest {
+  int count = 0;  ///< Of each spin.
+  bool singlets = true;
+  bool triplets = true;
+  bool tamm_dancoff = false;
+};
+
+/// The points of bond_points(), with atoms counted from 0.
+struct Bond {
+  int first = 0;
+  int second = 1;
+  Index count = 401;
+};
+
+/// Fields that go into files. Result::field() gives any field without asking beforehand.
+struct FieldRequest {
+  /// Those of the table and the picture. A string is a file of points.
+  std::optional<std::variant<std::string, Points, Bond>> points{};
+  /// Beside the density and the potentials. "terms" stands for every term's share.
+  std::vector<std::string> columns{};
+  bool correlated_density = false;
+  std::vector<std::pair<std::string, std::string>> cubes{};  ///< Each field with its file.
+  std::optional<double> cube_spacing{};                      ///< In bohr.
+};
+
+/// An empty path writes nothing, and "-" is standard output.
+struct OutputFiles {
+  std::string json{};
+  std::string csv{};     ///< A scan's table.
+  std::string fields{};  ///< The table of FieldRequest::points.
+  std::string molden{};
+  std::string qcschema{};
+  std::string plot{};
+};
+
+/// Hears of one job, one call at a time. A job prints nothing by itself.
+struct Listener {
+  std::function<void(const std::string&)> on_message{};
+  std::function<void(const Iteration&)> on_iteration{};
+  /// The finished fraction of a long phase, or of a scan. The last call gives 1.
+  std::function<void(std::string_view phase, double fraction)> on_progress{};
+  /// Each of these is in the Result too.
+  std::function<void(const std::string&)> on_warning{};
+  std::function<void(const std::string&)> on_error{};
+  /// From now on, the same job would resume from this file.
+  std::function<void(const std::string& path)> on_resumable{};
+  /// Asked many times an iteration. Once it says yes, execute() throws Interrupted.
+  std::function<bool()> should_stop{};
+};
+
+/// A flag of the command as it was given: a switch, one value, or several.
+struct GivenOption {
+  std::string name;
+  std::variant<bool, std::string, std::vector<std::string>> value;
+};
+
+/// All that the command can be asked to compute. docs/command.md describes each member under the
+/// flag of its name, and messages name the flags.
+struct Job {
+  Task task = Task::run;
+  std::vector<MoleculeSource> molecules{};
+  std::string density{};                ///< The Molden file to invert.
+  std::vector<RecipeSource> recipes{};  ///< Without one, the default.
+  std::vector<std::string> set{};       ///< Each "key=value" changes every recipe.
+  std::vector<Axis> vary{};
+
+  std::string basis{};  ///< Empty for uncontracted cc-pVTZ.
+  bool uncontract = false;
+  std::optional<std::string> density_fit{};  ///< A set, or empty for a matching one.
+  std::optional<int> charge{};
+  std::optional<int> multiplicity{};
+  LengthUnit units = LengthUnit::angstrom;  ///< Of geometry files.
+  Position field{};
+  Accuracy accuracy = Accuracy::standard;
+  std::size_t memory = 0;  ///< As Settings::memory.
+  int threads = 0;         ///< 0 leaves the count as it is.
+  SolveOptions solver{};
+  InversionOptions inversion{};
+  std::string checkpoint{};
+
+  bool ip_ea = false;
+  bool relaxed = false;
+  ExcitationRequest excitations{};
+  FieldRequest fields{};
+  OutputFiles files{};
+
+  Listener listener{};
+  /// Lets a scan spread over the ranks of an MPI launcher. Every rank must then execute it.
+  bool use_mpi = false;
+  /// How a front end was asked, for the record: the JSON's `options`, and the request that a
+  /// QCSchema result repeats. They change nothing in the calculation.
+  std::optional<std::vector<GivenOption>> given_options{};
+  std::optional<AtomicInput> qcschema_request{};
+};
+
+}  // namespace oepdh

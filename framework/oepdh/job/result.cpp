@@ -1,0 +1,86 @@
+#include "oepdh/job/result.hpp"
+
+#include "oepdh/job/detail/outcome.hpp"
+#include "oepdh/support/detail/strings.hpp"
+#include "oepdh/support/errors.hpp"
+
+namespace oepdh {
+namespace {
+
+template <class T>
+const T& part_of(const Result& result, const std::optional<T>& part, const char* message) {
+  if (part) return *part;
+  if (!result.converged()) result.throw_if_failed();
+  throw InputError(message);
+}
+
+constexpr const char* scans_keep_no_orbitals =
+    "a scan keeps no orbitals, matrices or fields; run the point that you need";
+
+}  // namespace
+
+bool Result::converged() const { return outcome_->json.at("converged"); }
+
+std::vector<Failure> Result::errors() const {
+  std::vector<Failure> failures;
+  for (const detail::ResultJson& error : outcome_->json.at("errors")) {
+    failures.push_back(
+        {error.at("kind"), error.at("message"), outcome_->json.value("iterations", 0)});
+  }
+  return failures;
+}
+
+std::vector<std::string> Result::warnings() const { return outcome_->json.at("warnings"); }
+
+int Result::exit_status() const { return detail::status_of(outcome_->json); }
+
+void Result::throw_if_failed() const {
+  if (const std::vector<Failure> failures = errors(); !failures.empty()) {
+    detail::throw_failure(failures.front());
+  }
+}
+
+std::string Result::json() const { return detail::json_text(outcome_->json); }
+
+const Model& Result::model() const {
+  if (outcome_->json.at("command") != "run") throw InputError("only a run has one model");
+  return outcome_->assembly.model;
+}
+
+const Solution& Result::solution() const {
+  return part_of(*this, outcome_->solution, "only a run has one solution; see the result's JSON");
+}
+
+const Inversion& Result::inversion() const {
+  return part_of(*this, outcome_->inversion, "the job was no inversion");
+}
+
+const System& Result::system() const {
+  if (!outcome_->system) throw InputError(scans_keep_no_orbitals);
+  return *outcome_->system;
+}
+
+const Wavefunction& Result::wavefunction() const {
+  return part_of(*this, outcome_->fields, scans_keep_no_orbitals).wavefunction;
+}
+
+const SpinMatrices& Result::density() const {
+  return part_of(*this, outcome_->fields, scans_keep_no_orbitals).density;
+}
+
+Vector Result::field(const std::string& name, const Points& points) const {
+  const detail::FieldSource& source = part_of(*this, outcome_->fields, scans_keep_no_orbitals);
+  if (!points.allFinite()) throw InputError("the points must be finite");
+  const std::lock_guard lock(outcome_->mutex);
+  const detail::Field field =
+      detail::parse_field(name, source.system, outcome_->solution ? &model() : nullptr);
+  if (points.rows() == 0) return {};
+  if (auto values = std::move(detail::field_values({field}, source, points).front()))
+    return *values;
+  throw InputError("the field " + detail::in_quotes(name) +
+                   (field.exists ? " takes a second run; ask the job for correlated_density"
+                                 : " holds a term without a local potential; the oep- form of a "
+                                   "recipe has one"));
+}
+
+}  // namespace oepdh

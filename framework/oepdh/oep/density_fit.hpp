@@ -1,0 +1,19 @@
+#pragma once
+
+#include "oepdh/oep/charge_potentials.hpp"
+#include "oepdh/scf/context.hpp"
+
+// Densities are expanded in the charges that factorise the system's integrals: its Cholesky pivots
+// or its fitting functions. Their potentials in space then need only those of the charges.
+namespace oepdh {
+
+/// Made once for each system and interaction.
+const ChargePotentials& fit_potentials(const System& system, const Interaction& interaction);
+
+/// The coefficients of √(n_i n_j) φ_i φ_j, for j ≤ i, in row i (i + 1) / 2 + j.
+Matrix fit_occupied_pairs(const Context& context, int channel);
+
+/// The coefficients of the density that this matrix stands for, as one row.
+Matrix fit_density(const System& system, const Matrix& density);
+
+}  // namespace oepdh

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "oepdh/pipeline/model.hpp"
+
+namespace oepdh::detail {
+
+/// ModelTerm::evaluate and expectation, which throw std::logic_error for a faulty result.
+Contribution checked_evaluate(const ModelTerm& term, const Context& context, Need need);
+double checked_expectation(const ModelTerm& term, const Context& context, int channel, Level level);
+
+}  // namespace oepdh::detail

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+// Compiles a hot loop for several instruction sets, chosen at load time, so binaries stay portable.
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__)
+#define OEPDH_VECTORISED __attribute__((target_clones("avx512f", "arch=haswell", "default")))
+#else
+#define OEPDH_VECTORISED
+#endif
+
+namespace oepdh {
+
+/// Runs body(index, thread) for each index under `count`, with thread < thread_count().
+/// Indices go to threads as they come free. An exception is passed on to the caller.
+void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t, int)>& body);
+
+/// Keeps BLAS and parallel loops on one thread while it lives.
+class SerialScope {
+ public:
+  explicit SerialScope(bool active = true);
+  ~SerialScope();
+  SerialScope(const SerialScope&) = delete;
+  SerialScope& operator=(const SerialScope&) = delete;
+
+ private:
+  int restore_ = 0;
+};
+
+}  // namespace oepdh

@@ -1,0 +1,73 @@
+import subprocess
+import sys
+
+import numpy as np
+from ase import Atoms
+from ase.collections import g2
+from ase.units import Bohr, Hartree
+from common import SMALL, ModuleTest
+from pyscf import gto, scf
+
+import oepdh
+from oepdh.ase import Oepdh
+
+HYDROXYL = [("O", (0, 0, 0)), ("H", 0, 0, 0.97)]
+
+
+class Neighbours(ModuleTest):
+    def energy(self, molecule, **options):
+        return oepdh.run(molecule, "hf", basis="cc-pvdz", accuracy="tight", **options).energy.total
+
+    def test_every_form_of_a_molecule_gives_pyscfs_energy(self):
+        mole = gto.M(atom="O 0 0 0; H 0 0 0.97", basis="cc-pvdz", charge=1, spin=2, verbose=0)
+        expected = scf.UHF(mole).kernel()
+        atoms = Atoms("OH", [(0, 0, 0), (0, 0, 0.97)], charges=[1, 0], magmoms=[2, 0])
+        state = {"charge": 1, "multiplicity": 3}
+        for found in (
+            self.energy(mole),
+            self.energy(atoms),
+            self.energy(HYDROXYL, **state),
+            self.energy([(8, np.zeros(3)), (1, [0, 0, 0.97 / Bohr])], units="bohr", **state),
+            self.energy("1 3\nO 0 0 0\nH 0 0 0.97"),
+        ):
+            self.assertAlmostEqual(found, expected, delta=2e-7)
+        ghost = gto.M(atom="He 0 0 0; ghost-He 0 0 1.5", basis="cc-pvdz", verbose=0)
+        self.assertAlmostEqual(self.energy(ghost), scf.RHF(ghost).kernel(), delta=2e-7)
+
+    def test_what_is_no_molecule_is_refused(self):
+        for molecule, words in (
+            (Atoms("He", cell=[5, 5, 5], pbc=True), "periodic"),
+            (Atoms("He", magmoms=[0.5]), "whole number"),
+            (Atoms("He", [(0, 0, np.nan)]), "finite"),
+            (Atoms(), "atom"),
+            ([("He", (0, 0))], "atom 1"),
+            ([("Hee", (0, 0, 0))], "Hee"),
+            (3, "not int"),
+        ):
+            with self.assertRaisesRegex(oepdh.InputError, words):
+                self.energy(molecule)
+
+    def test_the_calculator_speaks_ev_and_follows_changes(self):
+        atoms = g2["H2O"]
+        atoms.calc = Oepdh(recipe="hf", **SMALL)
+        result = oepdh.run(atoms, "hf", **SMALL)
+        energy = atoms.get_potential_energy()
+        self.assertAlmostEqual(energy, result.energy.total * Hartree, 8)
+        np.testing.assert_allclose(atoms.get_dipole_moment(), result.dipole * Bohr, atol=1e-8)
+        atoms.calc.set(recipe="mp2")
+        correlated = atoms.get_potential_energy()
+        self.assertLess(correlated, energy - 4)
+        atoms.info["charge"] = 1
+        self.assertGreater(atoms.get_potential_energy(), correlated + 10)
+
+    def test_the_order_of_imports_does_not_matter(self):
+        ours = "import oepdh; a = oepdh.run('h2o', 'blyp', basis='6-31g').energy.total"
+        theirs = (
+            "from pyscf import dft, gto; import numpy; numpy.linalg.eigh(numpy.eye(300)); "
+            "b = dft.RKS(gto.M(atom='Ne', basis='6-31g', verbose=0), xc='blyp').kernel()"
+        )
+        printed = [
+            subprocess.check_output([sys.executable, "-c", "\n".join([*steps, "print(a, b)"])])
+            for steps in ((ours, theirs, ours), (theirs, ours, theirs))
+        ]
+        np.testing.assert_allclose(*[list(map(float, p.split())) for p in printed], rtol=1e-11)

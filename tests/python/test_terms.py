@@ -1,0 +1,104 @@
+import dataclasses
+import inspect
+
+import my_mp2
+import numpy as np
+from common import SMALL, ModuleTest
+from my_mp2 import MyMp2
+
+import oepdh
+
+USE_MINE = {"correlation.1.kind": "my-mp2"}
+
+
+@dataclasses.dataclass
+class Exchange(oepdh.Term):
+    kind = "my-exchange"
+    slot = "exchange"
+    exchange_hole = True
+    scale: float = 1
+
+    def validate(self):
+        if self.scale < 0:
+            raise oepdh.InputError("scale must not be negative")
+
+    def evaluate(self, context, derivative):
+        spins = range(context.channels)
+        energy = -sum(np.vdot(context.orbitals(s).density, context.exchange(s)) for s in spins)
+        g = [context.derivative_from_density(s, -self.scale * context.exchange(s)) for s in spins]
+        return self.scale * energy / context.channels, g
+
+    def expectation(self, context, channel, orbital):
+        c = context.orbitals(channel).coefficients[:, orbital]
+        return -self.scale * c @ context.exchange(channel) @ c
+
+
+class Terms(ModuleTest):
+    def test_mp2_in_python_gives_oep_1dh(self):
+        lines = inspect.getsource(my_mp2.pairs) + inspect.getsource(MyMp2)
+        self.assertLess(len(lines.splitlines()), 40)
+        self.assertEqual(oepdh.check_term(MyMp2), [])
+        for molecule, options in ("Ne", {}), ("N", {"multiplicity": 4, **SMALL}):
+            mine = oepdh.run(molecule, terms=[MyMp2], set=USE_MINE, **options)
+            bundled = oepdh.run(molecule, **options)
+            self.assertEqual(mine.energy.terms[3].kind, "my-mp2")
+            self.assertAlmostEqual(mine.energy.total, bundled.energy.total, delta=1e-8)
+            self.assertAlmostEqual(mine.frontier.ea, bundled.frontier.ea, delta=1e-6)
+
+    def test_a_term_can_follow_the_scf(self):
+        after = USE_MINE | {"correlation.1.potential": "none"}
+        mine = oepdh.run("h2o", "b2plyp", terms=[MyMp2], set=after, relaxed=True, basis="6-31g")
+        bundled = oepdh.run("h2o", "b2plyp", relaxed=True, basis="6-31g")
+        np.testing.assert_allclose(mine.dipole, bundled.dipole, atol=1e-8)
+
+    def test_options_are_read_checked_and_scanned(self):
+        oepdh.check_term(Exchange)
+        recipe = {"exchange": [{"kind": "my-exchange"}]}
+        options = {"terms": [Exchange], "stability": "off", **SMALL}
+        scan = oepdh.scan("Ne", recipe, vary={"exchange.0.scale": [1, 0.99]}, **options)
+        exx = oepdh.run("Ne", "exx", **SMALL).energy
+        self.assertAlmostEqual(scan.points[0].energy.total, exx.total, delta=1e-8)
+        change = scan.points[1].energy.total - exx.total
+        self.assertAlmostEqual(change, -0.01 * exx.exchange, delta=2e-4)
+        for key, words in ("scale", "not be negative"), ("skale", "'scale'"):
+            with self.assertRaisesRegex(oepdh.InputError, words):
+                oepdh.run("Ne", recipe, set={f"exchange.0.{key}": -1}, **options)
+
+    def test_slips_are_caught(self):
+        class WrongSign(MyMp2):
+            def expectation(self, context, channel, orbital):
+                return -super().expectation(context, channel, orbital)
+
+        class Triangle(MyMp2):
+            def evaluate(self, context, derivative):
+                energy, g = super().evaluate(context, derivative)
+                return energy, [np.tril(m) + np.tril(m, -1) for m in g]
+
+        for term, words in (WrongSign, "sign is wrong"), (Triangle, "not symmetric"):
+            with self.assertRaisesRegex(oepdh.TermError, words):
+                oepdh.check_term(term)
+        with self.assertRaisesRegex(RuntimeError, "not symmetric"):
+            oepdh.run("He", terms=[Triangle], set=USE_MINE, **SMALL)
+
+    def test_an_exception_in_a_term_ends_even_a_scan(self):
+        class Faulty(MyMp2):
+            def evaluate(self, context, derivative):
+                return 1 / 0
+
+        with self.assertRaises(ZeroDivisionError):
+            oepdh.scan("He", terms=[Faulty], set=USE_MINE, **SMALL)
+
+    def test_views_are_read_only_and_outlive_their_context(self):
+        kept = []
+
+        class Keeper(MyMp2):
+            def evaluate(self, context, derivative):
+                kept.append((context, context.factors(0), context.factors(0).copy()))
+                return super().evaluate(context, derivative)
+
+        oepdh.run("He", terms=[Keeper], set=USE_MINE, **SMALL)
+        context, view, copy = kept[0]
+        np.testing.assert_array_equal(view, copy)
+        self.assertFalse(view.flags.writeable or view.flags.owndata)
+        with self.assertRaisesRegex(RuntimeError, "only for the call"):
+            context.factors(0)

@@ -14,7 +14,7 @@ install(FILES apps/oepdh/oepdh.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES apps/oepdh/oepdh.bash RENAME oepdh
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES LICENSE README.md TYPE DOC OPTIONAL)
-install(DIRECTORY docs TYPE DOC)
+install(DIRECTORY docs TYPE DOC PATTERN Doxyfile EXCLUDE PATTERN *.dox EXCLUDE)
 install(DIRECTORY apps/examples DESTINATION ${CMAKE_INSTALL_DOCDIR}/apps)
 
 configure_package_config_file(cmake/oepdh-config.cmake.in package/oepdh-config.cmake

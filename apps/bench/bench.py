@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+import chemistry
 import peers
 import studies
 from processes import HERE, Programs
@@ -14,6 +15,9 @@ STUDIES = {
     "threads": studies.threads,
     "spin": studies.spin,
     "fitting": studies.fitting,
+    "fitting-sets": chemistry.fitting_sets,
+    "stability": studies.stability,
+    "g2": chemistry.g2,
     "clusters": studies.clusters,
     "caffeine": studies.caffeine,
 }

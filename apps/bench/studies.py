@@ -67,6 +67,21 @@ def spin(programs: Programs, _: int) -> None:
         row(job, f"{one:.2f}", f"{two:.2f}", f"{two / one:.2f}")
 
 
+def stability(programs: Programs, repeats: int) -> None:
+    heading(
+        f"`oep-1dh` without and with the stability check, medians of {repeats}",
+        ["Case", "Off, s", "Default, s", "Ratio"],
+    )
+    jobs = [bundled(name, "smiga2016") for name in ("h2o", "co")]
+    for job in *jobs, bundled("benzene", "cc-pvdz"), bundled("benzene", "cc-pvtz", fitted=True):
+        pairs = [
+            [programs.oepdh(job, "oep-1dh", "--stability", how).seconds for how in ("off", "follow")]
+            for _ in range(repeats)
+        ]
+        off, default = (statistics.median(column) for column in zip(*pairs, strict=True))
+        row(job, f"{off:.2f}", f"{default:.2f}", f"{default / off:.2f}")
+
+
 def fitting(programs: Programs, _: int) -> None:
     heading("`oep-1dh`, fitted less Cholesky, in Eh", ["Case", "Energy", "HOMO", "LUMO", "EA"])
     jobs = [bundled(name, "smiga2016") for name in ("h2o", "co", "ar")]

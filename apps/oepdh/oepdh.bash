@@ -18,6 +18,7 @@ _oepdh() {
       run | scan) topic=molecules ;;
       list) names=(recipes components basis molecules) files='' ;;
       --accuracy) names=(fast default tight) files='' ;;
+      --stability) names=(follow check off) files='' ;;
       --units) names=(angstrom bohr) files='' ;;
       --excited-spin) names=(singlet triplet both) files='' ;;
     esac

@@ -29,6 +29,14 @@ class Examples(ProgramTest):
         self.assertAlmostEqual(self.energy("extended", *recipe), expected, delta=1e-5)
         self.assertIn("wigner", self.call("oepdh", "check", recipe[1], status=2).stderr)
 
+    def test_a_recipe_can_be_baked_with_a_users_term(self):
+        expected = self.energy("oepdh", "--recipe", "oep2-sos")
+        self.assertAlmostEqual(self.energy("own_term"), expected, delta=1e-8)
+
+    def test_the_library_gives_the_energy_of_the_command(self):
+        found = float(self.call("library").stdout.split()[1])
+        self.assertAlmostEqual(found, self.energy("oepdh", "--recipe", "oep-1dh-sc"), delta=2e-10)
+
     def test_bad_recipe_fails_the_build_with_the_message_of_check(self):
         recipe = self.folder / "bad.toml"
         recipe.write_text('extends = "oep-1dh"\noep.regularizer.kind = "tikonov"\n')
@@ -48,9 +56,9 @@ class Examples(ProgramTest):
         self.assertIn(message, self.call(cmake, "--build", "build", status=1).stdout)
 
     def test_pages_quote_the_examples(self):
-        for page in ("writing-a-component.md", "writing-an-app.md"):
+        for page in ("tutorial.md", "library.md", "writing-a-component.md", "writing-an-app.md"):
             text = (ROOT / "docs" / page).read_text()
             quotes = re.findall(r"<!-- from: (\S+) -->\n```\w+\n(.*?)```", text, re.DOTALL)
-            self.assertEqual(len(quotes), len(re.findall("```(cpp|cmake|toml)", text)))
+            self.assertEqual(len(quotes), len(re.findall("```(cpp|cmake|toml|python)", text)))
             for file, quote in quotes:
                 self.assertIn(quote, (ROOT / file).read_text(), f"{page} misquotes {file}")

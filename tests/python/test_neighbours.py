@@ -38,7 +38,7 @@ class Neighbours(ModuleTest):
         for molecule, words in (
             (Atoms("He", cell=[5, 5, 5], pbc=True), "periodic"),
             (Atoms("He", magmoms=[0.5]), "whole number"),
-            (Atoms("He", [(0, 0, np.nan)]), "finite"),
+            (Atoms("He", [(0, 0, np.nan)]), "nan"),
             (Atoms(), "atom"),
             ([("He", (0, 0))], "atom 1"),
             ([("Hee", (0, 0, 0))], "Hee"),

@@ -38,7 +38,7 @@ class Terms(ModuleTest):
         lines = inspect.getsource(my_mp2.pairs) + inspect.getsource(MyMp2)
         self.assertLess(len(lines.splitlines()), 40)
         self.assertEqual(oepdh.check_term(MyMp2), [])
-        for molecule, options in ("Ne", {}), ("N", {"multiplicity": 4, **SMALL}):
+        for molecule, options in ("Ne", {}), ("h2o", {"charge": 1, **SMALL}):
             mine = oepdh.run(molecule, terms=[MyMp2], set=USE_MINE, **options)
             bundled = oepdh.run(molecule, **options)
             self.assertEqual(mine.energy.terms[3].kind, "my-mp2")

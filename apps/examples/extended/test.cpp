@@ -1,13 +1,16 @@
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
 #include <doctest/doctest.h>
 
+#include "../own_term/opposite_spin.hpp"
 #include "oepdh/testing.hpp"
 #include "soft_cutoff.hpp"
 #include "wigner.hpp"
 
-TEST_CASE("Wigner's derivative is that of its energy, for closed and open shells") {
-  CHECK(oepdh::testing::finite_difference(Wigner{}, oepdh::testing::water()).agree());
-  CHECK(oepdh::testing::finite_difference(Wigner{}, oepdh::testing::radical()).agree());
+TEST_CASE("All that the terms give follows from their energies") {
+  for (const auto& report :
+       {oepdh::testing::check_term(Wigner{}), oepdh::testing::check_term(OppositeSpin{})}) {
+    CHECK_MESSAGE(report.passed(), report);
+  }
 }
 
 TEST_CASE("The soft cutoff gives a pseudo-inverse") {

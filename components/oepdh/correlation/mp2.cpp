@@ -16,6 +16,8 @@ namespace {
 
 /// A frozen orbital with less of itself inside the cores holds valence correlation.
 constexpr double least_sound_core_share = 0.8;
+/// So many virtual orbitals always count in the LUMO's self-energy: they cost little.
+constexpr std::size_t least_virtuals_kept = 16;
 
 /// An Mp2's options, applied to one set of orbitals.
 class SecondOrderProblem {
@@ -81,6 +83,7 @@ class SecondOrderProblem {
     std::vector<Index> order(weights.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::sort(order, {}, [&](Index q) { return weights[q]; });
+    order.resize(order.size() - std::min(order.size(), occupied ? 0 : least_virtuals_kept));
     for (const Index q : order) {
       allowance -= weights[q];
       if (allowance > 0) weights[q] = 0;

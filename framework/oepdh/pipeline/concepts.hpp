@@ -26,7 +26,9 @@ concept Policy =
 template <class T, Slot slot>
 concept PolicyOf = Policy<T> && T::slot == slot;
 
-/// A part of the exchange-correlation energy. It may also have
+/// A part of the exchange-correlation energy. testing::check_term() tests one. A member below with
+/// another signature, or without its const, fails a static_assert. It may also have
+/// @code{.unparsed}
 ///   double expectation(const Context&, int channel, Level) const;
 ///       ∂E/∂n_p at fixed orbitals, averaged over a frontier level. Treatment::local needs it.
 ///   Semilocal semilocal() const;
@@ -43,6 +45,7 @@ concept PolicyOf = Policy<T> && T::slot == slot;
 ///       what a user can do when its local potential has no solution.
 ///   static constexpr bool is_fock_exchange = true;
 ///       where E = −½ Σ (ij|ji), whose nonlocal potential and response the solver then knows.
+/// @endcode
 template <class T>
 concept Term = requires(const T& term, const Context& context, Need need) {
   { term.treatment() } -> std::same_as<Treatment>;

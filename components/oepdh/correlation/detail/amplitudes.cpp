@@ -78,7 +78,8 @@ OEPDH_VECTORISED double plain_amplitudes(const Vector& energies, double offset, 
 #pragma omp simd reduction(+ : energy)
   for (Index a = 0; a < count; ++a) {
     const double d = offset - e[a];
-    const double inverse = d / (d * d + 1e-24);  // As SecondOrder::inverse, without a branch.
+    // As SecondOrder::inverse, without a branch: a D that is 0 but for rounding gives nothing.
+    const double inverse = d * (d * d) / ((d * d) * (d * d) + 1e-40);
     tilde[a] = (weights.direct * k[a] - weights.exchanged * tilde[a]) * inverse;
     energy += tilde[a] * k[a];
     k[a] *= inverse;

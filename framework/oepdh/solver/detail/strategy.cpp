@@ -19,8 +19,10 @@ constexpr int iterations_per_attempt = 100;
 constexpr int plain_patience = 9;
 constexpr int damped_patience = 20;
 
-/// Far from a solution, local correlation that has one makes headway at almost every step.
-constexpr int correlated_patience = 4;
+/// The same far from a solution, with local correlation: from the guess, and from a waypoint. Where
+/// there is a solution nearby, almost every step makes headway.
+constexpr int patience_from_guess = 7;
+constexpr int patience_from_waypoint = 4;
 
 /// For the steps on the way to the full correlation weight.
 constexpr Tolerance waypoint_tolerance{1e-3, 1e-3};
@@ -65,7 +67,8 @@ void Strategy::say(const std::string& message) const {
 
 Converged Strategy::converge(const Wavefunction& start, bool rough) {
   lowest_ = {HUGE_VAL, start};
-  hurried_ = std::ranges::any_of(model_.terms, is_local_correlation);
+  patience_when_far_ = std::ranges::any_of(model_.terms, is_local_correlation) ? patience_from_guess
+                                                                               : plain_patience;
   if (local_) fragments_ = Fragments(system_, start, shared_when_apart);
   bool done = solves(start, {}, rough ? CoarseGrid::at_first : CoarseGrid::never);
   if (!done && !local_ && !options_.follow_occupations) {
@@ -74,7 +77,7 @@ Converged Strategy::converge(const Wavefunction& start, bool rough) {
     return descend(Wavefunction(lowest_.second));
   }
   if (!done && local_) done = solves_in_fragments(start) || steps_up_correlation(start);
-  hurried_ = false;
+  patience_when_far_ = plain_patience;
   constexpr Damping fallbacks[] = {
       {.mixing = 0.3}, {.mixing = 0.5, .level_shift = 0.5}, {.mixing = 0.5, .level_shift = 1.5}};
   for (const Damping damping : fallbacks) {
@@ -120,7 +123,7 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
                                                  : aufbau(system_.molecule()),
           .max_iterations = std::min(iterations_per_attempt, options_.max_iterations - iterations_),
           .patience = damped ? damped_patience : plain_patience,
-          .patience_when_far = hurried_ && !damped ? correlated_patience : damped_patience,
+          .patience_when_far = damped ? damped_patience : patience_when_far_,
           .mixing = damping.mixing,
           .level_shift = damping.level_shift,
           .least_gap = local_ ? least_oep_gap : -HUGE_VAL,
@@ -182,14 +185,14 @@ bool Strategy::steps_up_correlation(const Wavefunction& start) {
   if (exhausted()) fail();
   say("DIIS has not converged: stepping up the weight of the local correlation from 0");
   result_ = {};
-  hurried_ = false;
+  patience_when_far_ = plain_patience;
   if (!reaches_waypoint(0, start, 0)) return false;
   LoopResult reached = last_;
   const double first_gap = reached.last.gap;
   double share = 0;
   for (double next = 0.5;;) {
     say(fmt::format("local correlation at {:.0f} % of its weight", 100 * next));
-    hurried_ = next < 1;
+    patience_when_far_ = next < 1 ? patience_from_waypoint : plain_patience;
     const double step = next - share;
     const double gap_before = reached.last.gap;
     if (!reaches_waypoint(next, reached.wavefunction, least_gap_kept * gap_before)) {

@@ -53,7 +53,7 @@ class Strategy {
   const System& system_;
   const SolveOptions& options_;
   bool local_;
-  bool hurried_ = false;  // Whether stepping up the correlation is still there to fall back on.
+  int patience_when_far_ = LoopSettings{}.patience_when_far;
   int iterations_ = 0;
   Fragments fragments_;
   LoopResult last_;

@@ -1,0 +1,9 @@
+# Programs of release 0.1.0, which must build against every later one. examples/ is that release's
+# apps/examples, and is never edited. tests/package/check builds and runs them.
+cmake_minimum_required(VERSION 3.25)
+project(oepdh_released LANGUAGES CXX)
+
+find_package(oepdh REQUIRED)
+add_subdirectory(examples)
+add_executable(headers headers.cpp)
+target_link_libraries(headers PRIVATE oepdh::oepdh)

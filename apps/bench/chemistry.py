@@ -77,8 +77,14 @@ def g2(programs: Programs, _: int) -> None:
         geometries[name] = "\n".join([f"0 {multiplicity}", *rows, ""])
     heading(
         f"{len(geometries)} species of G2, and their differences from `1dh`",
-        ["Recipe", "Converged", "Iterations: median, most", "Energy: largest, mEh"]
-        + ["Atomisation: mean, kcal/mol", "Iterations to give up"],
+        [
+            "Recipe",
+            "Converged",
+            "Iterations: median, most",
+            "Energy: largest, mEh",
+            "Atomisation: mean, kcal/mol",
+            "Iterations to give up",
+        ],
     )
     ordinary = scan(programs, geometries, "--recipe", "1dh")
     for recipe in "oep-1dh-sc", "oep-1dh":

@@ -75,7 +75,10 @@ def stability(programs: Programs, repeats: int) -> None:
     jobs = [bundled(name, "smiga2016") for name in ("h2o", "co")]
     for job in *jobs, bundled("benzene", "cc-pvdz"), bundled("benzene", "cc-pvtz", fitted=True):
         pairs = [
-            [programs.oepdh(job, "oep-1dh", "--stability", how).seconds for how in ("off", "follow")]
+            [
+                programs.oepdh(job, "oep-1dh", "--stability", how).seconds
+                for how in ("off", "follow")
+            ]
             for _ in range(repeats)
         ]
         off, default = (statistics.median(column) for column in zip(*pairs, strict=True))

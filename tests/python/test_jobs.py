@@ -67,7 +67,9 @@ class Jobs(ModuleTest):
         run = oepdh.run("He", "exx", molden="he.molden")
         inverted = oepdh.invert("he.molden", ip=run.frontier.ip)
         point = [0, 0, 1]
-        self.assertAlmostEqual(float(inverted.field("vxc", point)), float(run.field("vxc", point)), 3)
+        self.assertAlmostEqual(
+            float(inverted.field("vxc", point)), float(run.field("vxc", point)), 3
+        )
 
     def test_errors_say_what_the_command_says(self):
         for keywords, flags, kind in (

@@ -37,4 +37,8 @@ class Oepdh(Calculator):  # type: ignore[misc]
         self.result = None  # Before the next is made: memory holds one.
         self.result = run(self.atoms, **self.parameters)
         energy = self.result.energy.total * Hartree
-        self.results = {"energy": energy, "free_energy": energy, "dipole": self.result.dipole * Bohr}
+        self.results = {
+            "energy": energy,
+            "free_energy": energy,
+            "dipole": self.result.dipole * Bohr,
+        }

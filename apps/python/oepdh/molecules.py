@@ -68,7 +68,7 @@ def _rows(atoms: Iterable[Any]) -> str:
     lines = []
     for number, atom in enumerate(atoms, 1):
         try:
-            x, y, z = map(float, np.ravel(atom[1:])) if is_atom(atom) else ()
+            x, y, z = map(float, np.ravel(atom[1:] if is_atom(atom) else []))
         except (TypeError, ValueError):
             raise InputError(
                 f"atom {number} is {atom!r}; expected (element, (x, y, z)) or (element, x, y, z)"

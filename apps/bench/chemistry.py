@@ -46,7 +46,7 @@ def fitting_sets(programs: Programs, _: int) -> None:
     everything = {atom: f"{atom} 0 0 0\n" for atom in ATOMS}
     everything |= {a + b: f"{a} 0 0 0\n{b} 0 0 {length}\n" for a, b, length in DIATOMICS}
     for file in sorted((CONFIGS / "basis").glob("*.gbs")):
-        if "jkfit" in file.stem:
+        if file.stem.endswith("fit"):
             continue
         # Past argon, the general contractions of these sets make the Cholesky side take minutes.
         left_out = ("Ca", "Zn") if "cc-p" in file.stem else ()

@@ -22,7 +22,9 @@ _oepdh() {
       --units) names=(angstrom bohr) files='' ;;
       --excited-spin) names=(singlet triplet both) files='' ;;
     esac
-    [[ $topic ]] && mapfile -t names < <("$program" list "$topic" 2>/dev/null | cut -d ' ' -f 1)
+    # A line's first word, and the forms in the brackets at its end.
+    [[ $topic ]] && mapfile -t names < <("$program" list "$topic" 2>/dev/null |
+      sed -E 's/ .*\[also (.*)\]$/,\1/; s/, /,/g; s/ .*//' | tr , '\n')
   fi
 
   # Not compgen -W, which would expand a name that holds $(...).

@@ -6,6 +6,8 @@
 #include "oepdh/correlation/libxc.hpp"
 #include "oepdh/correlation/mp2.hpp"
 #include "oepdh/correlation/singles.hpp"
+#include "oepdh/dispersion/d3bj.hpp"
+#include "oepdh/dispersion/d4.hpp"
 #include "oepdh/exchange/exact.hpp"
 #include "oepdh/exchange/libxc.hpp"
 #include "oepdh/expander/coulomb.hpp"
@@ -37,5 +39,6 @@ inline constexpr auto expander = tuple_t<GaussianExpander, CoulombExpander>;
 inline constexpr auto regularizer = tuple_t<Tsvd, Tikhonov, Smoothing, TrushinGoerling>;
 inline constexpr auto homo_condition = tuple_t<HomoShift, HomoConstraint, NoHomoCondition>;
 inline constexpr auto kernel = tuple_t<LibxcKernel, HartreeKernel, NoKernel>;
+inline constexpr auto dispersion = tuple_t<D3bj, D4>;
 
 }  // namespace oepdh::catalogue

@@ -10,6 +10,6 @@ using StandardPipeline =
     Pipeline<OneOfList<catalogue::exchange>, OneOfList<catalogue::correlation>,
              OneOfList<catalogue::reference>, OneOfList<catalogue::expander>,
              OneOfList<catalogue::regularizer>, OneOfList<catalogue::homo_condition>,
-             OneOfList<catalogue::kernel>>;
+             OneOfList<catalogue::kernel>, OneOfList<catalogue::dispersion>>;
 
 }  // namespace oepdh

@@ -76,6 +76,9 @@ class TermChecker {
     const Context two = one.with({one.orbitals(0), one.orbitals(0)});
     const auto compare = [&](const char* what, double single, double pair) {
       if (nearly_equal(single, pair, 1e-8)) return;
+      if (!std::isfinite(single + pair)) {
+        return fault(fmt::format("its {} is not finite; look for a division by 0", what));
+      }
       fault(fmt::format(
           "its {} is {:.8g} in one channel, but {:.8g} in two equal ones; a single channel stands "
           "for both spins in the energy, and for either spin in all else",

@@ -88,7 +88,8 @@ TEST_CASE("every bundled recipe runs, and each oep- form stays near its standard
   std::map<std::string, double> energies;
   for (const std::string& name : recipe_names()) {
     INFO(name);
-    const Model model = recipe_model(name);
+    // Dispersion has tests of its own, and may not be installed.
+    const Model model = recipe_model(name, {"dispersion=none"});
     CHECK(model.has(Treatment::local) == (name.starts_with("oep") || name == "exx"));
     CHECK(!(model.has(Treatment::local) && model.has(Treatment::after_scf)));
     energies[name] = solve(model, system).energy.total;

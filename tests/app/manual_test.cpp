@@ -83,7 +83,7 @@ TEST_CASE("bash completes commands, flags and values") {
       std::filesystem::absolute("apps/oepdh/oepdh.bash")};
   CHECK(terminal.run("sc").out == "scan\n");
   CHECK(terminal.run("scan --va").out == "--vary\n");
-  CHECK(terminal.run("run He --recipe oep-g").out == "oep-gl2\n");
+  CHECK(terminal.run("run He --recipe oep-g").out == "oep-gl2 oep-gl2-sc\n");
   CHECK(terminal.run("run He --basis smi").out == "smiga2016\n");
   CHECK(terminal.run("run He --accuracy t").out == "tight\n");
 }

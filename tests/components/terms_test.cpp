@@ -43,8 +43,9 @@ std::vector<Mp2> variants_of(const Mp2& term) {
   all[3].kappa = 1.1;
   all.emplace_back(CorrelationPotential::local, Interaction{Range::erf, 0.5});
   for (std::size_t k = 0, plain = all.size(); k < plain; ++k) {
-    all.push_back(Mp2(all[k]));
-    all.back().denominators = Denominators::hybrid;
+    Mp2 hybrid = all[k];
+    hybrid.denominators = Denominators::hybrid;
+    all.push_back(hybrid);
   }
   return all;
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <random>
 
@@ -42,7 +43,15 @@ TEST_CASE("the three formats give the same shells") {
     test::check_same_shells(uncontracted(general), uncontracted(load_basis("cc-pvdz", water)));
     CHECK(uncontracted(general).size() == 40);
 
-    test::check_mentions(basis_refusal(test::sample("basis/ecp" + extension), "Na"), {"Na", "ECP"});
+    const BasisSet sodium = load_basis(test::sample("basis/ecp" + extension), load_molecule("Na"));
+    const CorePotential& potential = sodium.core_potentials.at(0);
+    CHECK(std::tuple{potential.core_electrons, potential.local_l, potential.terms.size()} ==
+          std::tuple{10, 2, std::size_t{16}});
+    for (const CorePotential::Term& term : {CorePotential::Term{2, 1, 175.550259, -10},
+                                            {0, 0, 243.3605846, 3},
+                                            {1, 2, 0.9461106, 7.1241813}}) {
+      CHECK(std::ranges::count(potential.terms, term) == 1);
+    }
     CHECK(load_basis(test::sample("basis/ecp" + extension), load_molecule("H")).size() == 2);
   }
 }
@@ -53,6 +62,22 @@ TEST_CASE("a valence set whose file has lost its ECP is still refused") {
   const std::string path = folder.write("valence.nw", text.substr(0, text.find("\nECP")));
   test::check_mentions(basis_refusal(path, "Na"), {"1s core", "ECP"});
   CHECK(load_auxiliary_basis(path, load_molecule("Na")).size() == 8);
+}
+
+TEST_CASE("an ECP that is cut short or makes no sense is refused") {
+  test::Workspace folder;
+  for (const std::string extension : {".gbs", ".nw"}) {
+    const std::string text = test::file_text(test::sample("basis/ecp" + extension));
+    const std::string cut = text.substr(0, text.rfind('\n', text.find("3.6813579")));
+    test::check_mentions(basis_refusal(folder.write("cut", cut), "Na"), {"cut short"});
+    std::string negative = text;
+    negative.insert(negative.find("243.36"), "-");
+    test::check_mentions(basis_refusal(folder.write("negative", negative), "Na"), {"ECP", "-243"});
+  }
+  const std::string text = test::file_text(test::sample("basis/ecp.nw"));
+  const std::string uncounted =
+      text.substr(0, text.find("Na nelec")) + text.substr(text.find("Na ul"));
+  test::check_mentions(basis_refusal(folder.write("uncounted", uncounted), "Na"), {"electrons"});
 }
 
 TEST_CASE("a Gaussian94 scale factor multiplies the exponents by its square") {
@@ -146,10 +171,10 @@ TEST_CASE("every listed set parses, psi4-data's too, but for entries that are fa
       const bool known =
           (entry.name == "def2-qzvp-ri" && z == 20) ||
           ((entry.name == "def2-tzvpd-ri" || entry.name == "def2-tzvppd-ri") && z == 72);
-      if (!element.needs_ecp && !known) CHECK(element.fault == "");
+      if (entry.bundled || (!element.core_potential && !known)) CHECK(element.fault == "");
     }
   }
-  CHECK(bundled == 28);
+  CHECK(bundled == 57);
 }
 
 TEST_CASE("random basis sets come back from each format") {

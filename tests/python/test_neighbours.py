@@ -7,6 +7,7 @@ from ase.collections import g2
 from ase.units import Bohr, Hartree
 from common import SMALL, ModuleTest
 from pyscf import gto, scf
+from pyscf.dispersion import dftd3, dftd4
 
 import oepdh
 from oepdh.ase import Oepdh
@@ -29,6 +30,7 @@ class Neighbours(ModuleTest):
             self.energy(HYDROXYL, **state),
             self.energy([(8, np.zeros(3)), (1, [0, 0, 0.97 / Bohr])], units="bohr", **state),
             self.energy("1 3\nO 0 0 0\nH 0 0 0.97"),
+            self.energy("O 0 0 0; H 0 0 0.97", charge=1.0, multiplicity=3),
         ):
             self.assertAlmostEqual(found, expected, delta=2e-7)
         ghost = gto.M(atom="He 0 0 0; ghost-He 0 0 1.5", basis="cc-pvdz", verbose=0)
@@ -59,6 +61,15 @@ class Neighbours(ModuleTest):
         self.assertLess(correlated, energy - 4)
         atoms.info["charge"] = 1
         self.assertGreater(atoms.get_potential_energy(), correlated + 10)
+
+    def test_dispersion_is_that_of_grimmes_own_wrappers(self):
+        mole = gto.M(atom="O 0 0 0; H 0 0 0.97; Ar 0 3 0", basis="6-31g", charge=-1, verbose=0)
+        for recipe, theirs in (
+            ("b2plyp-d3bj", dftd3.DFTD3Dispersion(mole, "b2plyp")),
+            ("revdsd-pbep86-d4", dftd4.DFTD4Dispersion(mole, "revdsdpbep86")),
+        ):
+            ours = oepdh.run(mole, recipe, basis="6-31g", accuracy="fast").energy.dispersion
+            self.assertAlmostEqual(ours, float(theirs.get_dispersion()["energy"]), 12)
 
     def test_the_order_of_imports_does_not_matter(self):
         ours = "import oepdh; a = oepdh.run('h2o', 'blyp', basis='6-31g').energy.total"

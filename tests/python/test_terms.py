@@ -64,6 +64,28 @@ class Terms(ModuleTest):
             with self.assertRaisesRegex(oepdh.InputError, words):
                 oepdh.run("Ne", recipe, set={f"exchange.0.{key}": -1}, **options)
 
+    def test_saved_points_and_derived_attributes_follow_a_terms_state(self):
+        @dataclasses.dataclass
+        class Constant(oepdh.Term):
+            kind = "constant"
+            potential = "none"
+            root: float = 1
+            shift: tuple = (0,)
+
+            def __post_init__(self):
+                self.square = self.root**2
+
+            def evaluate(self, context, derivative):
+                return self.square + self.shift[0]
+
+        recipe = {"extends": "hf", "correlation": [{"kind": "constant"}]}
+        options = {"vary": {"correlation.0.root": [1, 3]}, "checkpoint": "state", "basis": "6-31g"}
+        for term, expected in (Constant(), [1, 9]), (Constant(shift=(2,)), [3, 11]):
+            scan = oepdh.scan("He", recipe, terms=term, **options)
+            self.assertEqual([point.energy.correlation for point in scan.points], expected)
+        with self.assertWarnsRegex(oepdh.ResultWarning, "not used"):
+            oepdh.run("He", "hf", terms=[Constant], basis="6-31g")
+
     def test_slips_are_caught(self):
         class WrongSign(MyMp2):
             def expectation(self, context, channel, orbital):
@@ -77,7 +99,7 @@ class Terms(ModuleTest):
         for term, words in (WrongSign, "sign is wrong"), (Triangle, "not symmetric"):
             with self.assertRaisesRegex(oepdh.TermError, words):
                 oepdh.check_term(term)
-        with self.assertRaisesRegex(RuntimeError, "not symmetric"):
+        with self.assertRaisesRegex(oepdh.TermError, "not symmetric"):
             oepdh.run("He", terms=[Triangle], set=USE_MINE, **SMALL)
 
     def test_an_exception_in_a_term_ends_even_a_scan(self):

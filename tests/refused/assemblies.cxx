@@ -9,7 +9,7 @@ using Inverse = Any<Slot::regularizer>;
 using Homo = Any<Slot::homo_condition>;
 
 Pipeline<Correlation, Exchange> swapped_terms;
-Pipeline<Exchange, Correlation, Homo, Inverse, Basis, Reference, Basis> swapped_slots;
+Pipeline<Exchange, Correlation, Homo, Inverse, Basis, Reference, Basis, Basis> swapped_slots;
 Pipeline<Exchange, Correlation, Reference, Basis> half_an_oep;
 Pipeline<Exchange, Correlation, Any<Slot::reference, open>, Any<Slot::expander, open>, Inverse,
          Any<Slot::homo_condition, open>>

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import oepdh
-from oepdh.results import Array
+from oepdh import Array
 
 
 def pairs(

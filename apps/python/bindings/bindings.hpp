@@ -11,6 +11,7 @@ namespace py = pybind11;
 /// Carries a Python exception, such as KeyboardInterrupt, through a job. As an Interrupted, it is
 /// never taken for a failed step.
 struct [[gnu::visibility("hidden")]] RaisedInPython : Interrupted {
+  // NOLINTNEXTLINE(bugprone-throw-keyword-missing): it is kept, to be raised later.
   explicit RaisedInPython(py::error_already_set raised) : error(std::move(raised)) {}
   py::error_already_set error;
 };

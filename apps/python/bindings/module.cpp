@@ -22,6 +22,8 @@ void translate_exception(
     const bool unstable = error.cause() == ConvergenceError::Cause::unstable;
     raise(error_class("ConvergenceError")(error.what(), unstable ? "unstable" : "not_converged",
                                           error.iterations()));
+  } catch (const PolicyError& error) {
+    raise(error_class("TermError")(error.what()));
   }
 }
 

@@ -101,7 +101,7 @@ detail::Assembly assemble_with(const py::list& adapters, const Recipe& source) {
   detail::Assembly assembly = standard_policies().erased().assemble(rest);
   assembly.source = source;
   const detail::Parameters parameters(source);
-  auto term = assembly.model.terms.begin();
+  auto term = std::ranges::find(assembly.model.terms, false, &ModelTerm::only_for_orbitals);
   for (const detail::TermsKey& key : detail::terms_keys) {
     for (std::size_t index = 0; index < (source.*key.member).size(); ++index, ++term) {
       const TermChoice& choice = (source.*key.member)[index];
@@ -110,6 +110,11 @@ detail::Assembly assemble_with(const py::list& adapters, const Recipe& source) {
       *term = configured_term(adapter, choice, parameters,
                               std::string(key.name) + "." + std::to_string(index),
                               (assembly.resolved.*key.member)[index]);
+      if (source.orbitals && term->treatment == Treatment::local) {
+        throw InputError(
+            "'" + term->kind +
+            "' is evaluated on the orbitals of another recipe; give it potential = \"none\"");
+      }
       // A scan's saved points then go with the code that made them.
       assembly.resolved.description += adapter.attr("fingerprint").cast<std::string>();
     }

@@ -6,15 +6,19 @@
 Keywords are the flags of the command, and a result's attributes are the keys of its JSON.
 """
 
+import contextlib
+import importlib.metadata
+import os
 from pathlib import Path
 
 from . import _core
-from .errors import ConvergenceError, Error, InputError, ResultWarning
+from .errors import ConvergenceError, Error, InputError, ResultWarning, TermError
 from .jobs import invert, run, scan
-from .results import Record, Result
-from .terms import Context, Orbitals, Term, TermError, check_term
+from .results import Array, Record, Result
+from .terms import Context, Orbitals, Term, check_term
 
 __all__ = [
+    "Array",
     "Context",
     "ConvergenceError",
     "Error",
@@ -34,6 +38,10 @@ __all__ = [
 __version__ = _core.version()
 
 _core.prefer_data_root(str(Path(_core.__file__).parent / "data"))
+# The extra "dispersion" installs Grimme's libraries beside this package.
+with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+    _libraries = Path(str(importlib.metadata.distribution("pyscf-dispersion").locate_file("")))
+    os.environ.setdefault("OEPDH_DISPERSION_DIR", str(_libraries))
 
 
 def recipe_names() -> list[str]:

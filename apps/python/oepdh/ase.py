@@ -21,6 +21,11 @@ class Oepdh(Calculator):  # type: ignore[misc]
     discard_results_on_any_change = True
     result: Result | None = None
 
+    def todict(self, skip_default: bool = True) -> dict[str, Any]:
+        # A trajectory stores these as JSON, which holds no code.
+        stored: dict[str, Any] = super().todict(skip_default)
+        return {key: value for key, value in stored.items() if key not in ("terms", "log")}
+
     def check_state(self, atoms: Any, tol: float = 1e-15) -> list[str]:
         # ASE does not compare `info`.
         changes: list[str] = super().check_state(atoms, tol)

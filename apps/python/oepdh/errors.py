@@ -29,5 +29,9 @@ class ConvergenceError(Error, RuntimeError):
         self.iterations = iterations
 
 
+class TermError(Error, RuntimeError):
+    """A term does not keep its contract. The message says what to change."""
+
+
 class ResultWarning(UserWarning):
     """Something to know of a result, such as a failed point of a scan."""

@@ -10,10 +10,9 @@ from .errors import ConvergenceError, Error, InputError, ResultWarning
 from .molecules import frames, is_atom, is_foreign_molecule
 from .options import InvertOptions, Path, RecipeLike, RunOptions, ScanOptions, flags, recipe_source
 from .results import Result
-from .terms import Adapter, Term
+from .terms import Adapter, Terms, adapters
 
 Log = Callable[[str], object] | None
-Terms = Iterable[Term | type[Term]]
 
 
 def _error(result: Result) -> Error:
@@ -26,6 +25,13 @@ def _error(result: Result) -> Error:
     return error
 
 
+def _unused_kinds(own: Iterable[Adapter], result: Result) -> list[str]:
+    points = result.points if result.command == "scan" else [result]
+    energies = [point.energy for point in points if point.converged and "energy" in point]
+    used = {term.kind for energy in energies for term in energy.terms}
+    return [adapter.kind for adapter in own if energies and adapter.kind not in used]
+
+
 def _execute(
     command: str,
     inputs: Sequence[str | _core.Molecule],
@@ -35,8 +41,13 @@ def _execute(
     options: dict[str, Any],
 ) -> Result:
     sources = [recipe_source(recipe) for recipe in recipes]
-    adapters: list[object] = [Adapter(term) for term in terms]
-    result = Result(_core.execute(command, flags(options), inputs, sources, adapters, log))
+    if log is not None and not callable(log):
+        raise InputError("log must take a line of text, as print does")
+    own = adapters(terms)
+    result = Result(_core.execute(command, flags(options), inputs, sources, list(own), log))
+    for kind in _unused_kinds(own, result):
+        message = f"the recipe does not name the kind '{kind}', so that term was not used"
+        warnings.warn(message, ResultWarning, stacklevel=3)
     for message in result.warnings:
         warnings.warn(message, ResultWarning, stacklevel=3)
     failed_points = sum(bool(point.errors) for point in result.points) if command == "scan" else 0
@@ -67,7 +78,7 @@ def run(
 
 def scan(
     molecules: Any,
-    recipe: RecipeLike | Sequence[RecipeLike] = (),
+    recipe: RecipeLike | Sequence[RecipeLike] | None = None,
     *,
     terms: Terms = (),
     log: Log = None,
@@ -83,6 +94,7 @@ def scan(
     if molecules and is_atom(molecules[0]):
         molecules = [molecules]
     inputs = [frame for molecule in molecules for frame in frames(molecule, {**options})]
+    recipe = () if recipe is None else recipe
     recipes = [recipe] if isinstance(recipe, str) or not isinstance(recipe, Sequence) else recipe
     return _execute("scan", inputs, recipes, terms, log, {**options})
 

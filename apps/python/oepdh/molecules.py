@@ -51,10 +51,8 @@ def _from_ase(atoms: Any, stated: Iterable[str]) -> _core.Molecule:
 def _from_pyscf(molecule: Any, stated: Iterable[str]) -> _core.Molecule:
     if hasattr(molecule, "lattice_vectors"):
         raise InputError("oepdh has no periodic systems; give a Mole, not a Cell")
-    if molecule.has_ecp():
-        raise InputError("the molecule has an effective core potential, which oepdh lacks")
-    if "basis" not in stated and molecule.basis != "sto-3g":
-        message = "the basis of a PySCF molecule is not applied; name one with basis="
+    if "basis" not in stated:
+        message = "the basis and ECP of a PySCF molecule are not applied; name a set with basis="
         warnings.warn(message, ResultWarning, stacklevel=5)
     atoms = []
     for index, position in enumerate(molecule.atom_coords()):
@@ -77,10 +75,15 @@ def _rows(atoms: Iterable[Any]) -> str:
     return "\n".join(lines)
 
 
+def _is_geometry(text: str) -> bool:
+    """Rows of atoms may also stand on one line, parted by semicolons."""
+    return "\n" in text or (len(text.split()) >= 4 and not os.path.lexists(text))
+
+
 def frames(source: Any, options: dict[str, Any]) -> list[str | _core.Molecule]:
     """A name or path stays as it is. Text and lists are in the unit of `options`."""
     stated = [key for key, value in options.items() if value is not None]
-    if isinstance(source, os.PathLike) or (isinstance(source, str) and "\n" not in source):
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and not _is_geometry(source)):
         return [os.fspath(source)]
     if hasattr(source, "get_atomic_numbers"):
         return [_from_ase(source, stated)]
@@ -91,5 +94,6 @@ def frames(source: Any, options: dict[str, Any]) -> list[str | _core.Molecule]:
             "a molecule is a name, a file, a geometry's text, a list of atoms, ASE's Atoms or "
             f"PySCF's Mole, not {type(source).__name__}"
         )
-    text = source if isinstance(source, str) else _rows(source)
+    text = source.replace(";", "\n") if isinstance(source, str) and "\n" not in source else source
+    text = text if isinstance(source, str) else _rows(source)
     return list(_core.parse_molecules(text, str(options.get("units")).lower() == "bohr"))

@@ -26,7 +26,7 @@ class CommonOptions(TypedDict, total=False):
 
 
 class CalculationOptions(CommonOptions, total=False):
-    basis: Path
+    basis: Path | Mapping[str, Path]
     uncontract: bool
     charge: int
     multiplicity: int
@@ -119,7 +119,18 @@ def flags(options: Mapping[str, Any]) -> list[str]:
         flag = "--" + key.replace("_", "-")
         if key in ("help", "version"):
             raise InputError(f"{key} is no keyword of a job")
-        if isinstance(value, bool | np.bool_) or value is None:
+        if key == "spin":
+            raise InputError("programs disagree on what spin means; give multiplicity, 2S + 1")
+        if key == "points" and not isinstance(value, str | os.PathLike | None):
+            raise InputError("points names a file; for an array, use result.field(name, points)")
+        if key == "stability" and isinstance(value, bool):
+            words.append(f"{flag}={'follow' if value else 'off'}")
+        elif key in ("basis", "density_fit") and isinstance(value, Mapping):
+            sets = [f"{'' if e == 'default' else f'{e}='}{_word(s)}" for e, s in value.items()]
+            words.append(f"{flag}={','.join(sets)}")
+        elif isinstance(value, float) and value.is_integer():
+            words.append(f"{flag}={value:.0f}")
+        elif isinstance(value, bool | np.bool_) or value is None:
             words += [flag] * bool(value)
         elif isinstance(value, Mapping):
             spell = _joined if key == "vary" else _word

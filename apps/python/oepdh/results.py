@@ -51,6 +51,9 @@ class Record:
     def __repr__(self) -> str:
         return f"Record({self._items})"
 
+    def keys(self) -> list[str]:
+        return list(self._items)
+
     def to_dict(self) -> dict[str, Any]:
         """As plain Python values, which can be pickled or written as JSON."""
         return dict(self._items)

@@ -4,15 +4,17 @@ import copy
 import dataclasses
 import hashlib
 import inspect
+import pickle
+import sys
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from .errors import Error, InputError
+from .errors import InputError, TermError
 from .results import Array
 
 Option = bool | int | float | str
@@ -95,6 +97,15 @@ class Term:
     potential: str = "local"
     exchange_hole: ClassVar[bool] = False
     """Whether its potential holds that of a whole exchange hole, with the −1/r tail."""
+    _source: ClassVar[str] = ""
+
+    def __init_subclass__(cls) -> None:
+        # Read now: later, the file may no longer hold the code that was loaded.
+        try:
+            source = inspect.getsource(sys.modules[cls.__module__])
+        except (KeyError, OSError, TypeError):
+            source = uuid.uuid4().hex
+        cls._source += source
 
     def evaluate(
         self, context: Context, derivative: bool
@@ -113,6 +124,14 @@ class Term:
         """May raise InputError for options that make no sense."""
 
 
+Terms = Term | type[Term] | Iterable[Term | type[Term]]
+
+
+def _is_real(value: Any, dimensions: int) -> bool:
+    array = np.asarray(value)
+    return array.ndim == dimensions and array.dtype.kind in "fi"
+
+
 class Adapter:
     """A Term as the C++ side reads it."""
 
@@ -125,6 +144,8 @@ class Adapter:
             raise InputError(f"the slot of '{self.kind}' must be exchange or correlation")
         if self.term.potential not in ("local", "none"):
             raise InputError(f"the potential of '{self.kind}' must be local or none")
+        if reserved := {"kind", "weight"} & set(self._values()):
+            raise InputError(f"rename the field '{min(reserved)}' of '{self.kind}': recipes use that key")
         self.term.validate()
         self.is_local = self.term.potential == "local"
         self.exchange_hole = bool(self.term.exchange_hole)
@@ -133,7 +154,8 @@ class Adapter:
     def _values(self) -> dict[str, Any]:
         term: Any = self.term
         fields = dataclasses.fields(term) if dataclasses.is_dataclass(term) else ()
-        return {name: getattr(term, name) for name in ["potential", *(f.name for f in fields)]}
+        names = ["potential", *(field.name for field in fields if field.init)]
+        return {name: getattr(term, name) for name in names}
 
     @property
     def options(self) -> dict[str, Option]:
@@ -146,37 +168,51 @@ class Adapter:
         }
 
     def with_options(self, options: Mapping[str, Option]) -> "Adapter":
-        term = copy.copy(self.term)
-        for name, value in options.items():
-            object.__setattr__(term, name, value)
+        term: Any = self.term
+        changed = {name: value for name, value in options.items() if value != getattr(term, name)}
+        if dataclasses.is_dataclass(term) and not isinstance(term, type):
+            # Through the constructor, so that __post_init__ sees the new values.
+            names = {field.name for field in dataclasses.fields(term)}
+            if fields := {name: value for name, value in changed.items() if name in names}:
+                term = dataclasses.replace(term, **fields)
+        term = copy.copy(term)
+        object.__setattr__(term, "potential", options["potential"])
         return Adapter(term)
 
     @property
     def fingerprint(self) -> str:
-        """Changes with the file that defines the term. Without such a file it never repeats."""
+        """Changes with the term's file and its attributes. Where those are hidden, it never repeats."""
         try:
-            source = inspect.getsource(inspect.getmodule(type(self.term)) or type(self.term))
-        except (OSError, TypeError):
-            source = uuid.uuid4().hex
-        return f"With '{self.kind}' in Python ({hashlib.sha256(source.encode()).hexdigest()[:12]})."
+            state = pickle.dumps(vars(self.term))
+        except (pickle.PicklingError, AttributeError, TypeError):
+            state = uuid.uuid4().bytes
+        digest = hashlib.sha256((type(self.term).__qualname__ + self.term._source).encode() + state)
+        return f"With '{self.kind}' in Python ({digest.hexdigest()[:12]})."
 
     def evaluate(self, context: _core.Context, derivative: bool) -> tuple[float, list[Array]]:
-        result = self.term.evaluate(Context(context), derivative)
-        energy, slopes = result if isinstance(result, tuple) else (result, ())
-        matrices = [np.asarray(matrix) for matrix in slopes] if derivative else []
-        if np.iscomplexobj(energy) or any(m.ndim != 2 or np.iscomplexobj(m) for m in matrices):
+        result: Any = self.term.evaluate(Context(context), derivative)
+        paired = isinstance(result, tuple | list) and len(result) == 2
+        energy, slopes = result if paired else (result, None)
+        if not _is_real(energy, 0):
+            raise TermError(f"evaluate() of '{self.kind}' must return a real energy, or (energy, [G])")
+        matrices = list(slopes) if derivative and slopes is not None else []
+        if not all(_is_real(m, 2) for m in matrices) or (derivative and self.is_local and not matrices):
             raise TermError(
-                f"'{self.kind}' must give a real energy, and a list with a real matrix for each "
-                "channel"
+                f"evaluate() of '{self.kind}' must return (energy, [G]), with a real matrix for "
+                'each channel; a term without a derivative needs potential = "none"'
             )
-        return float(energy), [matrix.astype(float) for matrix in matrices]
+        return float(energy), [np.asarray(matrix, dtype=float) for matrix in matrices]
 
     def expectation(self, context: _core.Context, channel: int, orbital: int) -> float:
         return float(self.term.expectation(Context(context), channel, orbital))
 
 
-class TermError(Error, AssertionError):
-    """A term does not keep its contract. The message says what to change."""
+def adapters(terms: Terms) -> list[Adapter]:
+    listed = [Adapter(term) for term in (terms if isinstance(terms, Iterable) else [terms])]
+    names = [(adapter.slot, adapter.kind.lower()) for adapter in listed]
+    if len(set(names)) < len(names):
+        raise InputError("two terms have the same kind, so a recipe could not tell them apart")
+    return listed
 
 
 def check_term(term: Term | type[Term]) -> list[str]:

@@ -5,7 +5,8 @@
 
 namespace oepdh {
 
-/// E_c[n_1/λ], with n_γ(r) = γ³ n(γr) and λ the `coupling`.
+/// E_c[n_1/λ], with n_γ(r) = γ³ n(γr) and λ the `coupling`. With `hybrid_part`, `functional` is a
+/// hybrid, and this is its correlation.
 struct LibxcCorrelation {
   static constexpr Slot slot = Slot::correlation;
   static constexpr std::string_view kind = "libxc";
@@ -17,10 +18,11 @@ struct LibxcCorrelation {
       "Savin, J. Chem. Phys. 134, 064113 (2011)";
 
   BOOST_HANA_DEFINE_STRUCT(LibxcCorrelation, (std::string, functional),
-                           (LibxcParameters, parameters), (double, coupling));
+                           (LibxcParameters, parameters), (double, coupling), (bool, hybrid_part));
 
-  explicit LibxcCorrelation(std::string name) : functional(std::move(name)), coupling(1) {}
-  LibxcCorrelation() : coupling(1) {}
+  explicit LibxcCorrelation(std::string name)
+      : functional(std::move(name)), coupling(1), hybrid_part(false) {}
+  LibxcCorrelation() : coupling(1), hybrid_part(false) {}
 
   [[nodiscard]] Semilocal semilocal() const;
   [[nodiscard]] std::string label() const;

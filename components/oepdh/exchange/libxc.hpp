@@ -5,6 +5,7 @@
 
 namespace oepdh {
 
+/// With `hybrid_part`, `functional` is a hybrid, and this is its semilocal exchange.
 struct LibxcExchange {
   static constexpr Slot slot = Slot::exchange;
   static constexpr std::string_view kind = "libxc";
@@ -13,13 +14,14 @@ struct LibxcExchange {
   static constexpr std::string_view citation =
       "Lehtola, Steigemann, Oliveira and Marques, SoftwareX 7, 1 (2018)";
 
-  BOOST_HANA_DEFINE_STRUCT(LibxcExchange, (std::string, functional), (LibxcParameters, parameters));
+  BOOST_HANA_DEFINE_STRUCT(LibxcExchange, (std::string, functional), (LibxcParameters, parameters),
+                           (bool, hybrid_part));
 
-  explicit LibxcExchange(std::string name) : functional(std::move(name)) {}
-  LibxcExchange() = default;
+  explicit LibxcExchange(std::string name) : functional(std::move(name)), hybrid_part(false) {}
+  LibxcExchange() : hybrid_part(false) {}
 
   [[nodiscard]] Semilocal semilocal() const {
-    return libxc_functional(functional, parameters, LibxcPart::exchange);
+    return libxc_term(functional, parameters, LibxcPart::exchange, hybrid_part);
   }
   [[nodiscard]] std::string label() const { return functional; }
   [[nodiscard]] static Treatment treatment() { return Treatment::density_matrix; }

@@ -62,13 +62,22 @@ Density relaxed_density(const Model& model, const System& system, const Solution
       throw InputError(fmt::format("no relaxed density: '{}' gives no derivative", term->label));
     }
     if (const auto fault = fault_in(part, *term, context, Need::derivative)) {
-      throw std::logic_error(fmt::format("the term '{}' {}", term->label, *fault));
+      throw PolicyError(fmt::format("the term '{}' {}", term->label, *fault));
     }
     for (std::size_t s = 0; s < by_potential.size(); ++s) {
       by_potential[s] += term->weight * part.by_potential[s];
       if (!part.by_core_hamiltonian.empty()) {
         density.channels[s] += term->weight * part.by_core_hamiltonian.at(s);
       }
+    }
+  }
+  // The orbitals make an energy stationary that holds these terms, and ours does not.
+  for (const ModelTerm* term : detail::active_terms(model, Treatment::density_matrix)) {
+    if (!term->only_for_orbitals) continue;
+    const Contribution part = term->evaluate(context, Need::derivative);
+    for (int s = 0; s < context.channel_count(); ++s) {
+      by_potential[s] -=
+          term->weight * potential_derivative(context.orbitals(s), part.by_density.at(s));
     }
   }
   const SpinMatrices change = detail::with_orbital_response(model, context, by_potential);

@@ -109,7 +109,12 @@ Potentials potential_values(const Model& model, const System& system, const Solu
 
 std::vector<std::string> potential_notes(const Model& model) {
   std::vector<std::string> notes;
+  if (!model.orbitals_name.empty()) {
+    notes.push_back("the potentials are those of " + model.orbitals_name +
+                    ", which makes the orbitals");
+  }
   for (const ModelTerm& term : model.terms) {
+    if (!model.orbitals_name.empty() && !term.only_for_orbitals) continue;
     const std::string_view part = term.slot == Slot::exchange ? "vx" : "vc";
     if (!has_local_potential(term)) {
       notes.push_back(

@@ -33,9 +33,10 @@ std::optional<ChargedLevel> easiest_level(const Model& model, const Context& con
     const Orbitals& orbitals = context.orbitals(channel);
     const Level level = electron == Electron::added ? orbitals.lumo() : orbitals.homo();
     if (level.count == 0) continue;
-    ChargedLevel found{channel, orbitals.energies.segment(level.first, level.count).mean()};
+    ChargedLevel found{channel, orbitals.energies.segment(level.first, level.count).mean(),
+                       model.orbitals_name.empty()};
     for (const ModelTerm* term : detail::active_terms(model, Treatment::after_scf)) {
-      if (term->expectation) {
+      if (term->expectation && model.orbitals_name.empty()) {
         found.energy += term->weight * detail::checked_expectation(*term, context, channel, level);
       } else {
         found.has_estimate = false;

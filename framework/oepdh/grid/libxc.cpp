@@ -10,6 +10,7 @@
 #include <memory>
 
 #include "oepdh/grid/detail/libxc_call.hpp"
+#include "oepdh/grid/detail/libxc_limits.hpp"
 #include "oepdh/grid/detail/pmgb06.hpp"
 #include "oepdh/support/detail/suggest.hpp"
 #include "oepdh/support/errors.hpp"
@@ -27,40 +28,23 @@ int libxc_number(const std::string& name) {
     throw InputError(R"(a libxc term needs a name, such as functional = "gga_x_b88")");
   const int number = xc_functional_get_number(name.c_str());
   if (number > 0) return number;
-  std::vector<std::string> buffers(xc_number_of_functionals(),
-                                   std::string(xc_maximum_name_length() + 1, '\0'));
-  std::vector<char*> pointers;
-  for (std::string& buffer : buffers) pointers.push_back(buffer.data());
-  xc_available_functional_names(pointers.data());
-  throw InputError(
-      detail::unknown_name("libxc functional", name, {pointers.begin(), pointers.end()}));
+  throw InputError(detail::unknown_name("libxc functional", name, libxc_names()));
 }
 
-/// Why we cannot use all of a functional; empty when we can.
-std::string libxc_obstacle(const xc_func_info_type& info, LibxcPart part) {
-  if (info.family >= XC_FAMILY_HYB_GGA) {
-    return "is a hybrid with exact exchange of its own; build it from an `exact` term and its "
-           "semilocal parts";
+/// Whether libxc evaluates a functional as a weighted sum of others, and by nothing else.
+bool is_sum_of_parts(const xc_func_type& functional) {
+  const xc_func_info_type& info = *functional.info;
+  return functional.mix_coef != nullptr && !info.lda && !info.gga && !info.mgga;
+}
+
+bool has_part(const xc_func_type& functional, LibxcPart part) {
+  const auto belongs = [&](const xc_func_type* one) {
+    return (one->info->kind == XC_CORRELATION) == (part == LibxcPart::correlation);
+  };
+  if (!detail::is_libxc_hybrid(*functional.info) || !is_sum_of_parts(functional)) {
+    return belongs(&functional);
   }
-  if (info.family > XC_FAMILY_MGGA) return "is no LDA, GGA or meta-GGA; choose one that is";
-  if ((info.flags & XC_FLAGS_VV10) != 0) {
-    return "needs VV10 nonlocal correlation, which oepdh lacks; choose a purely semilocal one";
-  }
-  if ((info.flags & XC_FLAGS_NEEDS_LAPLACIAN) != 0) {
-    return "needs the Laplacian of the density, which oepdh lacks; choose one that uses τ alone";
-  }
-  if ((info.flags & XC_FLAGS_3D) == 0) return "is not for three dimensions; choose one that is";
-  if ((info.flags & XC_FLAGS_HAVE_EXC) == 0 || (info.flags & XC_FLAGS_HAVE_VXC) == 0) {
-    return "is a model potential without an energy; choose one that has both";
-  }
-  if (info.kind == XC_KINETIC) return "is a kinetic energy; choose exchange or correlation";
-  if (part == LibxcPart::exchange && info.kind == XC_CORRELATION) {
-    return "is correlation; put it under [[correlation]]";
-  }
-  if (part == LibxcPart::correlation && info.kind == XC_EXCHANGE) {
-    return "is exchange; put it under [[exchange]]";
-  }
-  return {};
+  return std::any_of(functional.func_aux, functional.func_aux + functional.n_func_aux, belongs);
 }
 
 void set_parameters(xc_func_type& functional, const std::string& name,
@@ -103,9 +87,31 @@ class LibxcForms {
 
   [[nodiscard]] const xc_func_info_type& info() const { return *forms_[0]->info; }
 
+  [[nodiscard]] const xc_func_type& functional() const { return *forms_[0]; }
+
   [[nodiscard]] Family family() const {
-    if (info().family == XC_FAMILY_LDA) return Family::lda;
-    return info().family == XC_FAMILY_GGA ? Family::gga : Family::meta_gga;
+    if ((info().family & (XC_FAMILY_LDA | XC_FAMILY_HYB_LDA)) != 0) return Family::lda;
+    return (info().family & (XC_FAMILY_GGA | XC_FAMILY_HYB_GGA)) != 0 ? Family::gga
+                                                                      : Family::meta_gga;
+  }
+
+  [[noreturn]] void refuse(const std::string& reason) const {
+    throw InputError("the libxc functional '" + name_ + "' " + reason);
+  }
+
+  void require_usable() const {
+    if (const std::string obstacle = detail::libxc_obstacle(functional()); !obstacle.empty())
+      refuse(obstacle);
+  }
+
+  /// Of a sum of parts, gives those of the other kind the weight 0.
+  void keep_only(LibxcPart part) {
+    for (const Handle& form : forms_) {
+      for (int k = 0; is_sum_of_parts(*form) && k < form->n_func_aux; ++k) {
+        const bool is_correlation = form->func_aux[k]->info->kind == XC_CORRELATION;
+        if (is_correlation != (part == LibxcPart::correlation)) form->mix_coef[k] = 0;
+      }
+    }
   }
 
   [[nodiscard]] SemilocalValues evaluate(const Matrix& variables, int order) const {
@@ -145,9 +151,13 @@ class LibxcForms {
 };
 
 Semilocal as_semilocal(const LibxcForms& forms) {
+  const std::string warning = detail::libxc_warning(forms.functional());
   return {forms.family(),
           [forms](const Matrix& variables, int order) { return forms.evaluate(variables, order); },
-          forms.info().kind == XC_EXCHANGE_CORRELATION};
+          forms.info().kind == XC_EXCHANGE_CORRELATION || detail::is_libxc_hybrid(forms.info()),
+          warning.empty() ? ""
+                          : fmt::format("the libxc functional '{}' {}",
+                                        detail::libxc_name(forms.info()), warning)};
 }
 
 }  // namespace
@@ -155,8 +165,16 @@ Semilocal as_semilocal(const LibxcForms& forms) {
 Semilocal libxc_functional(const std::string& name, const LibxcParameters& parameters,
                            LibxcPart part) {
   const LibxcForms forms(name, parameters);
-  if (const std::string obstacle = libxc_obstacle(forms.info(), part); !obstacle.empty()) {
-    throw InputError("the libxc functional '" + name + "' " + obstacle);
+  if (detail::is_libxc_hybrid(forms.info())) {
+    forms.refuse(
+        "is a hybrid with exact exchange of its own; give its name as the recipe, or to `extends`");
+  }
+  forms.require_usable();
+  if (part == LibxcPart::exchange && forms.info().kind == XC_CORRELATION) {
+    forms.refuse("is correlation; put it under [[correlation]]");
+  }
+  if (part == LibxcPart::correlation && forms.info().kind == XC_EXCHANGE) {
+    forms.refuse("is exchange; put it under [[exchange]]");
   }
   if (forms.info().number != XC_LDA_C_PMGB06) return as_semilocal(forms);
   const double mu = parameters.empty() ? xc_func_info_get_ext_params_default_value(&forms.info(), 0)
@@ -166,6 +184,56 @@ Semilocal libxc_functional(const std::string& name, const LibxcParameters& param
         return as_semilocal(LibxcForms(name, {{"_omega", omega}}));
       },
       mu);
+}
+
+std::optional<LibxcMakeup> libxc_makeup(const std::string& name) {
+  if (xc_functional_get_number(name.c_str()) <= 0) return std::nullopt;
+  const LibxcForms forms(name, {});
+  forms.require_usable();
+  const xc_func_type& functional = forms.functional();
+  const func_reference_type* paper = forms.info().refs[0];
+  LibxcMakeup makeup{.name = detail::libxc_name(forms.info()),
+                     .description = forms.info().name,
+                     .citation = paper ? paper->ref : "",
+                     .is_hybrid = detail::is_libxc_hybrid(forms.info()),
+                     .has_exchange = has_part(functional, LibxcPart::exchange),
+                     .has_correlation = has_part(functional, LibxcPart::correlation)};
+  if (!makeup.is_hybrid) return makeup;
+  // libxc's α is the weight at all ranges, and β adds to it at short range.
+  makeup.mu = functional.cam_omega;
+  makeup.long_range = functional.cam_alpha;
+  makeup.short_range = functional.cam_alpha + functional.cam_beta;
+  return makeup;
+}
+
+Semilocal libxc_hybrid_part(const std::string& name, LibxcPart part) {
+  LibxcForms forms(name, {});
+  forms.require_usable();
+  if (!detail::is_libxc_hybrid(forms.info())) forms.refuse("is no hybrid; leave out hybrid_part");
+  if (!has_part(forms.functional(), part)) {
+    forms.refuse(part == LibxcPart::correlation ? "has no correlation apart from its exchange"
+                                                : "has no semilocal exchange");
+  }
+  forms.keep_only(part);
+  return as_semilocal(forms);
+}
+
+Semilocal libxc_term(const std::string& name, const LibxcParameters& parameters, LibxcPart part,
+                     bool hybrid_part) {
+  if (!hybrid_part) return libxc_functional(name, parameters, part);
+  if (parameters.empty()) return libxc_hybrid_part(name, part);
+  throw InputError(
+      "the parameters of a hybrid cannot be set, for its exact exchange would not follow them; "
+      "build it from its parts, as the recipe cam-b3lyp does");
+}
+
+std::vector<std::string> libxc_names() {
+  std::vector<std::string> buffers(xc_number_of_functionals(),
+                                   std::string(xc_maximum_name_length() + 1, '\0'));
+  std::vector<char*> pointers;
+  for (std::string& buffer : buffers) pointers.push_back(buffer.data());
+  xc_available_functional_names(pointers.data());
+  return {pointers.begin(), pointers.end()};
 }
 
 std::string libxc_version() { return xc_version_string(); }

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "oepdh/grid/semilocal.hpp"
 
@@ -18,6 +20,36 @@ enum class LibxcPart { exchange, correlation, any };
 /// its semilocal part.
 Semilocal libxc_functional(const std::string& name, const LibxcParameters& parameters = {},
                            LibxcPart part = LibxcPart::any);
+
+/// How libxc puts a functional together.
+struct LibxcMakeup {
+  std::string name;  ///< As libxc spells it.
+  std::string description;
+  std::string citation;
+  bool is_hybrid = false;
+  /// The weights of exact exchange as r₁₂ goes to 0 and to infinity, joined by erf(μ r₁₂).
+  double short_range = 0;
+  double long_range = 0;
+  double mu = 0;
+  /// Which of libxc_hybrid_part()'s two parts it has; or, of another functional, where it belongs.
+  bool has_exchange = false;
+  bool has_correlation = false;
+};
+
+/// Nothing for a name that libxc lacks. Throws InputError for a functional that we cannot use.
+std::optional<LibxcMakeup> libxc_makeup(const std::string& name);
+
+/// What is left of a hybrid without its exact exchange: its correlation, or all the rest. One that
+/// libxc does not mix from parts is all `exchange`.
+Semilocal libxc_hybrid_part(const std::string& name, LibxcPart part);
+
+/// libxc_functional() or libxc_hybrid_part(). The latter takes no parameters, for its exact
+/// exchange would not follow them.
+Semilocal libxc_term(const std::string& name, const LibxcParameters& parameters, LibxcPart part,
+                     bool hybrid_part);
+
+/// All that libxc has, in lower case.
+std::vector<std::string> libxc_names();
 
 std::string libxc_version();
 

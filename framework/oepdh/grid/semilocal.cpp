@@ -38,27 +38,25 @@ Semilocal weighted_sum(std::vector<std::pair<double, Semilocal>> terms) {
 
 // E[n_γ] = γ⁻³ ∫ f(γ³ n, γ⁸ |∇n|², γ⁵ τ) dr
 Semilocal density_scaled(Semilocal functional, double gamma) {
-  const Family family = functional.family;
-  const bool holds_both_parts = functional.holds_both_parts;
-  return {family,
-          [inner = std::move(functional), gamma](const Matrix& variables, int order) {
-            const Index rows = variables.rows();
-            const Index spins = rows == 3 ? 1 : 2;
-            Vector scale = Vector::Constant(rows, std::pow(gamma, 8));
-            scale.head(spins).setConstant(std::pow(gamma, 3));
-            scale.tail(spins).setConstant(std::pow(gamma, 5));
-            const double volume = std::pow(gamma, -3);
-            SemilocalValues values = inner.evaluate(scale.asDiagonal() * variables, order);
-            values.energy *= volume;
-            for (Index u = 0; u < rows; ++u) {
-              values.first.row(u) *= volume * scale[u];
-              for (Index v = 0; order > 1 && v < rows; ++v) {
-                values.second.row(u + v * rows) *= volume * scale[u] * scale[v];
-              }
-            }
-            return values;
-          },
-          holds_both_parts};
+  Semilocal scaled = functional;
+  scaled.evaluate = [inner = std::move(functional), gamma](const Matrix& variables, int order) {
+    const Index rows = variables.rows();
+    const Index spins = rows == 3 ? 1 : 2;
+    Vector scale = Vector::Constant(rows, std::pow(gamma, 8));
+    scale.head(spins).setConstant(std::pow(gamma, 3));
+    scale.tail(spins).setConstant(std::pow(gamma, 5));
+    const double volume = std::pow(gamma, -3);
+    SemilocalValues values = inner.evaluate(scale.asDiagonal() * variables, order);
+    values.energy *= volume;
+    for (Index u = 0; u < rows; ++u) {
+      values.first.row(u) *= volume * scale[u];
+      for (Index v = 0; order > 1 && v < rows; ++v) {
+        values.second.row(u + v * rows) *= volume * scale[u] * scale[v];
+      }
+    }
+    return values;
+  };
+  return scaled;
 }
 
 }  // namespace oepdh

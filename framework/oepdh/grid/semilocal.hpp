@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -25,8 +26,10 @@ struct Semilocal {
   Family family = Family::lda;
   /// `order` is 1 or 2. Called from several threads at once.
   std::function<SemilocalValues(const Matrix& variables, int order)> evaluate;
-  /// Whether it is exchange and correlation in one, whichever slot it stands in.
-  bool holds_both_parts = false;
+  /// Whether it is more or less than one whole part, as with exchange and correlation in one, so
+  /// that its weight says nothing of how much exchange there is.
+  bool is_mixture = false;
+  std::string warning{};  ///< What a user of it must be told.
 };
 
 /// evaluate(variables, 2). Throws InputError if the functional leaves `second` unfilled.

@@ -44,6 +44,7 @@ ExponentRange product_range(const std::vector<ExponentRange>& orbital, int l) {
 
 int highest_occupied_l(int z) {
   if (z <= 2) return 0;
+  if (z >= 58 && z <= 71) return 3;
   return z <= 20 ? 1 : 2;
 }
 

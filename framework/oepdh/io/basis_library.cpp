@@ -92,8 +92,6 @@ void require_usable(const ElementBasis& element, const std::string& set, int z, 
     throw InputError(
         fmt::format("for {}, the basis {} {}", element_symbol(z), in_quotes(set), reason));
   };
-  if (element.needs_ecp)
-    refuse("needs an effective core potential (ECP); choose an all-electron set");
   if (!element.fault.empty()) throw InputError(element.fault);
   if (element.shells.empty()) refuse("has no functions");
   for (const Shell& shell : element.shells) {
@@ -101,10 +99,15 @@ void require_usable(const ElementBasis& element, const std::string& set, int z, 
     refuse(fmt::format("has functions of l = {}, past the limit of {}; choose a smaller set",
                        shell.l, max_angular_momentum));
   }
-  if (role == BasisRole::orbital && !can_hold_core(element, z)) {
+  if (role == BasisRole::auxiliary) return;
+  if (element.core_potential) {
+    if (const auto fault = detail::core_potential_fault(*element.core_potential, z))
+      refuse("is faulty: " + *fault);
+  } else if (!can_hold_core(element, z)) {
     refuse(
         "has no function for the 1s core, so it is made for an effective core potential (ECP), a "
-        "relativistic Hamiltonian or fitting; choose an all-electron orbital set");
+        "relativistic Hamiltonian or fitting; put its ECP in the file, or choose an all-electron "
+        "orbital set");
   }
 }
 
@@ -147,6 +150,12 @@ BasisSet assemble_basis(const std::string& name, const Molecule& molecule, Basis
       elements[z] = &shelf.entry(set, z);
       require_usable(*elements[z], set, z, role);
       add_basis_warnings(*elements[z], set, basis);
+    }
+    if (auto potential = elements[z]->core_potential;
+        potential && role == BasisRole::orbital && !molecule.atoms[a].ghost) {
+      potential->atom = static_cast<int>(a);
+      potential->centre = molecule.atoms[a].position;
+      basis.core_potentials.push_back(std::move(*potential));
     }
     for (Shell shell : elements[z]->shells) {
       shell.atom = static_cast<int>(a);

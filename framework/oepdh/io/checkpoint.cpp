@@ -62,6 +62,22 @@ std::map<std::string, std::string> read_checkpoint_notes(const std::string& path
   return notes;
 }
 
+void add_core_potentials(const System& system, TrexioContent& content) {
+  content.ecp_z_core.assign(system.molecule().atoms.size(), 0);
+  content.ecp_max_ang_mom_plus_1 = content.ecp_z_core;
+  for (const CorePotential& potential : system.basis().core_potentials) {
+    content.ecp_z_core[potential.atom] = potential.core_electrons;
+    content.ecp_max_ang_mom_plus_1[potential.atom] = potential.local_l;
+    for (const auto [l, power, exponent, coefficient] : potential.terms) {
+      content.ecp_nucleus_index.push_back(potential.atom);
+      content.ecp_ang_mom.push_back(l);
+      content.ecp_power.push_back(power - 2);  // TREXIO's is the power of r itself.
+      content.ecp_exponent.push_back(exponent);
+      content.ecp_coefficient.push_back(coefficient);
+    }
+  }
+}
+
 TrexioContent trexio_system(const System& system) {
   TrexioContent content;
   for (const Atom& atom : system.molecule().atoms) {
@@ -70,6 +86,7 @@ TrexioContent trexio_system(const System& system) {
     content.nucleus_coord.insert(content.nucleus_coord.end(), atom.position.begin(),
                                  atom.position.end());
   }
+  add_core_potentials(system, content);
   content.nucleus_repulsion = system.molecule().nuclear_repulsion();
   content.electron_up_num = system.molecule().spin_counts()[0];
   content.electron_dn_num = system.molecule().spin_counts()[1];

@@ -29,7 +29,13 @@ std::string molden_atoms(const Molecule& molecule) {
     text += fmt::format("{:2} {:4} {:3} {:20.12f}\n", element_symbol(atom.atomic_number), number++,
                         atom.nuclear_charge(), fmt::join(atom.position, " "));
   }
-  return text;
+  // As PySCF writes it. Molden has no place for the potentials themselves.
+  std::string cores;
+  for (int number = 1; const Atom& atom : molecule.atoms) {
+    if (atom.core_electrons > 0) cores += fmt::format("{} : {}\n", number, atom.core_electrons);
+    ++number;
+  }
+  return cores.empty() ? text : text + "[core]\n" + cores;
 }
 
 std::string molden_shells(const BasisSet& basis) {

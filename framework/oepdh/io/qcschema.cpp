@@ -33,7 +33,8 @@ QcJson qcschema_molecule(const AtomicInput& input, const QcJson& request) {
   const Molecule& molecule = input.molecule;
   const auto [alpha, beta] = molecule.spin_counts();
   if (request.contains("molecule")) {
-    const Molecule asked = detail::parse_qcschema_molecule(input.document, "the request");
+    Molecule asked = detail::parse_qcschema_molecule(input.document, "the request");
+    asked.atoms = molecule.atoms;  // With their ECPs, which change the counts.
     if (asked.spin_counts() == molecule.spin_counts()) return request.at("molecule");
   }
   QcJson json{{"schema_name", "qcschema_molecule"},

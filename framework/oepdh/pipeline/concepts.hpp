@@ -92,4 +92,11 @@ concept ResponseKernel = PolicyOf<T, Slot::kernel> && requires(const T& kernel) 
   { kernel.adiabatic_kernel() } -> std::same_as<AdiabaticKernel>;
 };
 
+/// An energy of the nuclei's places alone. It is given no ghost atoms.
+template <class T>
+concept DispersionCorrection = PolicyOf<T, Slot::dispersion> &&
+    requires(const T& correction, const Molecule& molecule) {
+  { correction.energy(molecule) } -> std::same_as<double>;
+};
+
 }  // namespace oepdh

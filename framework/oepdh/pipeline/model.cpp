@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "oepdh/support/errors.hpp"
 
@@ -24,7 +25,34 @@ void validate_beside_local_term(const ModelTerm& term, const ModelTerm& local) {
   }
 }
 
+ModelTerm after_the_scf(ModelTerm term) {
+  if (term.treatment == Treatment::local) {
+    throw InputError("'" + term.label + "' has a local potential, but the orbitals are those of " +
+                     "another recipe; take the potential off it, or leave out [orbitals]");
+  }
+  if (std::exchange(term.treatment, Treatment::after_scf) == Treatment::after_scf) return term;
+  term.evaluate = [evaluate = std::move(term.evaluate)](const Context& context, Need need) {
+    Contribution result = evaluate(context, need);
+    for (int s = 0; need == Need::derivative && s < context.channel_count(); ++s) {
+      result.by_potential.push_back(
+          potential_derivative(context.orbitals(s), result.by_density.at(s)));
+    }
+    return result;
+  };
+  return term;
+}
+
 }  // namespace
+
+Model on_orbitals_of(Model orbitals, const Model& functional) {
+  std::erase_if(orbitals.terms,
+                [](const ModelTerm& term) { return term.treatment == Treatment::after_scf; });
+  for (ModelTerm& term : orbitals.terms) term.only_for_orbitals = true;
+  for (const ModelTerm& term : functional.terms) orbitals.terms.push_back(after_the_scf(term));
+  orbitals.orbitals_name = std::exchange(orbitals.name, functional.name);
+  orbitals.dispersion = functional.dispersion;
+  return orbitals;
+}
 
 bool Model::has(Treatment treatment) const {
   return std::any_of(terms.begin(), terms.end(),

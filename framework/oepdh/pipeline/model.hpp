@@ -26,6 +26,8 @@ struct ModelTerm {
   bool is_fock_exchange = false;
   std::function<double(const System&, int channels)> memory{};
   std::string advice_when_unstable{};
+  /// It shapes the orbitals, but its energy does not count: see on_orbitals_of().
+  bool only_for_orbitals = false;
 };
 
 /// What a Pipeline hands to the solver and the analyses, which are therefore compiled once.
@@ -34,10 +36,16 @@ struct Model {
   std::vector<ModelTerm> terms;  ///< Those of weight 0 too; they are never evaluated.
   std::optional<OepModel> oep{};
   std::optional<AdiabaticKernel> kernel{};
+  std::function<double(const Molecule&)> dispersion{};
+  std::string orbitals_name{};  ///< Of the model that makes the orbitals; empty for this one.
 
   /// Whether a term, of whatever weight, has this treatment.
   [[nodiscard]] bool has(Treatment treatment) const;
 };
+
+/// The model that solves `orbitals`, and then has the energy of `functional` alone. Its terms are
+/// those of the SCF, and then those of `functional`, which all come after it.
+Model on_orbitals_of(Model orbitals, const Model& functional);
 
 /// What is wrong with the form of a term's result, and what to change: its shape, its symmetry, or
 /// a number that is not finite. The solver refuses such a result.

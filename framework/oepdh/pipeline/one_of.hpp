@@ -99,6 +99,10 @@ class OneOf {
       requires(ResponseKernel<First>&&...&& ResponseKernel<Rest>) {
     return visit([](const auto& one) { return one.adiabatic_kernel(); });
   }
+  [[nodiscard]] double energy(const Molecule& molecule) const
+      requires(DispersionCorrection<First>&&...&& DispersionCorrection<Rest>) {
+    return visit([&](const auto& one) { return one.energy(molecule); });
+  }
 
  private:
   std::variant<First, Rest...> chosen_;

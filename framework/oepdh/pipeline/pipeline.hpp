@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <type_traits>
@@ -21,7 +22,8 @@ struct Weighted {
 /// A functional, assembled from policies. Each argument is a policy, a OneOf or Unused.
 template <class ExchangeSlot, class CorrelationSlot, class ReferenceSlot = Unused,
           class ExpanderSlot = Unused, class RegularizerSlot = Unused,
-          class HomoConditionSlot = Unused, class KernelSlot = Unused>
+          class HomoConditionSlot = Unused, class KernelSlot = Unused,
+          class DispersionSlot = Unused>
 struct Pipeline {
  private:
   template <class T>
@@ -43,6 +45,9 @@ struct Pipeline {
                 "A Pipeline's 6th argument must be a HOMO condition (see HomoCondition)");
   static_assert(unused<KernelSlot> || ResponseKernel<KernelSlot>,
                 "A Pipeline's 7th argument must be a response kernel (see ResponseKernel)");
+  static_assert(
+      unused<DispersionSlot> || DispersionCorrection<DispersionSlot>,
+      "A Pipeline's 8th argument must be a dispersion correction (see DispersionCorrection)");
   static_assert(unused_oep_slots == 0 || unused_oep_slots == 4,
                 "An OEP needs all four of reference, expander, regularizer and HOMO condition");
   static_assert(
@@ -57,6 +62,9 @@ struct Pipeline {
   RegularizerSlot regularizer{};
   HomoConditionSlot homo_condition{};
   std::optional<KernelSlot> kernel{};  ///< Without one, see excitation_kernel().
+  std::optional<DispersionSlot> dispersion{};
+  /// The functional whose orbitals this one's terms are evaluated on; null for its own.
+  std::shared_ptr<const Pipeline> orbitals{};
 
   static constexpr bool has_oep = unused_oep_slots == 0;
 
@@ -69,7 +77,8 @@ struct Pipeline {
                typename detail::Extended<Slot::expander, ExpanderSlot, New...>::type,
                typename detail::Extended<Slot::regularizer, RegularizerSlot, New...>::type,
                typename detail::Extended<Slot::homo_condition, HomoConditionSlot, New...>::type,
-               typename detail::Extended<Slot::kernel, KernelSlot, New...>::type>;
+               typename detail::Extended<Slot::kernel, KernelSlot, New...>::type,
+               typename detail::Extended<Slot::dispersion, DispersionSlot, New...>::type>;
 
   /// Throws InputError for a kind, key or value that the policies do not have. An OEP slot that the
   /// recipe leaves out holds its first policy. Members that are no options come from `start`.
@@ -93,19 +102,39 @@ struct Pipeline {
     } else {
       start.kernel.reset();
     }
+    if (!recipe.dispersion) {
+      start.dispersion.reset();
+    } else {
+      if (!start.dispersion) start.dispersion.emplace();
+      read_slot(*start.dispersion, recipe.dispersion, "dispersion");
+    }
+    if (recipe.orbitals) {
+      Recipe own = *recipe.orbitals;
+      own.dispersion.reset();  // It moves no electron, and need not be installed.
+      start.orbitals = std::make_shared<const Pipeline>(
+          from_recipe(own, start.orbitals ? *start.orbitals : Pipeline{}));
+    } else {
+      start.orbitals.reset();
+    }
     return start;
   }
 
   /// The recipe that gives this assembly again, with every option as a plain value.
   [[nodiscard]] Recipe to_recipe() const {
-    return {.name = name,
-            .exchange = record_terms(exchange),
-            .correlation = record_terms(correlation),
-            .reference = detail::record_of(reference),
-            .expander = detail::record_of(expander),
-            .regularizer = detail::record_of(regularizer),
-            .homo_condition = detail::record_of(homo_condition),
-            .kernel = kernel ? detail::record_of(*kernel) : std::nullopt};
+    Recipe recipe{.name = name,
+                  .exchange = record_terms(exchange),
+                  .correlation = record_terms(correlation),
+                  .dispersion = dispersion ? detail::record_of(*dispersion) : std::nullopt};
+    if (orbitals) {
+      recipe.orbitals = std::make_shared<const Recipe>(orbitals->to_recipe());
+      return recipe;
+    }
+    recipe.reference = detail::record_of(reference);
+    recipe.expander = detail::record_of(expander);
+    recipe.regularizer = detail::record_of(regularizer);
+    recipe.homo_condition = detail::record_of(homo_condition);
+    recipe.kernel = kernel ? detail::record_of(*kernel) : std::nullopt;
+    return recipe;
   }
 
   /// Throws InputError for policies that make no sense, alone or together.
@@ -113,6 +142,19 @@ struct Pipeline {
     Model result{.name = name, .terms = {}};
     lower_terms(exchange, result);
     lower_terms(correlation, result);
+    if constexpr (!unused<DispersionSlot>) {
+      if (dispersion) {
+        detail::validate_policy(*dispersion);
+        result.dispersion = [own = *dispersion](const Molecule& atoms) {
+          return own.energy(atoms);
+        };
+      }
+    }
+    if (orbitals) {
+      result = on_orbitals_of(orbitals->model(), result);
+      validate(result);
+      return result;
+    }
     if constexpr (has_oep) {
       if (result.has(Treatment::local)) result.oep = oep_model();
     }
@@ -128,6 +170,7 @@ struct Pipeline {
 
   /// The OEP policies, even when no term is local: Kohn–Sham inversion uses them too.
   [[nodiscard]] OepModel oep_model() const requires has_oep {
+    if (orbitals) return orbitals->oep_model();
     return lower_oep(reference, expander, regularizer, homo_condition);
   }
 

@@ -2,7 +2,16 @@
 
 namespace oepdh {
 
-enum class Slot { exchange, correlation, reference, expander, regularizer, homo_condition, kernel };
+enum class Slot {
+  exchange,
+  correlation,
+  reference,
+  expander,
+  regularizer,
+  homo_condition,
+  kernel,
+  dispersion
+};
 
 /// What an OEP policy declares, as `static constexpr OepTraits traits`, for the rules on which
 /// policies go together. Without the declaration it has these defaults.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -51,10 +52,14 @@ struct Recipe {
   std::optional<PolicyChoice> homo_condition{};
   std::optional<PolicyChoice> kernel{};
   std::vector<std::string> files{};  ///< All that were read, its own last.
+  std::optional<PolicyChoice> dispersion{};
+  /// The recipe whose orbitals this one's terms are evaluated on; null when they are its own.
+  std::shared_ptr<const Recipe> orbitals{};
 };
 
-/// A recipe from a file, or by name from $OEPDH_RECIPE_PATH or the bundled ones. Each override is
-/// "key=value". Like the next two, it throws InputError with the place and the cause.
+/// A recipe from a file, or by name from $OEPDH_RECIPE_PATH or the bundled ones, which include the
+/// oep- and -sc forms of any recipe and the functionals of libxc. Each override is "key=value".
+/// Like the next two, it throws InputError with the place and the cause.
 Recipe load_recipe(const std::string& name_or_file, const std::vector<std::string>& overrides = {});
 
 /// The same from UTF-8 text. `name` is for messages; paths are relative to the working folder.
@@ -65,7 +70,10 @@ Recipe with_overrides(Recipe recipe, const std::vector<std::string>& overrides);
 /// TOML without `extends` that parse_recipe() reads back.
 std::string format_recipe(const Recipe& recipe);
 
-/// The names that load_recipe() knows, sorted.
+/// The names of the recipe files that load_recipe() knows, sorted.
 std::vector<std::string> recipe_names();
+
+/// The forms of a named recipe that load_recipe() derives, such as "oep-pbe0" of "pbe0".
+std::vector<std::string> recipe_forms(const std::string& name);
 
 }  // namespace oepdh

@@ -13,8 +13,9 @@ const Matrix& atomic_cores(const System& system, bool active_outer_core) {
     std::vector<Index> columns;
     for (Index p = 0; p < orbitals.cols(); ++p) {
       const auto [atom, l, m, shells_below] = labels[p];
-      const Configuration core =
-          core_configuration(system.molecule().atoms[atom].nuclear_charge(), active_outer_core);
+      const Atom& own = system.molecule().atoms[atom];
+      const Configuration core = without_core(
+          core_configuration(own.atomic_number, active_outer_core), own.core_electrons);
       if (shells_below < core.electrons.at(l) / (4 * l + 2)) columns.push_back(p);
     }
     return orbitals(Eigen::all, columns);

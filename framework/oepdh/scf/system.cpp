@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "oepdh/integrals/one_electron.hpp"
+#include "oepdh/scf/detail/core_potentials.hpp"
 #include "oepdh/scf/detail/precision.hpp"
 #include "oepdh/scf/detail/stored_integrals.hpp"
 #include "oepdh/support/errors.hpp"
@@ -21,6 +22,10 @@ constexpr double dependence_floor = 1e-7;
 
 System::System(Molecule molecule, BasisSet basis, Settings settings)
     : molecule_(std::move(molecule)), basis_(std::move(basis)), settings_(std::move(settings)) {
+  for (Atom& atom : molecule_.atoms) atom.core_electrons = 0;
+  for (const CorePotential& potential : basis_.core_potentials) {
+    molecule_.atoms.at(potential.atom).core_electrons = potential.core_electrons;
+  }
   validate(molecule_);
   if (settings_.memory == 0) settings_.memory = memory_limit() / 4 * 3;
   if (basis_.size() < molecule_.spin_counts()[0]) refuse_small_basis(basis_.size());
@@ -48,6 +53,7 @@ const Matrix& System::orthonormal_basis() const {
 const Matrix& System::core_hamiltonian() const {
   return cached("system: core", [&] {
     Matrix core = kinetic_matrix(basis_) + nuclear_attraction_matrix(basis_, molecule_);
+    if (!basis_.core_potentials.empty()) core += detail::core_potential_matrix(basis_);
     for (int axis = 0; axis < 3; ++axis) {
       if (settings_.field[axis] != 0) core += settings_.field[axis] * position()[axis];
     }

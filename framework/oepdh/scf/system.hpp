@@ -33,7 +33,7 @@ class System {
   [[nodiscard]] const Matrix& overlap() const;
   /// X with Xᵀ S X = 1: one column for each orbital that linear dependence leaves.
   [[nodiscard]] const Matrix& orthonormal_basis() const;
-  /// Kinetic energy, nuclear attraction and the external field.
+  /// Kinetic energy, nuclear attraction, core potentials and the external field.
   [[nodiscard]] const Matrix& core_hamiltonian() const;
   /// The nuclei's repulsion and their energy in the external field.
   [[nodiscard]] double nuclear_energy() const;

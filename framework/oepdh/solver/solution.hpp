@@ -25,6 +25,7 @@ struct Energy {
   double hartree = 0;
   double exchange = 0;
   double correlation = 0;
+  double dispersion = 0;
 };
 
 struct Discontinuity {

@@ -60,7 +60,8 @@ detail::Workload workload_of(const Model& model, const System& system,
     interactions.insert(term.interaction.label());
     if (term.memory) {
       term_bytes += term.memory(system, channels);
-    } else if (term.treatment != Treatment::density_matrix && !term.is_fock_exchange) {
+    } else if (term.treatment != Treatment::density_matrix && !term.is_fock_exchange &&
+               !term.semilocal) {
       term_bytes += detail::usual_term_memory(system, channels, term.treatment == Treatment::local);
     }
   }
@@ -71,7 +72,15 @@ detail::Workload workload_of(const Model& model, const System& system,
           detail::uses(model, Treatment::local)};
 }
 
-Solution summarise(const Model& model, const detail::Assembler& assembler) {
+double dispersion_energy(const Model& model, Molecule molecule) {
+  if (!model.dispersion) return 0;
+  std::erase_if(molecule.atoms, [](const Atom& atom) { return atom.ghost; });
+  const double energy = model.dispersion(molecule);
+  if (std::isfinite(energy)) return energy;
+  throw InputError("the dispersion energy is not finite; check its parameters");
+}
+
+Solution summarise(const Model& model, const detail::Assembler& assembler, double dispersion) {
   const Context& context = assembler.context();
   Solution solution;
   solution.wavefunction = context.wavefunction();
@@ -84,11 +93,13 @@ Solution summarise(const Model& model, const detail::Assembler& assembler) {
       const Contribution added = detail::checked_evaluate(term, context, Need::energy);
       solution.terms[t] = {term.weight * added.energy, {}, added.details, added.warnings};
     }
+    if (term.only_for_orbitals) continue;
     (term.slot == Slot::exchange ? energy.exchange : energy.correlation) +=
         solution.terms[t].energy;
   }
-  energy.total =
-      energy.nuclear + energy.one_electron + energy.hartree + energy.exchange + energy.correlation;
+  energy.dispersion = dispersion;
+  energy.total = energy.nuclear + energy.one_electron + energy.hartree + energy.exchange +
+                 energy.correlation + dispersion;
   detail::add_frontiers(model, context, solution);
   solution.dipole = context.system().dipole(total_density(solution.wavefunction));
   solution.spin_squared = spin_squared(solution.wavefunction, context.system().overlap());
@@ -116,12 +127,13 @@ Solution solve(const Model& model, const System& system, const SolveOptions& opt
   validate(model);
   validate(options);
   detail::require_memory(system, workload_of(model, system, options));
+  const double dispersion = dispersion_energy(model, system.molecule());
   const std::vector<std::string> early = detail::warnings_about_input(model, system);
   try {
     const detail::State state =
         detail::find_state(model, system, options, given_start(model, system, options));
     const detail::Assembler& assembler = *state.converged.assembler;
-    Solution solution = summarise(model, assembler);
+    Solution solution = summarise(model, assembler, dispersion);
     solution.iterations = state.iterations;
     solution.stability = state.stability;
     for (const auto& warnings :

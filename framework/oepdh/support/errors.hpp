@@ -27,6 +27,12 @@ class ConvergenceError : public std::runtime_error {
   int iterations_;
 };
 
+/// A policy gave a result that breaks its contract: exit status 1.
+class PolicyError : public std::logic_error {
+ public:
+  using std::logic_error::logic_error;
+};
+
 /// A job was asked to stop, through Listener::should_stop.
 class Interrupted : public std::exception {
  public:

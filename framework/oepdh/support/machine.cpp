@@ -8,6 +8,8 @@
 #include <fstream>
 #include <string>
 
+#include "oepdh/support/detail/data_folders.hpp"
+
 namespace oepdh {
 namespace {
 
@@ -43,6 +45,8 @@ std::size_t memory_limit() {
   }
   return limit;
 }
+
+std::string data_directory() { return detail::data_folder(""); }
 
 std::size_t peak_memory() {
   // getrusage's peak survives exec, so it can be the parent's.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 
 namespace oepdh {
 
@@ -12,5 +13,8 @@ int thread_count();
 std::size_t memory_limit();
 /// The most bytes that this process has held.
 std::size_t peak_memory();
+
+/// The folder of the bundled recipes and basis sets. Throws InputError when there is none.
+std::string data_directory();
 
 }  // namespace oepdh

@@ -54,7 +54,7 @@ BasisSet uncontracted(const BasisSet& basis) {
     return a.atom == b.atom && a.l == b.l && std::abs(a.exponents[0] / b.exponents[0] - 1) < 1e-6;
   };
   shells.erase(std::unique(shells.begin(), shells.end(), repeats), shells.end());
-  return {"uncontracted " + basis.name, std::move(shells), basis.warnings};
+  return {"uncontracted " + basis.name, std::move(shells), basis.warnings, basis.core_potentials};
 }
 
 }  // namespace oepdh

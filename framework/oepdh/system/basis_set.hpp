@@ -23,11 +23,31 @@ struct Shell {
   [[nodiscard]] std::vector<double> radial_coefficients() const;
 };
 
+/// An effective core potential (ECP): U_local(r) + Σ_lm |lm⟩ U_l(r) ⟨lm| about one atom.
+struct CorePotential {
+  /// coefficient · r^(power − 2) · exp(−exponent · r²), as basis files give it.
+  struct Term {
+    int l = 0;  ///< `local_l` marks a term of U_local.
+    int power = 2;
+    double exponent = 0;
+    double coefficient = 0;
+
+    bool operator==(const Term&) const = default;
+  };
+
+  int core_electrons = 0;
+  int local_l = 0;  ///< One above the highest projector.
+  std::vector<Term> terms{};
+  int atom = 0;
+  Position centre{};
+};
+
 /// The shells of one molecule, atom by atom.
 struct BasisSet {
   std::string name;
   std::vector<Shell> shells;
   std::vector<std::string> warnings{};  ///< What a report must say of this set.
+  std::vector<CorePotential> core_potentials{};
 
   [[nodiscard]] std::ptrdiff_t size() const;
   /// Each shell's first function, then size().

@@ -66,8 +66,8 @@ Configuration neutral_configuration(int atomic_number) {
 }
 
 std::optional<Configuration> ground_configuration(int atomic_number, int charge) {
-  if (atomic_number > 54 || charge >= atomic_number) return std::nullopt;
   if (charge == 0) return neutral_configuration(atomic_number);
+  if (atomic_number > 54 || charge >= atomic_number) return std::nullopt;
   if (charge < 0) {
     // Ca⁻, Sc⁻, Sr⁻ and Y⁻ bind a p electron.
     if (is_among(atomic_number - charge, {21, 22, 39, 40}) || atomic_number == 46) {
@@ -90,6 +90,25 @@ Configuration core_configuration(int atomic_number, bool active_outer_core) {
   int core = 0;
   for (const int noble : noble_gases) core = noble < z ? noble : core;
   return madelung(core);
+}
+
+Configuration without_core(Configuration configuration, int core_electrons) {
+  Configuration core;
+  // A lanthanide's 54 may be 4f⁸ in place of 5s and 5p.
+  const bool noble = core_electrons != 54 || configuration.electrons[f_shell] % 14 == 0;
+  if (noble && std::ranges::count(noble_gases, core_electrons) > 0) {
+    core = madelung(core_electrons);
+  } else {
+    for (const int l : {0, 0, 1, 0, 1, 2, 0, 1, 2, 3, 0, 1, 2, 3}) {
+      const int taken = std::min(core_electrons, 4 * l + 2);
+      core.electrons[l] += taken;
+      core_electrons -= taken;
+    }
+  }
+  for (int l = 0; l < 4; ++l) {
+    configuration.electrons[l] = std::max(0, configuration.electrons[l] - core.electrons[l]);
+  }
+  return configuration;
 }
 
 std::optional<int> lone_atom(const Molecule& molecule) {

@@ -15,8 +15,11 @@ struct Atom {
   int atomic_number = 0;
   Position position{};
   bool ghost = false;  ///< Has the element's basis functions, but no nucleus and no electrons.
+  /// Those that an effective core potential stands for. A System sets it from its basis.
+  int core_electrons = 0;
 
-  [[nodiscard]] int nuclear_charge() const { return ghost ? 0 : atomic_number; }
+  /// Less the core electrons.
+  [[nodiscard]] int nuclear_charge() const { return ghost ? 0 : atomic_number - core_electrons; }
 };
 
 struct Molecule {

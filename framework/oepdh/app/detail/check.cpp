@@ -37,14 +37,19 @@ std::string cpp_literal(const std::string& text) {
 }
 
 std::string app_source(const ErasedPipeline& pipeline, const Assembly& assembly) {
+  const Recipe& own = assembly.resolved;
+  const Recipe& of_orbitals = own.orbitals ? *own.orbitals : own;
   std::vector<std::string> slots;
   for (const TermsKey& key : terms_keys) {
     std::vector<std::string> kinds;
-    for (const TermChoice& term : assembly.resolved.*key.member) kinds.push_back(term.policy.kind);
+    for (const Recipe* recipe : {&own, &of_orbitals}) {
+      for (const TermChoice& term : recipe->*key.member) kinds.push_back(term.policy.kind);
+    }
     slots.push_back(slot_type(pipeline.catalogue, key.name, kinds));
   }
   for (const SlotKey& key : slot_keys) {
-    const PolicyChoice choice = (assembly.resolved.*key.member).value_or(PolicyChoice{});
+    const PolicyChoice choice =
+        (own.*key.member).value_or((of_orbitals.*key.member).value_or(PolicyChoice{}));
     slots.push_back(slot_type(pipeline.catalogue, key.name, {choice.kind}));
   }
   return fmt::format(R"(// Made by `oepdh check --emit-cpp`. Edit the recipe, not this file.
@@ -103,8 +108,11 @@ int check_command(const ErasedPipeline& pipeline, const Arguments& arguments) {
   Recipe shown = assembly.resolved;
   shown.description = assembly.source.description;
   shown.citation = assembly.source.citation;
+  const auto of_orbitals = shown.orbitals ? std::make_shared<Recipe>(*shown.orbitals) : nullptr;
+  shown.orbitals = of_orbitals;
   for (const SlotKey& key : slot_keys) {
-    if (key.section == "oep" && !assembly.model.oep) (shown.*key.member).reset();
+    if (key.section == "oep" && !assembly.model.oep)
+      ((of_orbitals ? *of_orbitals : shown).*key.member).reset();
   }
   std::string text = "# The recipe is valid. This is what it comes to";
   const Parameters parameters(assembly.source);

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "oepdh/app/detail/commands.hpp"
 #include "oepdh/app/detail/console.hpp"
 #include "oepdh/io/basis_library.hpp"
@@ -12,16 +14,35 @@
 namespace oepdh::detail {
 namespace {
 
-std::string recipe_list() {
+/// Those of a recipe's forms that have no line of their own, and that these policies can run.
+std::string forms_note(const std::string& name, const std::vector<std::string>& listed,
+                       const ErasedPipeline& pipeline) {
+  std::vector<std::string> forms;
+  for (const std::string& form : recipe_forms(name)) {
+    if (std::ranges::count(listed, form) > 0) break;
+    try {
+      Recipe recipe = load_recipe(form);
+      recipe.dispersion.reset();  // Whether that is installed does not count.
+      pipeline.assemble(recipe);
+      forms.push_back(form);
+    } catch (const InputError&) {
+      break;
+    }
+  }
+  return forms.empty() ? "" : fmt::format(" [also {}]", fmt::join(forms, ", "));
+}
+
+std::string recipe_list(const ErasedPipeline& pipeline) {
   std::string text;
-  for (const std::string& name : recipe_names()) {
+  const std::vector<std::string> names = recipe_names();
+  for (const std::string& name : names) {
     std::string description;
     try {
-      description = load_recipe(name).description;
+      description = load_recipe(name).description + forms_note(name, names, pipeline);
     } catch (const InputError& error) {
       description = fmt::format("(faulty: {})", error.what());
     }
-    text += fmt::format("{:<16} {}\n", single_line(name), single_line(description));
+    text += fmt::format("{:<18} {}\n", single_line(name), single_line(description));
   }
   return text;
 }
@@ -58,7 +79,7 @@ int list_command(const ErasedPipeline& pipeline, const Arguments& arguments) {
   const std::string topic =
       lower(arguments.operand("one of recipes, components, basis, molecules"));
   if (topic == "recipes") {
-    print_result(recipe_list());
+    print_result(recipe_list(pipeline));
   } else if (topic == "components") {
     print_result(component_list(pipeline.catalogue));
   } else if (topic == "basis") {

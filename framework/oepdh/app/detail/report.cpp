@@ -50,6 +50,14 @@ std::string input_section(const ResultJson& result) {
   if (!inverts) {
     line("", text_at(recipe, "citation"));
     line("Parameters", settings_line(recipe.at("parameters")));
+    if (recipe.contains("dispersion")) {
+      line("Dispersion", text_at(recipe.at("dispersion"), "kind") + " (" +
+                             settings_line(recipe.at("dispersion")) + ")");
+    }
+    if (recipe.contains("orbitals")) {
+      line("Orbitals of",
+           text_at(recipe.at("orbitals"), "name") + ", as are the levels and the determinant");
+    }
   }
   line("Molecule", text_at(molecule, "title"));
   line("", fmt::format("atoms {}, electrons {}, charge {}, multiplicity {}",
@@ -57,6 +65,10 @@ std::string input_section(const ResultJson& result) {
                        number_at(molecule, "charge"), number_at(molecule, "multiplicity")));
   line("Basis", fmt::format("{}: {} spherical functions, {} orbitals", text_at(basis, "name"),
                             number_at(basis, "functions"), number_at(basis, "orbitals")));
+  int in_cores = 0;
+  for (const ResultJson& atom : molecule.at("atoms"))
+    in_cores += atom.at("core_electrons").get<int>();
+  if (in_cores > 0) line("", fmt::format("with ECPs for {} more electrons", in_cores));
   line("Accuracy", text_at(settings, "accuracy") + ", " +
                        (fit.is_null() ? "Cholesky-decomposed integrals"
                                       : "integrals fitted in " + text_at(fit, "name")));
@@ -85,6 +97,7 @@ std::string energy_section(const ResultJson& energy) {
       if (term.contains("details")) text += "      " + settings_line(term.at("details")) + '\n';
     }
   }
+  if (energy.at("dispersion") != 0) line("dispersion", number_at(energy, "dispersion"));
   line("total", number_at(energy, "total"));
   return text;
 }
@@ -147,7 +160,8 @@ std::string dipole_section(const ResultJson& result) {
 
 std::string oep_section(const ResultJson& result) {
   std::string text = "\nOEP\n";
-  for (const auto& slot : result.at("recipe").at("oep").items()) {
+  const ResultJson recipe = result.at("recipe").value("orbitals", result.at("recipe"));
+  for (const auto& slot : recipe.at("oep").items()) {
     const std::string options = settings_line(slot.value());
     text += fmt::format("  {:<28}{}{}\n", slot.key(), text_at(slot.value(), "kind"),
                         options.empty() ? "" : " (" + options + ")");

@@ -7,7 +7,7 @@
 namespace oepdh::detail {
 
 /// A result for a reader. Empty on an MPI rank that has no points of its scan.
-std::string format_report(const Result& result);
+std::string format_report(const Result& found);
 
 std::string format_scan_report(const ResultJson& result);
 

@@ -52,7 +52,7 @@ std::vector<RadialPoint> radial_rule(int count, double scale) {
 std::vector<RadialPoint> radial_rule_for(int z, int first_row_count, double smallest_exponent) {
   double count = first_row_count;
   if (z <= 2) count *= 0.75;
-  if (z > 10) count *= z > 18 ? 1.6 : 1.25;
+  if (z > 10) count *= z > 36 ? 2 : z > 18 ? 1.6 : 1.25;
   const double reach = radial_rule(static_cast<int>(count), radial_scale(z)).back().radius;
   const double stretch = std::clamp(std::sqrt(10 / smallest_exponent) / reach, 1.0, 10.0);
   return radial_rule(static_cast<int>(count * std::sqrt(stretch)), radial_scale(z) * stretch);
@@ -102,7 +102,22 @@ void apply_partition(const std::vector<Atom>& atoms, int owner, std::vector<Grid
 bool has_full_subshells(const Molecule& atom) {
   const auto [alpha, beta] = atom.spin_counts();
   constexpr std::array closed{1, 2, 5, 6, 9};
-  return alpha == beta && std::find(closed.begin(), closed.end(), alpha) != closed.end();
+  return atom.atoms[0].core_electrons == 0 && alpha == beta &&
+         std::find(closed.begin(), closed.end(), alpha) != closed.end();
+}
+
+/// The shells of an atom past argon reach far into its neighbours' cells, and they into its own.
+GridSpec denser_near_heavy_atoms(GridSpec spec, const Molecule& molecule, const Atom& centre) {
+  constexpr double reach = 7;  // In bohr.
+  constexpr int highest_order = 47;
+  const auto is_near_and_heavy = [&](const Atom& atom) {
+    return atom.atomic_number > 18 && distance(atom.position, centre.position) < reach;
+  };
+  if (molecule.atoms.size() == 1 || std::ranges::none_of(molecule.atoms, is_near_and_heavy))
+    return spec;
+  spec.angular_order =
+      std::max(spec.angular_order, std::min(highest_order, spec.angular_order + 12));
+  return spec;
 }
 
 /// Near the nucleus, and far from all, the integrand is almost spherical.
@@ -116,8 +131,9 @@ int pruned_degree(double radius, double neighbour, int full) {
 }  // namespace
 
 std::vector<GridPoint> atomic_grid(const Molecule& molecule, const BasisSet& basis, int atom,
-                                   const GridSpec& spec) {
+                                   const GridSpec& usual) {
   const Atom& centre = molecule.atoms[atom];
+  const GridSpec spec = denser_near_heavy_atoms(usual, molecule, centre);
   double smallest_exponent = 1;
   int highest_l = 0;
   for (const Shell& shell : basis.shells) {

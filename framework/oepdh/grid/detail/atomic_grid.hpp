@@ -13,6 +13,6 @@ struct GridPoint {
 
 /// One atom's spheres of points, weighted by its share of space.
 std::vector<GridPoint> atomic_grid(const Molecule& molecule, const BasisSet& basis, int atom,
-                                   const GridSpec& spec);
+                                   const GridSpec& usual);
 
 }  // namespace oepdh::detail

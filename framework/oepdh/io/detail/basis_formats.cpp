@@ -51,13 +51,6 @@ std::optional<std::string> shell_table_fault(const ShellTable& table) {
   return std::nullopt;
 }
 
-bool starts_with_number(const Line& line) {
-  const std::string start = lower(line.text.substr(0, 3));
-  if (start == "nan" || start == "inf") return true;
-  const auto first = start.find_first_not_of("+-.");
-  return first != std::string::npos && is_digit(start[first]);
-}
-
 /// NWChem names the element in each shell's header; Gaussian94 does so once, followed by a zero.
 bool is_nwchem(Lines lines) {
   while (const auto line = lines.next()) {
@@ -88,6 +81,45 @@ std::optional<std::string> add_shells(const ShellTable& table, ElementBasis& ele
     element.shells.push_back(std::move(shell));
   }
   return std::nullopt;
+}
+
+bool starts_with_number(const Line& line) {
+  const std::string start = lower(line.text.substr(0, 3));
+  if (start == "nan" || start == "inf") return true;
+  const auto first = start.find_first_not_of("+-.");
+  return first != std::string::npos && is_digit(start[first]);
+}
+
+std::optional<std::string> core_potential_fault(const CorePotential& potential, int z) {
+  constexpr int highest_power = 4;
+  if (potential.core_electrons < 0 || potential.core_electrons >= z) {
+    return fmt::format("the ECP of {} must stand for 0 to {} electrons", element_symbol(z), z - 1);
+  }
+  if (potential.terms.empty()) return fmt::format("the ECP of {} has no terms", element_symbol(z));
+  if (potential.local_l < 0 || potential.local_l > max_angular_momentum) {
+    return fmt::format("the ECP of {} goes past the limit of l = {}", element_symbol(z),
+                       max_angular_momentum);
+  }
+  for (const auto [l, power, exponent, coefficient] : potential.terms) {
+    if (power < 0 || power > highest_power || exponent < limits::smallest_exponent ||
+        exponent > limits::largest_exponent || std::abs(coefficient) > 1e30) {
+      return fmt::format(
+          "a term of the ECP of {} has the power {}, exponent {:g} and coefficient {:g}; powers go "
+          "from 0 to {}, and exponents are positive",
+          element_symbol(z), power, exponent, coefficient, highest_power);
+    }
+  }
+  return std::nullopt;
+}
+
+CorePotential::Term read_core_term(const Line& row, int l) {
+  const Words numbers = columns(row.text);
+  // A fourth column is a spin-orbit part, which a scalar calculation leaves out.
+  const auto power = numbers.size() == 3 || numbers.size() == 4 ? whole_number(row.real(numbers[0]))
+                                                                : std::nullopt;
+  if (!power)
+    row.fail("expected a term of an ECP: a whole power of r, an exponent and a coefficient");
+  return {l, *power, row.real(numbers[1]), row.real(numbers[2])};
 }
 
 std::vector<int> shell_momenta(std::string_view label) {

@@ -14,7 +14,7 @@ namespace oepdh::detail {
 /// What a basis file says of one element. Its shells may lie past max_angular_momentum.
 struct ElementBasis {
   std::vector<Shell> shells;
-  bool needs_ecp = false;
+  std::optional<CorePotential> core_potential;
   bool cartesian = false;
   /// Why the entry is unusable. Published files have faulty entries, which must not bar the rest.
   std::string fault;
@@ -33,6 +33,15 @@ struct ShellTable {
 
 /// Adds a shell for each column, without its zero coefficients. Gives the fault, if there is one.
 [[nodiscard]] std::optional<std::string> add_shells(const ShellTable& table, ElementBasis& element);
+
+/// Why a core potential is unusable for an element, if it is.
+std::optional<std::string> core_potential_fault(const CorePotential& potential, int z);
+
+/// A row `POWER EXPONENT COEFFICIENT` of the channel l.
+CorePotential::Term read_core_term(const Line& row, int l);
+
+/// Whether a line is a row of a table, by its first word.
+bool starts_with_number(const Line& line);
 
 /// {0, 1} for "SP", in any letter case; empty for a word that is no shell type.
 std::vector<int> shell_momenta(std::string_view label);

@@ -30,6 +30,31 @@ void read_bse_shell(const JsonInput& shell, ElementBasis& element) {
   if (const auto fault = add_shells(table, element)) shell.fail(*fault);
 }
 
+/// The channel of the highest l is the local one.
+CorePotential read_bse_ecp(const JsonInput& entry) {
+  CorePotential potential{entry["ecp_electrons"].integer()};
+  for (const JsonInput& channel : entry["ecp_potentials"].elements(limits::shells_per_element)) {
+    if (channel.has("ecp_type") && channel["ecp_type"].text() == "spinorbit_ecp") continue;
+    const auto momenta = channel["angular_momentum"].elements(1);
+    const auto columns = channel["coefficients"].elements(1);
+    if (momenta.empty() || columns.empty() || momenta[0].integer() < 0) {
+      channel.fail("expected one angular momentum and one column of coefficients");
+    }
+    const auto powers = channel["r_exponents"].elements(limits::primitives_per_shell);
+    const std::vector<double> exponents = primitive_numbers(channel["gaussian_exponents"]);
+    const std::vector<double> coefficients = primitive_numbers(columns[0]);
+    if (powers.size() != exponents.size() || powers.size() != coefficients.size()) {
+      channel.fail("each term takes one power, one exponent and one coefficient");
+    }
+    for (std::size_t k = 0; k < powers.size(); ++k) {
+      potential.terms.push_back(
+          {momenta[0].integer(), powers[k].integer(), exponents[k], coefficients[k]});
+    }
+    potential.local_l = std::max(potential.local_l, momenta[0].integer());
+  }
+  return potential;
+}
+
 }  // namespace
 
 BasisFile parse_bse_json(std::string_view text, std::string_view name) {
@@ -42,8 +67,10 @@ BasisFile parse_bse_json(std::string_view text, std::string_view name) {
     if (z < 1) entry.fail("expected an atomic number as the key");
     if (z > element_count) continue;
     ElementBasis& element = file[z];
-    element.needs_ecp = entry.has("ecp_potentials") || entry.has("ecp_electrons");
     try {
+      if (entry.has("ecp_potentials") || entry.has("ecp_electrons")) {
+        element.core_potential = read_bse_ecp(entry);
+      }
       for (const JsonInput& shell : entry["electron_shells"].elements(limits::shells_per_element)) {
         read_bse_shell(shell, element);
       }

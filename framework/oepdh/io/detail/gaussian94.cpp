@@ -53,19 +53,44 @@ void read_gaussian_shell(const Line& header, Lines& lines, ElementBasis& element
   if (const auto fault = add_shells(table, element)) header.fail(*fault);
 }
 
+/// After its header, the local channel and then those from s up: each a title, a count and rows.
+CorePotential read_gaussian_ecp(const Line& header, Lines& lines) {
+  const Words words = split(header.text);
+  CorePotential potential{header.integer(words[2]), header.integer(words[1])};
+  Lines ahead = lines;
+  const auto next = [&] {
+    const auto line = ahead.next();
+    if (!line || is_block_end(*line)) header.fail("this ECP is cut short");
+    return *line;
+  };
+  for (int channel = 0; channel <= potential.local_l; ++channel) {
+    Line count = next();
+    if (!parse_integer(count.text)) count = next();  // The title may be blank or a comment.
+    for (int left = count.integer(count.text); left > 0; --left) {
+      potential.terms.push_back(
+          read_core_term(next(), channel == 0 ? potential.local_l : channel - 1));
+    }
+    lines = ahead;
+  }
+  return potential;
+}
+
 /// Up to the stars or the next header.
 ElementBasis read_gaussian_block(Lines& lines) {
   ElementBasis element;
   for (auto line = lines.peek(); line; line = lines.peek()) {
     if (is_block_end(*line) || !header_elements(*line, false).empty()) return element;
     lines.next();
-    if (element.needs_ecp || !element.fault.empty() || line->text == "*") continue;
-    if (is_ecp_header(split(line->text))) {
-      element.needs_ecp = true;
-      continue;
-    }
+    if (!element.fault.empty() || line->text == "*") continue;
     try {
-      read_gaussian_shell(*line, lines, element);
+      if (element.core_potential) line->fail("expected the next element after this ECP");
+      if (is_ecp_header(split(line->text))) {
+        element.core_potential.emplace();  // So that a faulty one still counts as an ECP.
+        element.core_potential = read_gaussian_ecp(*line, lines);
+        if (!lines.peek()) return element;
+      } else {
+        read_gaussian_shell(*line, lines, element);
+      }
     } catch (const InputError& error) {
       element.fault = error.what();
     }
@@ -85,10 +110,19 @@ bool same_shells(const ElementBasis& a, const ElementBasis& b) {
 void merge_block(BasisFile& file, int z, const ElementBasis& block, const Line& header) {
   const auto [entry, is_new] = file.emplace(z, block);
   if (is_new) return;
-  if (block.needs_ecp) {
-    entry->second.needs_ecp = true;
-  } else if (!same_shells(entry->second, block)) {
-    entry->second.fault = header.located(
+  ElementBasis& known = entry->second;
+  if (block.core_potential && block.shells.empty() && !known.core_potential) {
+    known.core_potential = block.core_potential;
+    if (known.fault.empty()) known.fault = block.fault;
+  } else if (known.shells.empty() && known.fault.empty() && !block.core_potential) {
+    const auto potential = known.core_potential;
+    known = block;
+    known.core_potential = potential;
+  } else if (block.core_potential && block.shells.empty()
+                 ? block.core_potential->terms !=
+                       known.core_potential.value_or(CorePotential{}).terms
+                 : !same_shells(known, block)) {
+    known.fault = header.located(
         fmt::format("{} has a second, different entry; keep one", element_symbol(z)));
   }
 }

@@ -125,6 +125,15 @@ void write_trexio_system(const TrexioFile& file, const TrexioContent& content) {
   file.call(trexio_write_ao_num, content.ao_shell.size());
   file.call(trexio_write_ao_shell, content.ao_shell.data());
   file.call(trexio_write_ao_normalization, ones.data());
+  if (content.ecp_power.empty()) return;
+  file.call(trexio_write_ecp_num, content.ecp_power.size());
+  file.call(trexio_write_ecp_z_core, content.ecp_z_core.data());
+  file.call(trexio_write_ecp_max_ang_mom_plus_1, content.ecp_max_ang_mom_plus_1.data());
+  file.call(trexio_write_ecp_nucleus_index, content.ecp_nucleus_index.data());
+  file.call(trexio_write_ecp_ang_mom, content.ecp_ang_mom.data());
+  file.call(trexio_write_ecp_power, content.ecp_power.data());
+  file.call(trexio_write_ecp_exponent, content.ecp_exponent.data());
+  file.call(trexio_write_ecp_coefficient, content.ecp_coefficient.data());
 }
 
 }  // namespace

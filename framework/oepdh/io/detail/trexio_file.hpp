@@ -24,6 +24,15 @@ struct TrexioContent {
   std::vector<double> basis_prim_factor;
   std::vector<std::int32_t> ao_shell;
 
+  // Empty without ECPs. They are written for other programs, and not read back.
+  std::vector<std::int32_t> ecp_z_core;
+  std::vector<std::int32_t> ecp_max_ang_mom_plus_1;
+  std::vector<std::int32_t> ecp_nucleus_index;
+  std::vector<std::int32_t> ecp_ang_mom;
+  std::vector<std::int32_t> ecp_power;
+  std::vector<double> ecp_exponent;
+  std::vector<double> ecp_coefficient;
+
   std::vector<double> mo_coefficient;
   std::vector<double> mo_energy;
   std::vector<double> mo_occupation;

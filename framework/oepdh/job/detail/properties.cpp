@@ -6,7 +6,12 @@
 
 namespace oepdh::detail {
 
-void check_relaxed(const Model& model) {
+void check_properties(const Model& model, const Job& job) {
+  if (job.ip_ea && model.has(Treatment::local) && !model.orbitals_name.empty()) {
+    throw InputError("--ip-ea: " + model.name + " takes the orbitals of an OEP, which takes no " +
+                     "fractional charge; run the ions instead");
+  }
+  if (!job.relaxed) return;
   const bool adds_a_term = std::ranges::any_of(model.terms, [](const ModelTerm& term) {
     return term.weight != 0 && term.treatment == Treatment::after_scf;
   });

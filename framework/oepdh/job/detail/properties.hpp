@@ -4,6 +4,7 @@
 
 #include "oepdh/analysis/density.hpp"
 #include "oepdh/analysis/ip_ea.hpp"
+#include "oepdh/job/job.hpp"
 
 namespace oepdh::detail {
 
@@ -14,7 +15,7 @@ struct Properties {
   std::optional<Density> relaxed{};
 };
 
-/// Throws InputError when --relaxed is asked of a model whose relaxed density is unknown.
-void check_relaxed(const Model& model);
+/// Throws InputError when the job asks for a property that the model cannot give.
+void check_properties(const Model& model, const Job& job);
 
 }  // namespace oepdh::detail

@@ -39,6 +39,27 @@ ResultJson choice_json(const PolicyChoice& choice) {
   return json;
 }
 
+ResultJson recipe_parts_json(const Recipe& source, const Recipe& resolved) {
+  ResultJson json{{"name", source.name},
+                  {"description", source.description},
+                  {"citation", source.citation},
+                  {"parameters", Parameters(source).values()}};
+  for (const TermsKey& key : terms_keys) {
+    ResultJson& terms = json[std::string(key.name)] = ResultJson::array();
+    for (const TermChoice& term : resolved.*key.member) {
+      terms.push_back(choice_json(term.policy));
+      terms.back()["weight"] = std::get<double>(term.weight.value);
+    }
+  }
+  for (const SlotKey& key : slot_keys) {
+    if (const auto& choice = resolved.*key.member) {
+      ResultJson& section = key.section.empty() ? json : json[std::string(key.section)];
+      section[std::string(key.name)] = choice_json(*choice);
+    }
+  }
+  return json;
+}
+
 ResultJson frontier_json(const Frontier& frontier) {
   const std::optional<Discontinuity>& jump = frontier.discontinuity;
   return {{"homo", or_null(frontier.homo)},
@@ -60,6 +81,10 @@ ResultJson by_spin(const std::vector<Channel>& channels, Convert convert) {
 ResultJson energy_json(const Model& model, const Solution& solution) {
   ResultJson terms = ResultJson::array();
   for (std::size_t index = 0; const ModelTerm& term : model.terms) {
+    if (term.only_for_orbitals) {
+      ++index;
+      continue;
+    }
     constexpr std::array treatments{"density_matrix", "local", "after_scf"};
     terms.push_back({{"slot", slot_name(term.slot)},
                      {"kind", term.kind},
@@ -80,6 +105,7 @@ ResultJson energy_json(const Model& model, const Solution& solution) {
           {"hartree", energy.hartree},
           {"exchange", energy.exchange},
           {"correlation", energy.correlation},
+          {"dispersion", energy.dispersion},
           {"terms", terms}};
 }
 
@@ -130,21 +156,9 @@ ResultJson result_header(const Job& job) {
 }
 
 ResultJson recipe_json(const Assembly& assembly) {
-  const Recipe& source = assembly.source;
-  ResultJson json{{"name", source.name},
-                  {"description", source.description},
-                  {"citation", source.citation},
-                  {"parameters", Parameters(source).values()}};
-  for (const TermsKey& key : terms_keys) {
-    ResultJson& terms = json[std::string(key.name)] = ResultJson::array();
-    for (const TermChoice& term : assembly.resolved.*key.member) {
-      terms.push_back(choice_json(term.policy));
-      terms.back()["weight"] = std::get<double>(term.weight.value);
-    }
-  }
-  for (const SlotKey& key : slot_keys) {
-    const auto& choice = assembly.resolved.*key.member;
-    if (choice) json[std::string(key.section)][std::string(key.name)] = choice_json(*choice);
+  ResultJson json = recipe_parts_json(assembly.source, assembly.resolved);
+  if (assembly.source.orbitals) {
+    json["orbitals"] = recipe_parts_json(*assembly.source.orbitals, *assembly.resolved.orbitals);
   }
   json["toml"] = format_recipe(assembly.resolved);
   return json;
@@ -157,7 +171,8 @@ void add_system(ResultJson& result, const System& system) {
   for (const Atom& atom : molecule.atoms) {
     atoms.push_back({{"symbol", element_symbol(atom.atomic_number)},
                      {"position", atom.position},
-                     {"ghost", atom.ghost}});
+                     {"ghost", atom.ghost},
+                     {"core_electrons", atom.core_electrons}});
   }
   result["molecule"] = {{"title", molecule.title},
                         {"charge", molecule.charge},
@@ -171,6 +186,15 @@ void add_system(ResultJson& result, const System& system) {
                                {"l", shell.l},
                                {"exponents", shell.exponents},
                                {"coefficients", shell.coefficients}});
+  }
+  for (const CorePotential& potential : system.basis().core_potentials) {
+    ResultJson terms = ResultJson::array();
+    for (const auto [l, power, exponent, coefficient] : potential.terms) {
+      terms.push_back(
+          {{"l", l}, {"power", power}, {"exponent", exponent}, {"coefficient", coefficient}});
+    }
+    basis["core_potentials"].push_back(
+        {{"atom", potential.atom}, {"local_l", potential.local_l}, {"terms", terms}});
   }
   const Settings& settings = system.settings();
   result["settings"] = {

@@ -50,15 +50,15 @@ class Run {
       }
       excitation_kernel(model_);
     }
-    if (job.relaxed) check_relaxed(model_);
+    check_properties(model_, job);
     warn_of_idle_settings(outcome.assembly, journal);
   }
 
-  void execute() {
+  void execute(const ErasedPipeline& pipeline) {
     try {
       outcome_.solution = converge();
     } catch (const ConvergenceError& error) {
-      journal_.add_failure(result_, with_recipe_advice(current_failure(), recipe_));
+      journal_.add_failure(result_, with_recipe_advice(current_failure(), pipeline, job_));
       result_["iterations"] = error.iterations();
     }
     if (outcome_.solution) analyse(*outcome_.solution);
@@ -176,7 +176,7 @@ void do_run(const Job& job, const ErasedPipeline& pipeline, Journal& journal, Jo
   outcome.assembly = pipeline.assemble(chosen_recipe(pipeline, job));
   outcome.system = SystemMaker(job, journal)
                        .make(chosen_molecule(job), correlates_orbitals(outcome.assembly.model));
-  Run(job, journal, outcome).execute();
+  Run(job, journal, outcome).execute(pipeline);
 }
 
 }  // namespace oepdh::detail

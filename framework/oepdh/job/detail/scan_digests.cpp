@@ -66,8 +66,9 @@ void drop_defaults(PolicyChoice& choice, std::string_view slot,
   }
 }
 
-std::string recipe_digest(Recipe recipe, const std::vector<PolicyInfo>& catalogue,
+std::string recipe_digest(const Recipe& resolved, const std::vector<PolicyInfo>& catalogue,
                           DigestRule rule) {
+  Recipe recipe = resolved;
   for (const TermsKey& key : terms_keys) {
     for (TermChoice& term : recipe.*key.member)
       drop_defaults(term.policy, key.name, catalogue, rule);
@@ -75,7 +76,9 @@ std::string recipe_digest(Recipe recipe, const std::vector<PolicyInfo>& catalogu
   for (const SlotKey& key : slot_keys) {
     if (auto& choice = recipe.*key.member) drop_defaults(*choice, key.name, catalogue, rule);
   }
-  return short_digest(format_recipe(recipe) + files_digest(recipe_inputs(recipe), rule));
+  const auto orbitals = std::exchange(recipe.orbitals, nullptr);
+  return short_digest((orbitals ? recipe_digest(*orbitals, catalogue, rule) : "") +
+                      format_recipe(recipe) + files_digest(recipe_inputs(recipe), rule));
 }
 
 /// `common` describes what all points share.

@@ -44,7 +44,7 @@ ScanPlan::ScanPlan(const ErasedPipeline& pipeline, const Job& job, Journal& jour
   std::set<std::string> inputs;
   for (std::size_t point = 0; point < per_molecule(); ++point) {
     const Assembly assembly = assemble(point);
-    if (job.relaxed) check_relaxed(assembly.model);
+    check_properties(assembly.model, job);
     if (point % per_recipe_ == 0) warn_of_idle_settings(assembly, journal);
     for (const std::string& file : recipe_inputs(assembly.source)) inputs.insert(file);
   }
@@ -87,7 +87,7 @@ const ScanMolecule& ScanPlan::molecule(std::size_t point) const {
 }
 
 const std::string& ScanPlan::recipe_label(std::size_t point) const {
-  return recipe_labels_[point % per_molecule() / per_recipe_];
+  return recipe_labels_[recipe_index(point)];
 }
 
 std::vector<std::string> ScanPlan::values(std::size_t point) const {
@@ -104,8 +104,7 @@ Assembly ScanPlan::assemble(std::size_t point) const {
   for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
     overrides[axis].insert(0, axes_[axis].key + "=");
   }
-  return pipeline_.assemble(
-      with_overrides(recipes_[point % per_molecule() / per_recipe_], overrides));
+  return pipeline_.assemble(with_overrides(recipes_[recipe_index(point)], overrides));
 }
 
 }  // namespace oepdh::detail

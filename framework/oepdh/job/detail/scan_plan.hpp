@@ -33,6 +33,10 @@ class ScanPlan {
   [[nodiscard]] const std::vector<std::string>& inputs() const { return inputs_; }
 
   [[nodiscard]] const ScanMolecule& molecule(std::size_t point) const;
+  [[nodiscard]] const ErasedPipeline& pipeline() const { return pipeline_; }
+  [[nodiscard]] std::size_t recipe_index(std::size_t point) const {
+    return point % per_molecule() / per_recipe_;
+  }
   [[nodiscard]] const std::string& recipe_label(std::size_t point) const;
   /// One for each axis.
   [[nodiscard]] std::vector<std::string> values(std::size_t point) const;

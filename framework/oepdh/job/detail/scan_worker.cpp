@@ -50,7 +50,7 @@ ResultJson ScanWorker::compute(std::size_t point) {
     if (result.at("converged") == true) {
       failure.message.insert(0, "after the energy converged: ");
     } else {
-      failure = with_recipe_advice(failure, assembly.source);
+      failure = with_recipe_advice(failure, plan_.pipeline(), job_, plan_.recipe_index(point));
     }
     mark_point(result, failure);
   }

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <filesystem>
 
 #include "oepdh/io/basis_library.hpp"
 #include "oepdh/io/detail/basis_names.hpp"
@@ -50,7 +49,8 @@ void warn_of_idle_settings(const Assembly& assembly, Journal& journal) {
                              assembly.source.parameters.at(name).origin, name));
   }
   for (const SlotKey& key : slot_keys) {
-    const auto& choice = assembly.source.*key.member;
+    const auto& choice =
+        (assembly.source.orbitals ? *assembly.source.orbitals : assembly.source).*key.member;
     if (!assembly.model.has(Treatment::local) && key.section == "oep" && choice &&
         choice->origin.starts_with("--set ")) {
       journal.warn(fmt::format("{} has no effect on {}: no term has potential = \"local\"",
@@ -73,14 +73,21 @@ std::vector<std::string> recipe_inputs(const Recipe& recipe) {
   for (const SlotKey& key : slot_keys) {
     if (const auto& choice = recipe.*key.member) add(*choice);
   }
+  if (recipe.orbitals)
+    std::ranges::copy(recipe_inputs(*recipe.orbitals), std::back_inserter(files));
   return files;
 }
 
-Failure with_recipe_advice(Failure failure, const Recipe& recipe) {
-  if (exit_status(failure.kind) != 3 || recipe.files.empty()) return failure;
-  const std::string own = std::filesystem::path(recipe.files.back()).stem();
-  if (std::ranges::count(recipe_names(), own + "-sc") > 0) {
-    failure.message += fmt::format("\nTry --recipe {}-sc, which is made for such cases", own);
+Failure with_recipe_advice(Failure failure, const ErasedPipeline& pipeline, const Job& job,
+                           std::size_t index) {
+  const auto* named =
+      job.recipes.empty() ? nullptr : std::get_if<std::string>(&job.recipes.at(index));
+  const std::string name = named                                            ? *named
+                           : job.recipes.empty() && pipeline.recipe.empty() ? default_recipe
+                                                                            : "";
+  if (exit_status(failure.kind) != 3 || !name.starts_with("oep")) return failure;
+  for (const std::string& form : recipe_forms(name)) {
+    failure.message += fmt::format("\nTry --recipe {}, which is made for such cases", form);
   }
   return failure;
 }

@@ -15,8 +15,9 @@ Recipe chosen_recipe(const ErasedPipeline& pipeline, const Job& job, std::size_t
 /// Warns of a parameter or an OEP override that changes nothing.
 void warn_of_idle_settings(const Assembly& assembly, Journal& journal);
 
-/// Adds to a failure's message the recipe's -sc form, where it has one.
-Failure with_recipe_advice(Failure failure, const Recipe& recipe);
+/// Adds to a failure's message the -sc form of the job's recipe of this number, where it has one.
+Failure with_recipe_advice(Failure failure, const ErasedPipeline& pipeline, const Job& job,
+                           std::size_t index = 0);
 
 /// The molecules or the density, where the job gives them by name.
 std::vector<std::string> named_inputs(const Job& job);

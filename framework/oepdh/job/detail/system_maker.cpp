@@ -13,7 +13,8 @@ std::string orbital_basis_name(const Job& job) { return job.basis.empty() ? "cc-
 
 bool correlates_orbitals(const Model& model) {
   return std::ranges::any_of(model.terms, [](const ModelTerm& term) {
-    return term.slot == Slot::correlation && term.treatment != Treatment::density_matrix;
+    return term.slot == Slot::correlation && term.treatment != Treatment::density_matrix &&
+           !term.semilocal;
   });
 }
 

@@ -2,8 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <stdexcept>
-
+#include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/phase.hpp"
 
@@ -16,8 +15,7 @@ void require_sound(const Matrix& matrix, Index size, const std::string& what) {
   constexpr double symmetry_tolerance = 1e-4;
   if (matrix.rows() != size || matrix.cols() != size || !matrix.allFinite() ||
       !matrix.isApprox(matrix.transpose(), symmetry_tolerance)) {
-    throw std::logic_error(
-        fmt::format("{} must be a finite, symmetric matrix of size {}", what, size));
+    throw PolicyError(fmt::format("{} must be a finite, symmetric matrix of size {}", what, size));
   }
 }
 
@@ -100,7 +98,7 @@ OepPotential OepEquation::solve(const OepSource& source) const {
         model_.homo_condition({inverse_, overlap, wanted - overlap.dot(c)});
     if (!std::isfinite(correction.constant) ||
         (correction.coefficients.size() != 0 && correction.coefficients.size() != c.size())) {
-      throw std::logic_error(
+      throw PolicyError(
           "the HOMO condition must give a finite constant, and no coefficients or one for each "
           "potential function");
     }

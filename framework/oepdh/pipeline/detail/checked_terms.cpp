@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <stdexcept>
 
+#include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh {
@@ -48,7 +48,7 @@ namespace oepdh::detail {
 Contribution checked_evaluate(const ModelTerm& term, const Context& context, Need need) {
   Contribution contribution = term.evaluate(context, need);
   if (const auto fault = fault_in(contribution, term, context, need)) {
-    throw std::logic_error(fmt::format("the term '{}' {}", term.label, *fault));
+    throw PolicyError(fmt::format("the term '{}' {}", term.label, *fault));
   }
   return contribution;
 }
@@ -57,7 +57,7 @@ double checked_expectation(const ModelTerm& term, const Context& context, int ch
                            Level level) {
   const double value = term.expectation(context, channel, level);
   if (std::isfinite(value)) return value;
-  throw std::logic_error(
+  throw PolicyError(
       fmt::format("the term '{}' gives an expectation that is not finite; look for a division by 0",
                   term.label));
 }

@@ -4,7 +4,7 @@
 
 namespace oepdh::detail {
 
-/// ModelTerm::evaluate and expectation, which throw std::logic_error for a faulty result.
+/// ModelTerm::evaluate and expectation, which throw PolicyError for a faulty result.
 Contribution checked_evaluate(const ModelTerm& term, const Context& context, Need need);
 double checked_expectation(const ModelTerm& term, const Context& context, int channel, Level level);
 

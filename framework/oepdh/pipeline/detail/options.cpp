@@ -161,7 +161,7 @@ PolicyInfo describe(const PolicyView& policy) {
 
 std::string_view slot_name(Slot slot) {
   constexpr std::array names{"exchange",    "correlation",    "reference", "expander",
-                             "regularizer", "homo_condition", "kernel"};
+                             "regularizer", "homo_condition", "kernel",    "dispersion"};
   return names.at(static_cast<std::size_t>(slot));
 }
 

@@ -2,6 +2,7 @@
 
 #include <toml++/toml.h>
 
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -15,6 +16,8 @@ struct Document {
   std::string name;
   std::string folder{};  ///< What its relative paths start from; empty for the working folder.
   bool is_override = false;
+  /// Whether a term's kind stands for all the terms of that kind, however many there are.
+  bool is_form = false;
 
   [[nodiscard]] std::string origin(const toml::node& node) const;
   [[noreturn]] void refuse(const toml::node& node, const std::string& reason) const;
@@ -33,7 +36,10 @@ Document parse_document(std::string_view text, const std::string& name);
 /// a dot for a parameter, unless the format has such a key.
 Document parse_override(const std::string& assignment);
 
+/// Gives the recipe that a document names as that of its orbitals.
+using RecipeLoader = std::function<Recipe(const std::string& name, const std::string& folder)>;
+
 /// Lays a document over a recipe. The caller deals with `extends`.
-void merge(Recipe& recipe, const Document& document);
+void merge(Recipe& recipe, const Document& document, const RecipeLoader& load);
 
 }  // namespace oepdh::detail

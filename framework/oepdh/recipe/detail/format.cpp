@@ -53,30 +53,38 @@ std::string toml_lines(const std::map<std::string, RecipeEntry>& entries) {
   return text;
 }
 
-}  // namespace
-
-std::string detail::format_value(const OptionValue& value) { return std::visit(TomlText{}, value); }
-
-std::string format_recipe(const Recipe& recipe) {
-  std::string text =
-      fmt::format("version = {}\n{}", recipe_version, toml_line("name", recipe.name));
+/// All below the version. `prefix` is empty, or "orbitals." for the recipe of the orbitals.
+std::string toml_body(const Recipe& recipe, const std::string& prefix) {
+  std::string text = toml_line("name", recipe.name);
   if (!recipe.description.empty()) text += toml_line("description", recipe.description);
   if (!recipe.citation.empty()) text += toml_line("citation", recipe.citation);
-  if (!recipe.parameters.empty()) text += "\n[parameters]\n" + toml_lines(recipe.parameters);
+  if (!recipe.parameters.empty()) {
+    text += fmt::format("\n[{}parameters]\n{}", prefix, toml_lines(recipe.parameters));
+  }
   for (const detail::TermsKey& key : detail::terms_keys) {
     for (const TermChoice& term : recipe.*key.member) {
-      text += fmt::format("\n[[{}]]\n{}{}{}", key.name, toml_line("kind", term.policy.kind),
-                          toml_line("weight", term.weight.value), toml_lines(term.policy.options));
+      text +=
+          fmt::format("\n[[{}{}]]\n{}{}{}", prefix, key.name, toml_line("kind", term.policy.kind),
+                      toml_line("weight", term.weight.value), toml_lines(term.policy.options));
     }
   }
   for (const detail::SlotKey& key : detail::slot_keys) {
     const std::optional<PolicyChoice>& choice = recipe.*key.member;
     if (!choice) continue;
-    text += fmt::format("\n[{}.{}]\n", key.section, key.name);
+    text += fmt::format("\n[{}{}]\n", prefix, key.path());
     if (!choice->kind.empty()) text += toml_line("kind", choice->kind);
     text += toml_lines(choice->options);
   }
+  if (recipe.orbitals) text += "\n[orbitals]\n" + toml_body(*recipe.orbitals, "orbitals.");
   return text;
+}
+
+}  // namespace
+
+std::string detail::format_value(const OptionValue& value) { return std::visit(TomlText{}, value); }
+
+std::string format_recipe(const Recipe& recipe) {
+  return fmt::format("version = {}\n{}", recipe_version, toml_body(recipe, ""));
 }
 
 }  // namespace oepdh

@@ -14,24 +14,29 @@ struct TermsKey {
 };
 
 struct SlotKey {
-  std::string_view section;
+  std::string_view section;  ///< Empty for a key at the top.
   std::string_view name;
   std::optional<PolicyChoice> Recipe::*member;
+
+  [[nodiscard]] std::string path() const {
+    return section.empty() ? std::string(name) : std::string(section) + "." + std::string(name);
+  }
 };
 
 inline constexpr std::array<TermsKey, 2> terms_keys{
     {{"exchange", &Recipe::exchange}, {"correlation", &Recipe::correlation}}};
 
-inline constexpr std::array<SlotKey, 5> slot_keys{
+inline constexpr std::array<SlotKey, 6> slot_keys{
     {{"oep", "reference", &Recipe::reference},
      {"oep", "expander", &Recipe::expander},
      {"oep", "regularizer", &Recipe::regularizer},
      {"oep", "homo_condition", &Recipe::homo_condition},
-     {"response", "kernel", &Recipe::kernel}}};
+     {"response", "kernel", &Recipe::kernel},
+     {"", "dispersion", &Recipe::dispersion}}};
 
 inline std::vector<std::string> top_keys() {
-  return {"version",    "extends",  "name",        "description", "citation",
-          "parameters", "exchange", "correlation", "oep",         "response"};
+  return {"version",  "extends",     "name", "description", "citation",   "parameters",
+          "exchange", "correlation", "oep",  "response",    "dispersion", "orbitals"};
 }
 
 /// The most parameters, terms of one slot, or options of one policy.

@@ -9,6 +9,7 @@
 #include "oepdh/support/detail/data_folders.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/detail/suggest.hpp"
+#include "oepdh/support/errors.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -123,6 +124,14 @@ void merge_terms(std::vector<TermChoice>& terms, const Document& document, const
     for (const toml::node& value : *node.as_array()) merge_term(terms.size(), value);
     return;
   }
+  if (document.is_form) {
+    for (const auto& [kind, value] : members_of(document, node, key)) {
+      for (std::size_t index = 0; index < terms.size(); ++index) {
+        if (terms[index].policy.kind == kind) merge_term(index, *value);
+      }
+    }
+    return;
+  }
   std::set<std::size_t> changed;
   for (const auto& [address, value] : members_of(document, node, key)) {
     const std::size_t index = find_term(terms, address, document, *value, key);
@@ -149,42 +158,101 @@ void merge_section(Recipe& recipe, const Document& document, const toml::node& n
   }
 }
 
-void merge_parameters(Recipe& recipe, const Document& document, const toml::node& node) {
-  std::vector<std::string> known;
-  for (const auto& item : recipe.parameters) known.push_back(item.first);
-  for (const auto& [key, value] : document.as_table(node, "parameters")) {
-    const std::string name(key.str());
-    if (document.is_override && !recipe.parameters.contains(name)) {
-      document.refuse(value, known.empty() ? fmt::format("the recipe {} has no parameters",
-                                                         in_quotes(recipe.name))
-                                           : unknown_name("parameter", name, known));
+void merge_dispersion(Recipe& recipe, const Document& document, const toml::node& node) {
+  PolicyChoice choice = recipe.dispersion.value_or(PolicyChoice{});
+  merge_choice(choice, nullptr, document, node, "dispersion");
+  if (choice.kind.empty() && !document.is_override)
+    document.refuse(node, "[dispersion] needs a 'kind'");
+  recipe.dispersion = choice.kind == "none" ? std::nullopt : std::optional(choice);
+}
+
+/// The recipe of the orbitals may be shared, so it is copied before it is changed.
+Recipe& own_orbitals(Recipe& recipe) {
+  const auto copy =
+      std::make_shared<Recipe>(recipe.orbitals ? *recipe.orbitals : Recipe{.name = "orbitals"});
+  recipe.orbitals = copy;
+  return *copy;
+}
+
+/// An override of a parameter that only the recipe of the orbitals has goes there.
+void merge_parameter(Recipe& recipe, const Document& document, const std::string& name,
+                     const toml::node& value) {
+  if (document.is_override && !recipe.parameters.contains(name)) {
+    if (recipe.orbitals && recipe.orbitals->parameters.contains(name)) {
+      return merge_parameter(own_orbitals(recipe), document, name, value);
     }
-    recipe.parameters[name] = document.as_entry(value, "parameters." + name);
+    std::vector<std::string> known;
+    for (const auto& item : recipe.parameters) known.push_back(item.first);
+    document.refuse(value, known.empty() ? fmt::format("the recipe {} has no parameters",
+                                                       in_quotes(recipe.name))
+                                         : unknown_name("parameter", name, known));
+  }
+  recipe.parameters[name] = document.as_entry(value, "parameters." + name);
+}
+
+/// Any key but `orbitals`.
+void merge_key(Recipe& recipe, const Document& document, const std::string& key,
+               const toml::node& node) {
+  if (key == "name") {
+    recipe.name = document.as_text(node, key);
+  } else if (key == "description") {
+    recipe.description = document.as_text(node, key);
+  } else if (key == "citation") {
+    recipe.citation = document.as_text(node, key);
+  } else if (key == "parameters") {
+    for (const auto& [name, value] : document.as_table(node, key)) {
+      merge_parameter(recipe, document, std::string(name.str()), value);
+    }
+  } else if (key == "exchange" || key == "correlation") {
+    merge_terms(key == "exchange" ? recipe.exchange : recipe.correlation, document, node, key);
+  } else if (key == "oep" || key == "response") {
+    // These act on orbitals, whichever recipe makes them.
+    merge_section(recipe.orbitals ? own_orbitals(recipe) : recipe, document, node, key);
+  } else if (key == "dispersion") {
+    merge_dispersion(recipe, document, node);
+  } else if (key != "extends" && key != "version") {
+    document.refuse(node, unknown_name("key", key, top_keys()));
+  } else if (document.is_override) {
+    document.refuse(node, fmt::format("'{}' can be set in a recipe file only", key));
+  }
+}
+
+/// `recipe` names the recipe of the orbitals, and any other key changes it.
+void merge_orbitals(Recipe& recipe, const Document& document, const toml::node& node,
+                    const RecipeLoader& load) {
+  Members members =
+      node.is_string() ? Members{{"recipe", &node}} : members_of(document, node, "orbitals");
+  if (const auto named = members.extract("recipe")) {
+    const std::string name = document.as_text(*named.mapped(), "orbitals.recipe");
+    try {
+      recipe.orbitals = std::make_shared<const Recipe>(load(name, document.folder));
+    } catch (const InputError& error) {
+      document.refuse(*named.mapped(), std::string("orbitals.recipe: ") + error.what());
+    }
+  }
+  if (node.is_string()) return;
+  for (const auto& [typed, value] : *node.as_table()) {
+    const std::string key = lower(typed.str());
+    if (key == "recipe") continue;
+    if (key == "orbitals" || key == "extends") {
+      document.refuse(value, "name the recipe of the orbitals by orbitals.recipe");
+    }
+    if (document.is_override && std::ranges::count(top_keys(), key) == 0) {
+      merge_parameter(own_orbitals(recipe), document, std::string(typed.str()), value);
+    } else {
+      merge_key(own_orbitals(recipe), document, key, value);
+    }
   }
 }
 
 }  // namespace
 
-void merge(Recipe& recipe, const Document& document) {
-  for (const auto& [key, node] : members_of(document, document.table, "the recipe")) {
-    if (key == "name") {
-      recipe.name = document.as_text(*node, key);
-    } else if (key == "description") {
-      recipe.description = document.as_text(*node, key);
-    } else if (key == "citation") {
-      recipe.citation = document.as_text(*node, key);
-    } else if (key == "parameters") {
-      merge_parameters(recipe, document, *node);
-    } else if (key == "exchange" || key == "correlation") {
-      merge_terms(key == "exchange" ? recipe.exchange : recipe.correlation, document, *node, key);
-    } else if (key == "oep" || key == "response") {
-      merge_section(recipe, document, *node, key);
-    } else if (key != "extends" && key != "version") {
-      document.refuse(*node, unknown_name("key", key, top_keys()));
-    } else if (document.is_override) {
-      document.refuse(*node, fmt::format("'{}' can be set in a recipe file only", key));
-    }
+void merge(Recipe& recipe, const Document& document, const RecipeLoader& load) {
+  Members members = members_of(document, document.table, "the recipe");
+  if (const auto orbitals = members.extract("orbitals")) {
+    merge_orbitals(recipe, document, *orbitals.mapped(), load);
   }
+  for (const auto& [key, node] : members) merge_key(recipe, document, key, *node);
 }
 
 }  // namespace oepdh::detail

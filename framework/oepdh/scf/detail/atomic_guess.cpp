@@ -15,8 +15,8 @@ namespace oepdh::detail {
 namespace {
 
 /// Fills each angular momentum from the bottom, and spreads an open shell evenly.
-Filling spherical_filling(const BasisSet& basis, int z) {
-  return [&basis, atom = neutral_configuration(z)](int /*channel*/, const Matrix& coefficients) {
+Filling spherical_filling(const BasisSet& basis, const Configuration& atom) {
+  return [&basis, atom](int /*channel*/, const Matrix& coefficients) {
     Vector occupations(coefficients.cols());
     for (Index p = 0; const OrbitalLabel& label : label_orbitals(basis, coefficients)) {
       const double shells = atom.electrons[label.l] / (4.0 * label.l + 2);
@@ -27,12 +27,13 @@ Filling spherical_filling(const BasisSet& basis, int z) {
 }
 
 /// Spin-averaged Hartree–Fock, loosely converged.
-Orbitals solve_atom(int z, const BasisSet& basis) {
+Orbitals solve_atom(const Atom& nucleus, const Configuration& electrons, const BasisSet& basis) {
   const SerialScope serial;
   // The filling sets the electrons; with one nominal electron no basis is too small.
-  const System atom({{{z, {}}}, z - 1}, basis, {.accuracy = Accuracy::fast});
+  const System atom({{{nucleus.atomic_number, {}}}, nucleus.nuclear_charge() - 1}, basis,
+                    {.accuracy = Accuracy::fast});
   const LoopSettings settings{
-      .tolerance = {1e-2, 1}, .filling = spherical_filling(basis, z), .max_iterations = 20};
+      .tolerance = {1e-2, 1}, .filling = spherical_filling(basis, electrons), .max_iterations = 20};
   const Matrix& x = atom.orthonormal_basis();
   const Orbitals bare =
       filled_orbitals(diagonalise(transform(atom.core_hamiltonian(), x)), x, settings.filling, 0);
@@ -45,16 +46,21 @@ Orbitals solve_atom(int z, const BasisSet& basis) {
 
 /// The shells of one atom that its ground state can occupy, moved to the origin.
 struct AtomicProblem {
-  int z;
+  Atom nucleus;
+  Configuration electrons;
   BasisSet basis;
   std::vector<Index> functions;  ///< Where they lie in the molecule's basis.
 
-  AtomicProblem(const System& system, int atom)
-      : z(system.molecule().atoms[atom].nuclear_charge()) {
-    const std::array<int, 4> electrons = neutral_configuration(z).electrons;
+  AtomicProblem(const System& system, int atom) : nucleus(system.molecule().atoms[atom]) {
+    if (nucleus.ghost) return;
+    electrons = without_core(neutral_configuration(nucleus.atomic_number), nucleus.core_electrons);
+    for (const CorePotential& own : system.basis().core_potentials) {
+      if (own.atom == atom)
+        basis.core_potentials.push_back({own.core_electrons, own.local_l, own.terms});
+    }
     Index offset = 0;
     for (const Shell& shell : system.basis().shells) {
-      if (shell.atom == atom && shell.l < 4 && electrons[shell.l] > 0) {
+      if (shell.atom == atom && shell.l < 4 && electrons.electrons[shell.l] > 0) {
         basis.shells.push_back({shell.l, shell.exponents, shell.coefficients});
         for (int m = 0; m < shell.size(); ++m) functions.push_back(offset + m);
       }
@@ -63,7 +69,8 @@ struct AtomicProblem {
   }
 
   [[nodiscard]] bool same_as(const AtomicProblem& other) const {
-    return z == other.z &&
+    return nucleus.atomic_number == other.nucleus.atomic_number &&
+           nucleus.core_electrons == other.nucleus.core_electrons &&
            std::equal(basis.shells.begin(), basis.shells.end(), other.basis.shells.begin(),
                       other.basis.shells.end(), [](const Shell& a, const Shell& b) {
                         return a.l == b.l && a.exponents == b.exponents &&
@@ -82,7 +89,8 @@ Orbitals side_by_side(const System& system) {
     auto known = std::find_if(solved.begin(), solved.end(),
                               [&](const auto& entry) { return entry.first.same_as(problem); });
     if (known == solved.end()) {
-      known = solved.emplace(known, problem, solve_atom(problem.z, problem.basis));
+      known = solved.emplace(known, problem,
+                             solve_atom(problem.nucleus, problem.electrons, problem.basis));
     }
     const Matrix own = known->second.weighted_occupied();
     all.coefficients.conservativeResize(Eigen::NoChange, all.size() + own.cols());

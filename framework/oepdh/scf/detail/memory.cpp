@@ -22,12 +22,12 @@ struct Dimensions {
         occupied(system.molecule().spin_counts()[0]),
         products(static_cast<double>(
             count_products(system.basis(), precision_of(system.settings().accuracy).integrals))) {
-    const Precision precision = precision_of(system.settings().accuracy);
     if (const auto& fitting = system.settings().fitting_basis) {
       factors = static_cast<double>(fitting->size());
     } else {
       // A Cholesky decomposition takes about two vectors a function for each digit.
-      factors = std::min(products, 2 * (-std::log10(precision.cholesky) - 0.5) * functions);
+      const double threshold = cholesky_threshold(system.settings().accuracy, system.molecule());
+      factors = std::min(products, 2 * (-std::log10(threshold) - 0.5) * functions);
     }
     for (const Shell& shell : system.basis().shells) {
       primitives = std::max(primitives, shell.exponents.size());

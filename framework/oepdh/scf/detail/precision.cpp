@@ -1,5 +1,7 @@
 #include "oepdh/scf/detail/precision.hpp"
 
+#include <algorithm>
+
 namespace oepdh::detail {
 
 Precision precision_of(Accuracy accuracy) {
@@ -29,6 +31,12 @@ Precision precision_of(Accuracy accuracy) {
               .reference = {30, 23, 1e-7},
               .convergence = {1e-8, 1e-6}};
   }
+}
+
+double cholesky_threshold(Accuracy accuracy, const Molecule& molecule) {
+  const bool heavy =
+      std::ranges::any_of(molecule.atoms, [](const Atom& atom) { return atom.atomic_number > 18; });
+  return (heavy ? 0.1 : 1) * precision_of(accuracy).cholesky;
 }
 
 }  // namespace oepdh::detail

@@ -23,4 +23,7 @@ struct Precision {
 
 Precision precision_of(Accuracy accuracy);
 
+/// Precision::cholesky, and a tenth of it past argon, where the errors of many more pairs add up.
+double cholesky_threshold(Accuracy accuracy, const Molecule& molecule);
+
 }  // namespace oepdh::detail

@@ -22,7 +22,8 @@ const Factorisation& factorisation(const System& system, const Interaction& inte
       return {{pairs.dimension, pairs.elements, Matrix(pairs.element_count(), 0)}, {}, {}};
     }
     if (settings.fitting_basis) return fitted_factors(pairs, *settings.fitting_basis, kind);
-    return cholesky_factors(pairs, kind, precision.cholesky, settings.memory / 8);
+    return cholesky_factors(pairs, kind, cholesky_threshold(settings.accuracy, system.molecule()),
+                            settings.memory / 8);
   });
 }
 

@@ -33,7 +33,8 @@ Frontier channel_frontier(const Model& model, const Context& context, const Solu
   Frontier frontier;
   if (homo.count > 0) frontier.homo = orbitals.energies.segment(homo.first, homo.count).mean();
   if (lumo.count > 0) frontier.lumo = orbitals.energies.segment(lumo.first, lumo.count).mean();
-  if (!model.has(Treatment::local)) return frontier;
+  // On the orbitals of another functional, the levels say nothing of this one's IP and EA.
+  if (!model.has(Treatment::local) || !model.orbitals_name.empty()) return frontier;
 
   const auto of = [&](Level level, Treatment treatment) {
     return beyond_orbital_energy(model, context, solution, channel, level, treatment);

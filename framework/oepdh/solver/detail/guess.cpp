@@ -8,6 +8,7 @@
 #include "oepdh/grid/libxc.hpp"
 #include "oepdh/scf/detail/atomic_guess.hpp"
 #include "oepdh/solver/detail/assembler.hpp"
+#include "oepdh/solver/detail/stability.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/system/configuration.hpp"
 
@@ -46,8 +47,9 @@ void prefer_axes(Matrix& matrix, const BasisSet& basis) {
 std::optional<std::array<Configuration, 2>> atomic_spins(const Molecule& molecule) {
   const std::optional<int> atom = lone_atom(molecule);
   if (!atom || molecule.atoms.size() > 1) return std::nullopt;
-  const auto ground = ground_configuration(molecule.atoms[*atom].atomic_number, molecule.charge);
+  auto ground = ground_configuration(molecule.atoms[*atom].atomic_number, molecule.charge);
   if (!ground) return std::nullopt;
+  ground = without_core(*ground, molecule.atoms[*atom].core_electrons);
   const auto [alpha, beta] = molecule.spin_counts();
   int flips = (ground->multiplicity() - 1 - (alpha - beta)) / 2;
   if (flips < 0) return std::nullopt;
@@ -87,7 +89,8 @@ Filling by_configuration(const System& system, const std::array<Configuration, 2
 /// near the molecule's spin. The atoms with the most choose first.
 std::vector<int> spin_directions(const Molecule& molecule) {
   const auto unpaired = [&](std::size_t atom) {
-    return neutral_configuration(molecule.atoms[atom].nuclear_charge()).multiplicity() - 1;
+    const Atom& own = molecule.atoms[atom];
+    return neutral_configuration(own.ghost ? 0 : own.atomic_number).multiplicity() - 1;
   };
   std::vector<std::size_t> order(molecule.atoms.size());
   std::iota(order.begin(), order.end(), 0);
@@ -129,6 +132,32 @@ Wavefunction guess_from_polarised_atoms(const Model& model, const System& system
         filled_orbitals(diagonalise(transform(matrix, x)), x, aufbau(system.molecule()), s++));
   }
   return wavefunction;
+}
+
+bool has_bare_d_shell(const Molecule& molecule) {
+  const auto is_real = [](const Atom& atom) { return !atom.ghost; };
+  return std::ranges::count_if(molecule.atoms, is_real) <= 3 &&
+         std::ranges::any_of(molecule.atoms, [&](const Atom& atom) {
+           return is_real(atom) && neutral_configuration(atom.atomic_number).unpaired(2) > 0;
+         });
+}
+
+std::vector<Wavefunction> other_fillings(const Wavefunction& wavefunction) {
+  constexpr Index shell_size = 5;
+  const bool alike = spins_are_alike(wavefunction);
+  std::vector<Wavefunction> fillings;
+  for (std::size_t s = 0; s < (alike ? 1 : wavefunction.size()); ++s) {
+    const Orbitals& orbitals = wavefunction[s];
+    const Index lumo = orbitals.occupied_count();
+    for (Level level = orbitals.homo();
+         lumo < orbitals.size() && level.count > 0 && level.first + level.count > lumo - shell_size;
+         level = orbitals.level_below(level.first)) {
+      Wavefunction& other = fillings.emplace_back(wavefunction);
+      other[s].coefficients.col(level.first).swap(other[s].coefficients.col(lumo));
+      if (alike) other.back() = other.front();
+    }
+  }
+  return fillings;
 }
 
 const GgaGuess& gga_guess(const System& system, int channels) {

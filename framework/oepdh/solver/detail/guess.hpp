@@ -8,6 +8,14 @@ namespace oepdh::detail {
 /// broken bond.
 Wavefunction guess_from_polarised_atoms(const Model& model, const System& system);
 
+/// Whether a molecule of two or three atoms has one with a partly filled d shell. So few neighbours
+/// hardly split that shell, and each way to fill it can be a minimum.
+bool has_bare_d_shell(const Molecule& molecule);
+
+/// The determinants in which the lowest empty orbital takes the place of one from the highest
+/// occupied levels. Spins that are alike stay so.
+std::vector<Wavefunction> other_fillings(const Wavefunction& wavefunction);
+
 struct GgaGuess {
   Wavefunction wavefunction;
   /// Whether it converged with a clear gap, so that no other state competes with it.

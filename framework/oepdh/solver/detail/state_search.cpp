@@ -17,7 +17,7 @@ constexpr int most_saddle_points = 20;
 constexpr double least_gain = 1e-6;
 /// Two minima that differ by less, in hartree, may be one state turned in the grid.
 constexpr double least_gain_of_other_minimum = 2e-5;
-/// An open shell that takes more has other states close by.
+/// A molecule that takes more has other states close by.
 constexpr int most_plain_iterations = 20;
 /// An OEP's orbitals are not quite stationary for its mean field, which blurs the curvature by
 /// less than this.
@@ -98,11 +98,24 @@ State mean_field_state(const Model& model, const System& system, const SolveOpti
   Strategy strategy(model, system, options);
   State state = stabilised(strategy.converge(start, rough), model, options, strategy);
   const bool hard = state.stability.followed > 0 || strategy.iterations() > most_plain_iterations;
-  if (rough && hard && options.stability == StabilityMode::follow &&
-      !spins_are_alike(state.converged.wavefunction()) && !lone_atom(system.molecule())) {
+  const bool searches =
+      rough && options.stability == StabilityMode::follow && !lone_atom(system.molecule());
+  if (searches && hard) {
     strategy.say("several states compete: trying second-order steps from other guesses");
-    if (!spins_are_alike(start)) try_descent(start, model, options, strategy, state);
-    try_descent(guess_from_polarised_atoms(model, system), model, options, strategy, state);
+    const bool polarised = !spins_are_alike(state.converged.wavefunction());
+    try_descent(start, model, options, strategy, state);
+    if (polarised)
+      try_descent(guess_from_polarised_atoms(model, system), model, options, strategy, state);
+  }
+  if (searches && has_bare_d_shell(system.molecule())) {
+    strategy.say("an open d shell with few neighbours: trying other fillings of it");
+    SolveOptions unheard = options;
+    unheard.on_iteration = {};
+    unheard.on_message = {};
+    for (const Wavefunction& guess : other_fillings(state.converged.wavefunction())) {
+      Strategy own(model, system, unheard);
+      try_descent(guess, model, unheard, own, state);
+    }
   }
   state.iterations = strategy.iterations();
   return state;

@@ -95,7 +95,7 @@ bool correlation_is_undetermined(const Model& model, const Assembler& assembler)
 std::optional<double> total_exchange_weight(const Model& model) {
   double total = 0;
   for (const ModelTerm& term : model.terms) {
-    if (term.semilocal && term.semilocal->holds_both_parts) return std::nullopt;
+    if (term.semilocal && term.semilocal->is_mixture) return std::nullopt;
     if (term.slot != Slot::exchange) continue;
     if (term.interaction.range != Range::full) return std::nullopt;
     total += term.weight;
@@ -105,8 +105,9 @@ std::optional<double> total_exchange_weight(const Model& model) {
 
 bool has_core(const Molecule& molecule) {
   return molecule.spin_counts()[0] > 1 &&
-         std::any_of(molecule.atoms.begin(), molecule.atoms.end(),
-                     [](const Atom& atom) { return atom.nuclear_charge() > 2; });
+         std::any_of(molecule.atoms.begin(), molecule.atoms.end(), [](const Atom& atom) {
+           return atom.nuclear_charge() > 2 && atom.core_electrons == 0;
+         });
 }
 
 /// The lowest multiplicity is a poor default for an atom.
@@ -114,7 +115,8 @@ std::optional<std::string> unasked_excited_atom(const Molecule& molecule) {
   const std::optional<int> atom = lone_atom(molecule);
   if (!atom || molecule.multiplicity != 0) return std::nullopt;
   const int z = molecule.atoms[*atom].atomic_number;
-  const auto ground = ground_configuration(z, molecule.charge);
+  auto ground = ground_configuration(z, molecule.charge);
+  if (ground) ground = without_core(*ground, molecule.atoms[*atom].core_electrons);
   const auto [alpha, beta] = molecule.spin_counts();
   if (!ground || ground->multiplicity() == alpha - beta + 1) return std::nullopt;
   return fmt::format(
@@ -130,8 +132,13 @@ std::optional<std::string> unasked_excited_atom(const Molecule& molecule) {
 std::vector<std::string> warnings_about_input(const Model& model, const System& system) {
   std::vector<std::string> warnings;
   if (const auto warning = unasked_excited_atom(system.molecule())) warnings.push_back(*warning);
+  for (const ModelTerm& term : model.terms) {
+    if (term.weight == 0 || !term.semilocal || term.semilocal->warning.empty()) continue;
+    if (std::ranges::count(warnings, term.semilocal->warning) == 0)
+      warnings.push_back(term.semilocal->warning);
+  }
   if (const auto total = total_exchange_weight(model);
-      total && std::abs(*total - 1) > weight_rounding) {
+      total && model.orbitals_name.empty() && std::abs(*total - 1) > weight_rounding) {
     warnings.push_back(
         fmt::format("the exchange weights add up to {:g}, not to 1: is that meant?", *total));
   }

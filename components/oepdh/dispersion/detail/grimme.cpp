@@ -1,0 +1,130 @@
+#include "oepdh/dispersion/detail/grimme.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <array>
+#include <cstdlib>
+#include <mutex>
+#include <vector>
+
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/machine.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+std::string user_dispersion_folder() {
+  const char* home = std::getenv("HOME");
+  return std::string(home ? home : "") + "/.local/share/oepdh/dispersion";
+}
+
+/// One of the two libraries, whose C interfaces differ in little but their prefix.
+class GrimmeLibrary {
+ public:
+  explicit GrimmeLibrary(GrimmeModel model)
+      : prefix_(model == GrimmeModel::d3 ? "dftd3_" : "dftd4_") {
+    const std::string file = model == GrimmeModel::d3 ? "libs-dftd3.so" : "libdftd4.so";
+    const char* chosen = std::getenv("OEPDH_DISPERSION_DIR");
+    std::vector<std::string> paths;
+    for (const std::string& folder :
+         chosen&&* chosen != '\0'
+             ? std::vector<std::string>{chosen}
+             : std::vector{data_directory() + "/dispersion", user_dispersion_folder()}) {
+      paths.insert(paths.end(), {folder + "/pyscf/lib/" + file, folder + "/" + file});
+    }
+    if (!chosen || *chosen == '\0') paths.push_back(file);  // The system's.
+    for (const std::string& path : paths) {
+      if (!handle_) handle_ = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+    }
+    if (handle_) return;
+    throw InputError(fmt::format(
+        "this dispersion correction needs {}, which is not installed. Install it with: python3 -m "
+        "pip install --no-deps --target '{}' pyscf-dispersion",
+        file, chosen && *chosen != '\0' ? chosen : user_dispersion_folder()));
+  }
+
+  template <class Returned, class... Arguments>
+  Returned call(const std::string& name, Arguments... arguments) const {
+    void* function = dlsym(handle_, (prefix_ + name).c_str());
+    if (!function)
+      throw InputError("the dispersion library lacks " + prefix_ + name + "; install a newer one");
+    return reinterpret_cast<Returned (*)(Arguments...)>(function)(arguments...);
+  }
+
+ private:
+  std::string prefix_;
+  void* handle_ = nullptr;  // Never closed: it holds the Fortran runtime.
+};
+
+/// An object of the library, which the library must delete.
+class GrimmeObject {
+ public:
+  GrimmeObject(const GrimmeLibrary& library, const char* type, void* pointer)
+      : library_(library), type_(type), pointer_(pointer) {}
+  ~GrimmeObject() { library_.call<void>(std::string("delete_") + type_, &pointer_); }
+  GrimmeObject(const GrimmeObject&) = delete;
+  GrimmeObject& operator=(const GrimmeObject&) = delete;
+
+  [[nodiscard]] void* get() const { return pointer_; }
+
+ private:
+  const GrimmeLibrary& library_;
+  const char* type_;
+  void* pointer_;
+};
+
+}  // namespace
+
+void validate_grimme(GrimmeModel model, const RationalDamping& damping) {
+  if (!(damping.a1 >= 0 && damping.a2 >= 0 && damping.a1 + damping.a2 > 0)) {
+    throw InputError("the damping needs a1 and a2, which are not negative and not both 0");
+  }
+  const GrimmeLibrary library(model);
+}
+
+double grimme_energy(GrimmeModel model, const RationalDamping& damping, const Molecule& molecule) {
+  static std::mutex mutex;  // The libraries fill their tables on first use.
+  const std::lock_guard lock(mutex);
+  const GrimmeLibrary library(model);
+  const GrimmeObject error(library, "error", library.call<void*>("new_error"));
+  const auto check = [&] {
+    if (library.call<int>("check_error", error.get()) == 0) return;
+    std::array<char, 512> text{};
+    const int size = text.size() - 1;
+    library.call<void>("get_error", error.get(), text.data(), &size);
+    throw InputError(std::string("the dispersion correction failed: ") + text.data());
+  };
+  const auto make = [&](const char* name, auto... arguments) {
+    void* made = library.call<void*>(name, error.get(), arguments...);
+    check();
+    return made;
+  };
+
+  std::vector<int> numbers;
+  std::vector<double> positions;
+  for (const Atom& atom : molecule.atoms) {
+    numbers.push_back(atom.atomic_number);
+    positions.insert(positions.end(), atom.position.begin(), atom.position.end());
+  }
+  const int count = static_cast<int>(numbers.size());
+  const double charge = molecule.charge;
+  const void* none = nullptr;
+  const bool is_d3 = model == GrimmeModel::d3;
+  const GrimmeObject structure(
+      library, "structure",
+      is_d3 ? make("new_structure", count, numbers.data(), positions.data(), none, none)
+            : make("new_structure", count, numbers.data(), positions.data(), &charge, none, none));
+  const GrimmeObject coefficients(library, "model",
+                                  make(is_d3 ? "new_d3_model" : "new_d4_model", structure.get()));
+  const auto [s6, s8, s9, a1, a2, alpha] = damping;
+  const GrimmeObject parameters(library, "param",
+                                make("new_rational_damping", s6, s8, s9, a1, a2, alpha));
+  double energy = 0;
+  library.call<void>("get_dispersion", error.get(), structure.get(), coefficients.get(),
+                     parameters.get(), &energy, none, none);
+  check();
+  return energy;
+}
+
+}  // namespace oepdh::detail

@@ -1,0 +1,184 @@
+#include "oepdh/recipe/detail/loader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+
+#include "oepdh/recipe/detail/libxc_recipes.hpp"
+#include "oepdh/support/detail/data_folders.hpp"
+#include "oepdh/support/detail/strings.hpp"
+#include "oepdh/support/detail/suggest.hpp"
+#include "oepdh/support/detail/text_file.hpp"
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/limits.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::vector<std::string> recipe_folders() {
+  std::vector<std::string> folders;
+  if (const char* path = std::getenv("OEPDH_RECIPE_PATH")) {
+    for (const std::string_view folder : split(path, ":")) folders.emplace_back(folder);
+  }
+  folders.push_back(data_folder("recipes"));
+  return folders;
+}
+
+void check_recipe_version(const Document& document) {
+  const toml::node* node = document.find("version");
+  if (!node) return;
+  const std::int64_t version = node->is_integer() ? node->as_integer()->get() : 0;
+  if (version < 1) document.refuse(*node, "version must be a whole number from 1");
+  if (version > recipe_version) {
+    document.refuse(*node, fmt::format("this recipe has format version {}, and this oepdh reads "
+                                       "up to version {}: install a newer one",
+                                       version, recipe_version));
+  }
+}
+
+Document read_recipe_file(const std::string& path) {
+  Document document = parse_document(read_text(path, limits::recipe_bytes), source_name(path));
+  document.folder = fs::absolute(path).parent_path();
+  return document;
+}
+
+/// These give way to a user's file of the same name, which may be older than they are.
+std::string published_folder() { return data_folder("recipes") + "/published"; }
+
+bool is_recipe_path(const std::string& name) {
+  return name.find('/') != name.npos || lower(name).ends_with(".toml");
+}
+
+std::optional<std::string> recipe_in(const std::string& folder, const std::string& name) {
+  for (const std::string& stem : file_stems(folder, ".toml")) {
+    if (lower(stem) == lower(name)) return fs::path(folder) / (stem + ".toml");
+  }
+  return std::nullopt;
+}
+
+/// A name that ends in .toml or holds a slash is a file from `folder`. Another is looked up first,
+/// so that a stray file cannot stand in for a bundled recipe.
+std::optional<std::string> locate_recipe(const std::string& name, const std::string& folder) {
+  if (name == "-") return name;
+  const std::string path = (fs::path(folder) / name).lexically_normal();
+  if (is_recipe_path(name)) return is_file(path) ? std::optional(path) : std::nullopt;
+  for (const std::string& place : recipe_folders()) {
+    if (auto found = recipe_in(place, name)) return found;
+  }
+  if (is_file(path + ".toml") && !is_file(path)) return path + ".toml";
+  return is_file(path) ? path : recipe_in(published_folder(), name);
+}
+
+std::string terms_text(const Recipe& recipe) {
+  return format_recipe({.exchange = recipe.exchange, .correlation = recipe.correlation});
+}
+
+}  // namespace
+
+std::vector<std::string> all_recipe_folders() {
+  std::vector<std::string> folders = recipe_folders();
+  folders.push_back(published_folder());
+  return folders;
+}
+
+Recipe RecipeFinder::load(const std::string& name, const std::string& folder) {
+  if (std::optional<Recipe> recipe = find(name, folder)) return std::move(*recipe);
+  if (!is_recipe_path(name)) {
+    throw InputError(unknown_name("recipe", name, recipe_names()) + "; a name of libxc serves too");
+  }
+  throw InputError(fmt::format("there is no recipe file '{}'",
+                               (fs::path(folder) / name).lexically_normal().string()));
+}
+
+std::optional<Recipe> RecipeFinder::find(const std::string& name, const std::string& folder) {
+  if (const auto path = locate_recipe(name, folder)) return read(*path);
+  if (std::optional<Recipe> form = find_form(name, folder)) return form;
+  return is_recipe_path(name) ? std::nullopt : libxc_recipe(name);
+}
+
+std::optional<Recipe> RecipeFinder::find_form(const std::string& name, const std::string& folder) {
+  const std::string key = lower(name);
+  // "oep-oep-x" is no form, and must not cost a call for each prefix.
+  if (!key.starts_with("oep") || key.starts_with("oep-oep-") || key.ends_with("-sc-sc"))
+    return std::nullopt;
+  const bool sturdy = key.ends_with("-sc");
+  if (!sturdy && !key.starts_with("oep-")) return std::nullopt;
+  const std::string base = sturdy ? name.substr(0, name.size() - 3) : name.substr(4);
+  const std::optional<Recipe> recipe = find(base, folder);
+  if (!recipe) return std::nullopt;
+  if (recipe->orbitals) {
+    throw InputError(fmt::format(
+        "there is no recipe '{}': '{}' takes the orbitals of another recipe. Give it those of an "
+        "OEP with --set orbitals.recipe=NAME",
+        name, base));
+  }
+  if (std::optional<Recipe> form = form_of(*recipe, sturdy ? "sc" : "oep")) return form;
+  throw InputError(
+      fmt::format("there is no recipe '{}': that form would change no term of '{}'", name, base));
+}
+
+std::optional<Recipe> RecipeFinder::form_of(Recipe recipe, const std::string& form) {
+  Document rules = read_recipe_file(data_folder("recipes") + "/rules/" + form + ".toml");
+  rules.is_form = true;
+  const Recipe before = recipe;
+  apply(recipe, rules);
+  if (terms_text(recipe) == terms_text(before)) return std::nullopt;
+  recipe.name = fmt::format(fmt::runtime(recipe.name), before.name);
+  recipe.description = fmt::format(fmt::runtime(recipe.description), before.name);
+  return recipe;
+}
+
+Recipe RecipeFinder::read(const std::string& path) {
+  std::error_code ignored;
+  if (std::ranges::any_of(open_files_, [&](auto& f) { return fs::equivalent(f, path, ignored); })) {
+    throw InputError(fmt::format("recipes extend each other in a cycle: {} -> {}",
+                                 fmt::join(open_files_, " -> "), path));
+  }
+  if (open_files_.size() == limits::recipe_extends) {
+    throw InputError(fmt::format("a chain of 'extends' may hold {} recipes", open_files_.size()));
+  }
+  open_files_.push_back(path);
+  Recipe recipe = flatten(read_recipe_file(path));
+  open_files_.pop_back();
+  recipe.files.push_back(path);
+  return recipe;
+}
+
+Recipe RecipeFinder::flatten(const Document& document) {
+  check_recipe_version(document);
+  Recipe recipe;
+  if (const toml::node* node = document.find("extends")) {
+    const std::string parent = document.as_text(*node, "extends");
+    const std::size_t depth = open_files_.size();
+    try {
+      recipe = load(parent, document.folder);
+    } catch (const InputError& error) {
+      if (open_files_.size() > depth) throw;  // A parent's own fault names its place.
+      document.refuse(*node, std::string("extends: ") + error.what());
+    }
+  }
+  // A changed functional must not pass under its parent's name.
+  recipe.name = valid_utf8(fs::path(document.name).stem().string());
+  recipe.description.clear();
+  recipe.citation.clear();
+  apply(recipe, document);
+  return recipe;
+}
+
+void RecipeFinder::apply(Recipe& recipe, const Document& document) {
+  merge(recipe, document, [&](const std::string& name, const std::string& folder) {
+    Recipe orbitals = load(name, folder);
+    if (orbitals.orbitals) {
+      throw InputError(in_quotes(name) +
+                       " has no orbitals of its own; name the recipe that makes them");
+    }
+    recipe.files.insert(recipe.files.begin(), orbitals.files.begin(), orbitals.files.end());
+    return orbitals;
+  });
+}
+
+}  // namespace oepdh::detail

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "oepdh/recipe/detail/document.hpp"
+
+namespace oepdh::detail {
+
+/// Every folder in which a recipe is found by its name.
+std::vector<std::string> all_recipe_folders();
+
+/// Finds recipes, and follows `extends` and `orbitals.recipe` from them.
+class RecipeFinder {
+ public:
+  /// Relative paths start from `folder`.
+  Recipe load(const std::string& name, const std::string& folder);
+  Recipe flatten(const Document& document);
+  /// Lays one more document over a recipe.
+  void apply(Recipe& recipe, const Document& document);
+  /// The recipe changed by rules/FORM.toml; nothing if that changes none of its terms.
+  std::optional<Recipe> form_of(Recipe recipe, const std::string& form);
+
+ private:
+  std::optional<Recipe> find(const std::string& name, const std::string& folder);
+  std::optional<Recipe> find_form(const std::string& name, const std::string& folder);
+  Recipe read(const std::string& path);
+
+  std::vector<std::string> open_files_;  // Those that lead to the one being read.
+};
+
+}  // namespace oepdh::detail

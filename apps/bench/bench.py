@@ -18,6 +18,8 @@ STUDIES = {
     "fitting-sets": chemistry.fitting_sets,
     "stability": studies.stability,
     "g2": chemistry.g2,
+    "sturdiness": chemistry.sturdiness,
+    "rpa": studies.rpa,
     "clusters": studies.clusters,
     "caffeine": studies.caffeine,
 }

@@ -63,7 +63,8 @@ def fitting_sets(programs: Programs, _: int) -> None:
         row(file.stem, len(errors), *[f"{value:.2f} ({name})" for value, name in worst])
 
 
-def g2(programs: Programs, _: int) -> None:
+def g2_species() -> tuple[dict[str, str], dict[str, list[str]]]:
+    """The geometry file and the elements of each."""
     from ase.collections import g2 as collection
 
     geometries, elements = {}, {}
@@ -75,6 +76,24 @@ def g2(programs: Programs, _: int) -> None:
         rows = [f"{atom.symbol} {atom.x} {atom.y} {atom.z}" for atom in atoms]
         multiplicity = round(atoms.get_initial_magnetic_moments().sum()) + 1
         geometries[name] = "\n".join([f"0 {multiplicity}", *rows, ""])
+    return geometries, elements
+
+
+def sturdiness(programs: Programs, _: int) -> None:
+    geometries = g2_species()[0]
+    heading(
+        f"Other local potentials on {len(geometries)} species of G2",
+        ["Recipe", "Converged", "Iterations: median, most", "No solution"],
+    )
+    for recipe in "oep-rpa", "oep-r2scan":
+        points = scan(programs, geometries, "--recipe", recipe)
+        steps = [point["iterations"] for point in points.values() if point["converged"]]
+        lost = [name for name, point in points.items() if not point["converged"]]
+        row(f"`{recipe}`", len(steps), f"{statistics.median(steps):g}, {max(steps)}", ", ".join(lost))
+
+
+def g2(programs: Programs, _: int) -> None:
+    geometries, elements = g2_species()
     heading(
         f"{len(geometries)} species of G2, and their differences from `1dh`",
         [

@@ -85,6 +85,19 @@ def stability(programs: Programs, repeats: int) -> None:
         row(job, f"{off:.2f}", f"{default:.2f}", f"{default / off:.2f}")
 
 
+def rpa(programs: Programs, repeats: int) -> None:
+    heading(f"`oep-rpa` against `oep-1dh`, medians of {repeats}", ["Case", "RPA, s", "1DH, s", "Ratio"])
+    cases = [("h2o", "smiga2016"), ("co", "smiga2016"), ("benzene", "cc-pvdz")]
+    for name, basis in cases:
+        job = bundled(name, basis, fitted=name == "benzene")
+        pairs = [
+            [programs.oepdh(job, recipe).seconds for recipe in ("oep-rpa", "oep-1dh")]
+            for _ in range(repeats)
+        ]
+        own, peer = (statistics.median(column) for column in zip(*pairs, strict=True))
+        row(job, f"{own:.2f}", f"{peer:.2f}", f"{own / peer:.2f}")
+
+
 def fitting(programs: Programs, _: int) -> None:
     heading("`oep-1dh`, fitted less Cholesky, in Eh", ["Case", "Energy", "HOMO", "LUMO", "EA"])
     jobs = [bundled(name, "smiga2016") for name in ("h2o", "co", "ar")]

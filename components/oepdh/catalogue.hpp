@@ -5,6 +5,7 @@
 
 #include "oepdh/correlation/libxc.hpp"
 #include "oepdh/correlation/mp2.hpp"
+#include "oepdh/correlation/rpa.hpp"
 #include "oepdh/correlation/singles.hpp"
 #include "oepdh/dispersion/d3bj.hpp"
 #include "oepdh/dispersion/d4.hpp"
@@ -33,7 +34,7 @@ namespace oepdh::catalogue {
 using boost::hana::tuple_t;
 
 inline constexpr auto exchange = tuple_t<ExactExchange, LibxcExchange>;
-inline constexpr auto correlation = tuple_t<Mp2, Singles, LibxcCorrelation>;
+inline constexpr auto correlation = tuple_t<Mp2, Singles, LibxcCorrelation, Rpa>;
 inline constexpr auto reference = tuple_t<Slater, LocalizedHartreeFock, FermiAmaldi, NoReference>;
 inline constexpr auto expander = tuple_t<GaussianExpander, CoulombExpander>;
 inline constexpr auto regularizer = tuple_t<Tsvd, Tikhonov, Smoothing, TrushinGoerling>;

@@ -69,6 +69,33 @@ TEST_CASE("the excitations of N2 are PySCF's, with every degenerate root") {
         {0.2758136, 0.2758136, 0.2890162, 0.3126484, 0.3126485, 0.3583999, 0.3877198, 0.3877198}}});
 }
 
+TEST_CASE("the excitations of the NH2 radical are PySCF's") {
+  check_states(
+      runs::amidogen(),
+      {{ExcitedSpin::unrestricted,
+        false,
+        {0.0883857, 0.2460819, 0.2664101, 0.2767139, 0.2980036, 0.3266288, 0.3446076, 0.3691634},
+        {0.002517, 0, 0.003559, 0.014287, 0.079846, 0.003052, 0, 0.069641}},
+       {ExcitedSpin::unrestricted,
+        true,
+        {0.0912491, 0.2474746, 0.2677126, 0.2774645, 0.2999291, 0.3286467, 0.3450106, 0.3715521},
+        {0.003126, 0, 0.003787, 0.012909, 0.088381, 0.003491, 0, 0.08102}}});
+}
+
+TEST_CASE("a closed shell's unrestricted excitations are its triplets and singlets") {
+  const System system = runs::in_basis(runs::water(), "6-31g");
+  const Model model = recipe_model("lda");
+  const Solution solution = solve(model, system);
+  const auto both = excitations(model, system, solution, {2, ExcitedSpin::unrestricted});
+  const auto lowest = [&](ExcitedSpin spin) {
+    return excitations(model, system, solution, {1, spin}).at(0);
+  };
+  CHECK(both.at(0).energy == doctest::Approx(lowest(ExcitedSpin::triplet).energy));
+  CHECK(both.at(1).energy == doctest::Approx(lowest(ExcitedSpin::singlet).energy));
+  CHECK(both.at(1).oscillator_strength ==
+        doctest::Approx(lowest(ExcitedSpin::singlet).oscillator_strength));
+}
+
 TEST_CASE("the kernels none and hartree give bare gaps where they have no coupling") {
   const System system = runs::in_uncontracted(runs::atom(10), "cc-pvdz");
   const Solution solution = solve(recipe_model("exx"), system);
@@ -112,7 +139,7 @@ TEST_CASE("a kernel is named, and one that cannot fit the orbitals is refused") 
                   InputError);
 }
 
-TEST_CASE("open shells and unstable ground states give no excitation energies") {
+TEST_CASE("an open shell has no singlets, and an unstable ground state no excitations") {
   const Model model = recipe_model("blyp");
   const System lithium = runs::in_basis(runs::atom(3), "6-31g");
   CHECK_THROWS_WITH_AS(excitations(model, lithium, solve(model, lithium), {}),

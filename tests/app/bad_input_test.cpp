@@ -78,7 +78,7 @@ TEST_CASE("what cannot be delivered is refused before the work") {
   terminal.refuses("run He --cube homo-1=d.cube", {"homo-1"});
   terminal.refuses("run He --cube vx=d.cube --recipe hf", {"local"});
   terminal.refuses("run He --cube vx=d.cube --cube-spacing 1e-4", {"cube"});
-  terminal.refuses("run Li --excitations 1", {"closed shell"});
+  terminal.refuses("run Li --excitations 1 --excited-spin triplet", {"closed shell"});
   terminal.refuses("run He --excitations 1 --recipe hf", {"nonlocal"});
   terminal.refuses("run He --relaxed --set correlation.mp2.potential=none", {"--relaxed"});
 }

@@ -90,8 +90,9 @@ TEST_CASE("every bundled recipe runs, and each oep- form stays near its standard
     INFO(name);
     // Dispersion has tests of its own, and may not be installed.
     const Model model = recipe_model(name, {"dispersion=none"});
-    CHECK(model.has(Treatment::local) == (name.starts_with("oep") || name == "exx"));
-    CHECK(!(model.has(Treatment::local) && model.has(Treatment::after_scf)));
+    CHECK(model.has(Treatment::local) ==
+          (name.starts_with("oep") || name.find("exx") != name.npos));
+    CHECK((model.has(Treatment::local) && model.has(Treatment::after_scf)) == (name == "rpa-exx"));
     energies[name] = solve(model, system).energy.total;
   }
   for (const char* name :

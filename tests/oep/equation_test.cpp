@@ -30,13 +30,15 @@ TEST_CASE("the OEP of a term that is a local potential is that potential") {
   const PotentialBasis& basis = model.expander(context.system());
   const Matrix wanted =
       basis.matrix(Vector::LinSpaced(basis.size(), -1, 1)) + 0.3 * context.system().overlap();
-  std::vector<Index> ranks;
+  detail::RegularizerHistory history;
   const detail::OepPotential found =
-      detail::OepEquation(model, context, 0, ranks)
-          .solve({potential_derivative(orbitals, wanted),
-                  [&](Level level) { return inner(orbitals.level_density(level), wanted); },
-                  {},
-                  0});
+      detail::OepEquation(model, context, 0)
+          .solve({{potential_derivative(orbitals, wanted),
+                   [&](Level level) { return inner(orbitals.level_density(level), wanted); },
+                   {},
+                   0}},
+                 history)
+          .front();
   CHECK((found.potential.matrix - wanted).norm() < 1e-8);
   CHECK(found.constant == doctest::Approx(0.3));
 }

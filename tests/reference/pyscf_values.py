@@ -40,6 +40,14 @@ def print_excitations(name: str, atoms: str) -> None:
             print(name, "strengths", states.oscillator_strength()[:STATES].round(6).tolist())
 
 
+def print_radical_excitations() -> None:
+    ground = kohn_sham(AMIDOGEN, 1).run(xc="b88,lyp")
+    for solver in (tdscf.TDDFT, tdscf.TDA):
+        states = solver(ground).run(nstates=STATES + 4)
+        print("amidogen", solver.__name__, states.e[:STATES].round(7).tolist())
+        print("amidogen strengths", states.oscillator_strength()[:STATES].round(6).tolist())
+
+
 def print_rsh_mp2(name: str, atoms: str, spin: int) -> None:
     """With XCFun's short-range LDA, which descends from the program of Paziani et al."""
     hybrid = kohn_sham(atoms, spin)
@@ -63,6 +71,7 @@ def main() -> None:
     print_rsh_mp2("amidogen", AMIDOGEN, 1)
     print_excitations("water", WATER)
     print_excitations("nitrogen", NITROGEN)
+    print_radical_excitations()
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ def fingerprint(command: Path) -> bytes:
     """Changes with the program and its bundled data, so that no stale run is shown."""
     digest = hashlib.sha256(command.read_bytes())
     for kind in ("recipes", "basis", "molecules"):
-        for path in sorted((command.parents[1] / "share" / "oepdh" / kind).glob("*.*")):
+        for path in sorted((command.parents[1] / "share" / "oepdh" / kind).rglob("*.*")):
             digest.update(path.read_bytes())
     return digest.digest()
 

@@ -60,12 +60,14 @@ def draw_spectrum(axes: Axes, excitations: Json) -> None:
         for x in grid
     ]
     axes.plot(grid, broadened, color="0.6", linewidth=1, label=f"sum, σ = {LINE_WIDTH} eV")
-    for spin, color, marker in (("singlet", "C0", "o"), ("triplet", "C3", "^")):
+    styles = {"singlet": ("C0", "o"), "triplet": ("C3", "^"), "unrestricted": ("C2", "s")}
+    for spin, (color, marker) in styles.items():
         energies = [energy for kind, energy, _ in lines if kind == spin]
         strengths = [strength for kind, _, strength in lines if kind == spin]
         if energies:
             axes.vlines(energies, 0, strengths, colors=color)
-            axes.plot(energies, strengths, marker, color=color, markersize=4, label=f"{spin}s")
+            label = "states" if spin == "unrestricted" else f"{spin}s"
+            axes.plot(energies, strengths, marker, color=color, markersize=4, label=label)
     axes.set(xlabel="excitation energy (eV)", ylabel="oscillator strength")
     axes.set_title(f"kernel: {plain(excitations['kernel'])}", fontsize="medium")
     axes.legend(fontsize="small")

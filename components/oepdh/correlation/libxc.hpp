@@ -2,6 +2,7 @@
 
 #include "oepdh/grid/libxc.hpp"
 #include "oepdh/pipeline/concepts.hpp"
+#include "oepdh/semilocal_potential.hpp"
 
 namespace oepdh {
 
@@ -18,15 +19,20 @@ struct LibxcCorrelation {
       "Savin, J. Chem. Phys. 134, 064113 (2011)";
 
   BOOST_HANA_DEFINE_STRUCT(LibxcCorrelation, (std::string, functional),
-                           (LibxcParameters, parameters), (double, coupling), (bool, hybrid_part));
+                           (LibxcParameters, parameters), (double, coupling), (bool, hybrid_part),
+                           (SemilocalPotential, potential));
 
   explicit LibxcCorrelation(std::string name)
-      : functional(std::move(name)), coupling(1), hybrid_part(false) {}
-  LibxcCorrelation() : coupling(1), hybrid_part(false) {}
+      : functional(std::move(name)),
+        coupling(1),
+        hybrid_part(false),
+        potential(SemilocalPotential::direct) {}
+  LibxcCorrelation() : coupling(1), hybrid_part(false), potential(SemilocalPotential::direct) {}
 
   [[nodiscard]] Semilocal semilocal() const;
   [[nodiscard]] std::string label() const;
   [[nodiscard]] static Treatment treatment() { return Treatment::density_matrix; }
+  [[nodiscard]] bool has_local_potential() const { return potential == SemilocalPotential::local; }
   [[nodiscard]] Contribution evaluate(const Context& context, Need /*need*/) const {
     return integrate(context, semilocal());
   }

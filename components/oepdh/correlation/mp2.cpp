@@ -7,6 +7,7 @@
 
 #include "oepdh/correlation/detail/self_energy.hpp"
 #include "oepdh/correlation/detail/semicanonical.hpp"
+#include "oepdh/correlation/frozen_core.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -14,8 +15,6 @@
 namespace oepdh {
 namespace {
 
-/// A frozen orbital with less of itself inside the cores holds valence correlation.
-constexpr double least_sound_core_share = 0.8;
 /// So many virtual orbitals always count in the LUMO's self-energy: they cost little.
 constexpr std::size_t least_virtuals_kept = 16;
 
@@ -31,7 +30,7 @@ class SecondOrderProblem {
                  mp2.electron_interaction()} {}
 
   [[nodiscard]] Contribution evaluate(Need need) const {
-    Contribution result = notes();
+    Contribution result = detail::frozen_core_notes(context_, orbitals_);
     if (choice_.semicanonical && need == Need::derivative) {
       const detail::SemicanonicalDoubles& all = semicanonical();
       result.energy = all.doubles.energy;
@@ -91,19 +90,6 @@ class SecondOrderProblem {
     return weights;
   }
 
-  [[nodiscard]] Contribution notes() const {
-    Contribution result;
-    const Index frozen = std::min(orbitals_.frozen, context_.orbitals(0).occupied_count());
-    result.details["frozen_orbitals"] = static_cast<double>(frozen);
-    if (orbitals_.least_core_share < least_sound_core_share) {
-      result.warnings.push_back(fmt::format(
-          "core and valence orbitals mix: a frozen one lies only {:.0f} % inside the atoms' cores. "
-          "Correlate more of them, with active_outer_core = true or a smaller frozen_orbitals",
-          100 * orbitals_.least_core_share));
-    }
-    return result;
-  }
-
   const Context& context_;
   detail::OrbitalChoice choice_;
   const detail::CorrelatedOrbitals& orbitals_;
@@ -118,15 +104,7 @@ void Mp2::validate() const {
     throw InputError(
         fmt::format("kappa is {}; it must be positive, or 0 for plain denominators", kappa));
   }
-  if (frozen_orbitals < 0) {
-    throw InputError(fmt::format(
-        "frozen_orbitals is {}; it must be positive, or 0 to leave the count to frozen_core",
-        frozen_orbitals));
-  }
-  if (active_outer_core && !frozen_core && frozen_orbitals == 0) {
-    throw InputError(
-        "active_outer_core has no effect while nothing is frozen; set frozen_core = true");
-  }
+  oepdh::validate(FrozenCore{frozen_core, frozen_orbitals, active_outer_core});
 }
 
 std::string Mp2::label() const {

@@ -2,6 +2,7 @@
 
 #include "oepdh/grid/libxc.hpp"
 #include "oepdh/pipeline/concepts.hpp"
+#include "oepdh/semilocal_potential.hpp"
 
 namespace oepdh {
 
@@ -15,16 +16,18 @@ struct LibxcExchange {
       "Lehtola, Steigemann, Oliveira and Marques, SoftwareX 7, 1 (2018)";
 
   BOOST_HANA_DEFINE_STRUCT(LibxcExchange, (std::string, functional), (LibxcParameters, parameters),
-                           (bool, hybrid_part));
+                           (bool, hybrid_part), (SemilocalPotential, potential));
 
-  explicit LibxcExchange(std::string name) : functional(std::move(name)), hybrid_part(false) {}
-  LibxcExchange() : hybrid_part(false) {}
+  explicit LibxcExchange(std::string name)
+      : functional(std::move(name)), hybrid_part(false), potential(SemilocalPotential::direct) {}
+  LibxcExchange() : hybrid_part(false), potential(SemilocalPotential::direct) {}
 
   [[nodiscard]] Semilocal semilocal() const {
     return libxc_term(functional, parameters, LibxcPart::exchange, hybrid_part);
   }
   [[nodiscard]] std::string label() const { return functional; }
   [[nodiscard]] static Treatment treatment() { return Treatment::density_matrix; }
+  [[nodiscard]] bool has_local_potential() const { return potential == SemilocalPotential::local; }
   [[nodiscard]] Contribution evaluate(const Context& context, Need /*need*/) const {
     return integrate(context, semilocal());
   }

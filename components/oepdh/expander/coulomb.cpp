@@ -12,8 +12,8 @@ namespace oepdh {
 
 const PotentialBasis& CoulombExpander::expand(const System& system) const {
   return system.cached("coulomb " + basis, [&] {
-    const BasisSet set =
-        basis.empty() ? system.basis() : load_auxiliary_basis(basis, system.molecule());
+    BasisSet set = basis.empty() ? system.basis() : load_auxiliary_basis(basis, system.molecule());
+    if (set.is_generated()) set.shells = set.potential_shells;
     const Matrix orthonormal = orthonormalise(two_centre_repulsion(set), 1e-10);
     const Vector charges = product_tn(orthonormal, total_charges(set));
     if (charges.isZero()) throw InputError("the coulomb expander's basis needs s functions");

@@ -11,10 +11,16 @@ namespace oepdh {
 const PotentialBasis& GaussianExpander::expand(const System& system) const {
   return system.cached((uncontract ? "uncontracted gaussian " : "gaussian ") + basis, [&] {
     BasisSet set = basis.empty() ? system.basis() : load_auxiliary_basis(basis, system.molecule());
+    if (set.is_generated()) set.shells = set.potential_shells;
     if (uncontract) set = uncontracted(set);
-    const Matrix combinations = orthonormalise(overlap_matrix(set), 1e-10);
+    const Matrix combinations =
+        orthonormalise(overlap_matrix(set), set.is_generated() ? 1e-13 : 1e-10);
+    Matrix roughness = 2 * kinetic_matrix(set);
+    // Combinations in which the functions all but cancel are ripple at the limit of the orbitals'
+    // resolution. This makes them count as rougher, and leaves all others as they are.
+    if (set.is_generated()) roughness.diagonal() *= 1 + 1e-6;
     return PotentialBasis{three_centre_overlap(system, set), combinations,
-                          transform(2 * kinetic_matrix(set), combinations),
+                          transform(roughness, combinations),
                           [evaluator = BasisEvaluator(set)](const Points& points) {
                             return evaluator.values(points);
                           }};

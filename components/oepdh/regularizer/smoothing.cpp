@@ -1,14 +1,19 @@
 #include "oepdh/regularizer/smoothing.hpp"
 
 #include "oepdh/regularizer/detail/spectral.hpp"
-#include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/regularizer/detail/strength_choice.hpp"
 
 namespace oepdh {
 
-void Smoothing::validate() const { detail::require_positive("strength", strength); }
+void Smoothing::validate() const {
+  if (strength != automatic) detail::require_positive("strength", strength);
+}
 
 PseudoInverse Smoothing::invert(const Response& response) const {
-  return definite_inverse(response.matrix - strength * response.roughness);
+  const double chosen = strength == automatic ? detail::settled_strength(response) : strength;
+  PseudoInverse inverse = definite_inverse(response.matrix - chosen * response.roughness);
+  if (strength == automatic) inverse.strength = chosen;
+  return inverse;
 }
 
 }  // namespace oepdh

@@ -15,52 +15,107 @@
 namespace oepdh {
 namespace {
 
-/// K_ia,jb = 2 (ia|jb) + (ia| f_αα + f_αβ |jb) for singlets, and (ia| f_αα − f_αβ |jb) for
-/// triplets, on columns that have a + i · virtual_count in their rows.
+/// The transitions of all channels, stacked: a + i · virtual_count, with β's after α's.
+class Transitions {
+ public:
+  explicit Transitions(const Context& context) : context_(&context) {}
+
+  [[nodiscard]] Index count(int channel) const {
+    return context_->orbitals(channel).occupied_count() *
+           context_->orbitals(channel).virtual_count();
+  }
+  [[nodiscard]] Index first(int channel) const { return channel * count(0); }
+
+  /// Stacks the virtual × occupied matrix that make() gives for each channel's orbitals.
+  template <class Make>
+  [[nodiscard]] Vector stacked(Make make) const {
+    const int last = context_->channel_count() - 1;
+    Vector all(first(last) + count(last));
+    for (int s = 0; s <= last; ++s) {
+      all.segment(first(s), count(s)) = Matrix(make(context_->orbitals(s))).reshaped();
+    }
+    return all;
+  }
+
+ private:
+  const Context* context_;
+};
+
+/// K_ia,jb = (ia|jb) + (ia| f |jb) between spin orbitals. In one channel that comes to
+/// 2 (ia|jb) + (ia| f_αα + f_αβ |jb) for singlets, and (ia| f_αα − f_αβ |jb) for triplets.
 class Coupling {
  public:
   Coupling(const Context& context, const AdiabaticKernel& kernel, ExcitedSpin spin)
-      : context_(&context), hartree_(kernel.hartree && spin == ExcitedSpin::singlet) {
+      : context_(&context),
+        transitions_(context),
+        hartree_(kernel.hartree && spin != ExcitedSpin::triplet) {
     if (kernel.semilocal) {
-      semilocal_.emplace(context, *kernel.semilocal, spin == ExcitedSpin::singlet ? 1 : -1);
+      semilocal_.emplace(context, *kernel.semilocal, spin == ExcitedSpin::triplet ? -1 : 1);
     }
   }
 
   [[nodiscard]] Matrix apply(const Matrix& amplitudes) const {
     Matrix result = Matrix::Zero(amplitudes.rows(), amplitudes.cols());
-    if (hartree_) {
-      const Matrix& factors = context_->occupied_virtual(0);
-      result += 2 * product(factors, product_tn(factors, amplitudes));
-    }
-    if (!semilocal_) return result;
-    const Orbitals& orbitals = context_->orbitals(0);
+    if (hartree_) add_hartree(amplitudes, result);
     // Few enough columns at a time to keep a grid block's share in the cache.
-    const Index batch = std::max<Index>(4, 256 / orbitals.occupied_count());
-    for (Index first = 0; first < amplitudes.cols(); first += batch) {
+    const Index batch = std::max<Index>(4, 256 / context_->orbitals(0).occupied_count());
+    for (Index first = 0; semilocal_ && first < amplitudes.cols(); first += batch) {
       const Index count = std::min(batch, amplitudes.cols() - first);
-      const Eigen::Map<const Matrix> blocks(amplitudes.col(first).data(), orbitals.virtual_count(),
-                                            orbitals.occupied_count() * count);
-      const SpinMatrices changes =
-          semilocal_->apply({{orbitals.occupied(), 0.5 * product(orbitals.virtuals(), blocks)}});
-      result.middleCols(first, count).reshaped() +=
-          product_tn(orbitals.virtuals(), changes.front()).reshaped();
+      result.middleCols(first, count) +=
+          semilocal_part(*semilocal_, amplitudes.middleCols(first, count));
     }
     return result;
   }
 
  private:
+  void add_hartree(const Matrix& amplitudes, Matrix& result) const {
+    Matrix charges = Matrix::Zero(context_->system().repulsion().size(), amplitudes.cols());
+    for (int s = 0; s < context_->channel_count(); ++s) {
+      charges += spin_degeneracy(context_->wavefunction()) *
+                 product_tn(context_->occupied_virtual(s),
+                            amplitudes.middleRows(transitions_.first(s), transitions_.count(s)));
+    }
+    for (int s = 0; s < context_->channel_count(); ++s) {
+      result.middleRows(transitions_.first(s), transitions_.count(s)) +=
+          product(context_->occupied_virtual(s), charges);
+    }
+  }
+
+  [[nodiscard]] Matrix semilocal_part(const detail::SemilocalKernel& kernel,
+                                      const Matrix& amplitudes) const {
+    std::vector<detail::DensityChanges> changes;
+    for (int s = 0; const Orbitals& orbitals : context_->wavefunction()) {
+      Matrix blocks = amplitudes.middleRows(transitions_.first(s), transitions_.count(s));
+      blocks.resize(orbitals.virtual_count(), orbitals.occupied_count() * amplitudes.cols());
+      changes.push_back({orbitals.occupied(), 0.5 * product(orbitals.virtuals(), blocks)});
+      ++s;
+    }
+    const SpinMatrices potentials = kernel.apply(changes);
+    Matrix result(amplitudes.rows(), amplitudes.cols());
+    for (int s = 0; s < context_->channel_count(); ++s) {
+      result.middleRows(transitions_.first(s), transitions_.count(s)) =
+          product_tn(context_->orbitals(s).virtuals(), potentials[s])
+              .reshaped(transitions_.count(s), amplitudes.cols());
+    }
+    return result;
+  }
+
   const Context* context_;
+  Transitions transitions_;
   bool hartree_;
   std::optional<detail::SemilocalKernel> semilocal_;
 };
 
-void require_closed_shell(const System& system, const Solution& solution) {
-  const Orbitals& alpha = solution.wavefunction.front();
-  const Orbitals& beta = solution.wavefunction.back();
-  if (alpha.occupied_count() != beta.occupied_count() ||
-      spin_squared(solution.wavefunction, system.overlap()) > 1e-8) {
-    throw InputError("excitations need a closed shell, and this ground state has unpaired spins");
+Wavefunction responding_channels(const System& system, const Wavefunction& wavefunction,
+                                 ExcitedSpin spin) {
+  if (spin == ExcitedSpin::unrestricted) return {wavefunction.front(), wavefunction.back()};
+  if (wavefunction.front().occupied_count() != wavefunction.back().occupied_count() ||
+      spin_squared(wavefunction, system.overlap()) > 1e-8) {
+    throw InputError(
+        "singlets and triplets need a closed shell, and this ground state has unpaired spins; ask "
+        "for unrestricted excitations");
   }
+  return {wavefunction.front()};
 }
 
 void require_room(const System& system, Index count, Index transitions) {
@@ -72,14 +127,15 @@ void require_room(const System& system, Index count, Index transitions) {
       "{} excitations need about {:.1f} GB; ask for fewer, or raise --memory", count, bytes / 1e9));
 }
 
-/// f = (2/3) ω Σ_x |√2 Σ_ia ⟨i|x|a⟩ (X + Y)_ia|², by state, from the columns √ω (X + Y).
+/// f = (2/3) ω Σ_x |Σ_σ Σ_ia ⟨i|x|a⟩ (X + Y)_ia|², by state, from the columns √ω (X + Y).
 Vector oscillator_strengths(const Context& context, const Matrix& scaled_amplitudes) {
-  const Orbitals& orbitals = context.orbitals(0);
   Vector strengths = Vector::Zero(scaled_amplitudes.cols());
   for (const Matrix& axis : context.system().position()) {
-    const Vector dipoles =
-        product_tn(orbitals.virtuals(), product(axis, orbitals.occupied())).reshaped();
-    strengths += 4.0 / 3 * product_tn(scaled_amplitudes, dipoles).cwiseAbs2();
+    const Vector dipoles = Transitions(context).stacked([&](const Orbitals& orbitals) {
+      return product_tn(orbitals.virtuals(), product(axis, orbitals.occupied()));
+    });
+    strengths += 2.0 / 3 * spin_degeneracy(context.wavefunction()) *
+                 product_tn(scaled_amplitudes, dipoles).cwiseAbs2();
   }
   return strengths;
 }
@@ -124,26 +180,35 @@ std::vector<Excitation> excitations(const Model& model, const System& system,
                                     const Solution& solution, const ExcitationOptions& options) {
   if (options.count < 1) throw InputError("the number of excitations must be 1 or more");
   const AdiabaticKernel kernel = excitation_kernel(model);
-  require_closed_shell(system, solution);
   const Phase phase("excitations");
-  const Context context(system, {solution.wavefunction.front()});
-  const Orbitals& orbitals = context.orbitals(0);
-  const Vector gaps = -orbitals.energy_differences().reshaped();
+  const Context context(system, responding_channels(system, solution.wavefunction, options.spin));
+  const Transitions transitions(context);
+  const Vector gaps = -transitions.stacked(std::mem_fn(&Orbitals::energy_differences));
   const Index count = std::min<Index>(options.count, gaps.size());
   if (count == 0) return {};
   require_room(system, count, gaps.size());
 
-  const bool singlet = options.spin == ExcitedSpin::singlet;
-  const Spectrum states =
+  if (gaps.minCoeff() <= 0 && !options.tamm_dancoff) {
+    throw ConvergenceError(ConvergenceError::Cause::unstable, 0,
+                           "an empty orbital lies below an occupied one, so the full response is "
+                           "not defined; try the Tamm-Dancoff approximation");
+  }
+  Spectrum states =
       lowest_states({context, kernel, options.spin}, gaps, count, options.tamm_dancoff);
-  if (states.values(0) <= 0) {
+  // A partly filled degenerate level turns at no cost, and the grid decides the sign of that 0.
+  constexpr double doubt_of_free_rotation = 1e-5;
+  const bool open = options.spin == ExcitedSpin::unrestricted;
+  if (states.values(0) <= (open ? -doubt_of_free_rotation : 0)) {
+    constexpr std::array names{"a singlet", "a triplet", "an"};
     throw ConvergenceError(
         ConvergenceError::Cause::unstable, 0,
-        fmt::format("a {} instability: with the kernel '{}' the lowest excitation energy is {}",
-                    singlet ? "singlet" : "triplet", kernel.name,
-                    options.tamm_dancoff ? "negative; the ground state may be an open shell"
-                                         : "imaginary; try the Tamm-Dancoff approximation"));
+        fmt::format("{} instability: with the kernel '{}' the lowest excitation energy is {}",
+                    names.at(static_cast<std::size_t>(options.spin)), kernel.name,
+                    options.tamm_dancoff
+                        ? "negative; the ground state may have another multiplicity"
+                        : "imaginary; try the Tamm-Dancoff approximation"));
   }
+  states.values = states.values.cwiseMax(0);
   const Vector roots = states.values.cwiseSqrt();
   const Vector strengths = oscillator_strengths(
       context, options.tamm_dancoff ? Matrix(states.vectors * roots.asDiagonal())
@@ -152,11 +217,15 @@ std::vector<Excitation> excitations(const Model& model, const System& system,
   for (Index k = 0; k < count; ++k) {
     Index largest = 0;
     const double weight = states.vectors.col(k).cwiseAbs2().maxCoeff(&largest);
+    const int channel = largest < transitions.count(0) ? 0 : 1;
+    const Orbitals& orbitals = context.orbitals(channel);
+    largest -= transitions.first(channel);
     found.push_back({.energy = options.tamm_dancoff ? states.values(k) : roots(k),
-                     .oscillator_strength = singlet ? strengths(k) : 0,
+                     .oscillator_strength = options.spin == ExcitedSpin::triplet ? 0 : strengths(k),
                      .from = largest / orbitals.virtual_count(),
                      .to = orbitals.occupied_count() + largest % orbitals.virtual_count(),
-                     .weight = weight});
+                     .weight = weight,
+                     .channel = channel});
   }
   return found;
 }

@@ -7,7 +7,9 @@
 
 namespace oepdh {
 
-enum class ExcitedSpin { singlet, triplet };
+/// `unrestricted` stands for all excitations that keep each electron's spin. It is the only kind
+/// that an open shell has, and gives a closed shell its singlets and triplets together.
+enum class ExcitedSpin { singlet, triplet, unrestricted };
 
 struct ExcitationOptions {
   int count = 1;  ///< Fewer come back when the basis has fewer.
@@ -22,14 +24,16 @@ struct Excitation {
   Index from = 0;
   Index to = 0;
   double weight = 0;
+  int channel = 0;  ///< Of those orbitals.
 };
 
 /// The model's kernel. If it names none: a semilocal model's own, and for an OEP the adiabatic LDA.
 /// Throws InputError for orbitals from nonlocal exchange, so call it before the run.
 AdiabaticKernel excitation_kernel(const Model& model);
 
-/// The lowest excitations of a closed shell by linear response, in rising order. Throws InputError
-/// for an open shell, and ConvergenceError when the ground state is unstable under the kernel.
+/// The lowest excitations by linear response, in rising order. Throws InputError for singlets or
+/// triplets of an open shell, and ConvergenceError when the ground state is unstable under the
+/// kernel.
 std::vector<Excitation> excitations(const Model& model, const System& system,
                                     const Solution& solution, const ExcitationOptions& options);
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "oepdh/analysis/detail/semilocal_potential.hpp"
+#include "oepdh/scf/detail/semilocal_potential.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/parallel.hpp"
@@ -118,9 +118,9 @@ std::vector<std::string> potential_notes(const Model& model) {
     const std::string_view part = term.slot == Slot::exchange ? "vx" : "vc";
     if (!has_local_potential(term)) {
       notes.push_back(
-          fmt::format("{} and vxc are not given: '{}' is {}, so it has no local potential{}", part,
-                      term.label, term.semilocal ? "a meta-GGA" : "a nonlocal operator",
-                      term.semilocal ? "" : "; potential = \"local\" gives it one"));
+          fmt::format("{} and vxc are not given: '{}' is {}, so it has no local potential; "
+                      "potential = \"local\" gives it one",
+                      part, term.label, term.semilocal ? "a meta-GGA" : "a nonlocal operator"));
     } else if (term.weight != 0 && term.treatment == Treatment::after_scf) {
       notes.push_back(
           fmt::format("{} holds nothing of '{}', which is added after the SCF", part, term.label));

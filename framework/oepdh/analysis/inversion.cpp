@@ -48,9 +48,10 @@ detail::OepPotential exchange_potential(OepModel model, const LocalPotential& re
   model.homo_condition = [](const HomoProblem& problem) {
     return HomoCorrection{problem.mismatch};
   };
-  std::vector<Index> ranks;
-  return detail::OepEquation(model, context, channel, ranks)
-      .solve(exact_exchange_source(context, channel));
+  detail::RegularizerHistory history;
+  return detail::OepEquation(model, context, channel)
+      .solve({exact_exchange_source(context, channel)}, history)
+      .front();
 }
 
 /// base + Σ_n c_n g_n + constant
@@ -97,12 +98,24 @@ InvertedChannel split_potential(const OepModel& model, const Context& context, i
   const LocalPotential zero = zero_potential(system.basis().size());
   if (orbitals.occupied_count() == 0) return {zero, zero, zero};
   const PotentialBasis& basis = model.expander(system);
-  detail::OepPotential exchange = exchange_potential(model, reference, context, channel);
+  // v_c is a difference, so a regularizer that chose its strength must keep it for v_x.
+  OepModel same = model;
+  if (const std::optional<double> strength = search.history().strength()) {
+    same.regularizer = [&model, held = *strength](Response response) {
+      response.right_hand_side = {};
+      response.earlier_strengths = {held};
+      return model.regularizer(response);
+    };
+  }
+  detail::OepPotential exchange = exchange_potential(same, reference, context, channel);
   const Vector c = search.coefficients() - exchange.coefficients;
   const double constant = -c.dot(basis.project(orbitals.level_density(orbitals.homo())));
   return {expanded(exchange.potential, basis, c, constant, system.overlap()),
-          std::move(exchange.potential), expanded(zero, basis, c, constant, system.overlap()),
-          search.ranks().empty() ? 0 : search.ranks().back(), exchange.constant + constant};
+          std::move(exchange.potential),
+          expanded(zero, basis, c, constant, system.overlap()),
+          search.history().rank(),
+          exchange.constant + constant,
+          search.history().strength()};
 }
 
 /// Moves v_c, v_xc and the levels of one spin, so that ε_H = −IP.
@@ -166,9 +179,8 @@ Inversion invert_density(const OepModel& model, const System& system, const Spin
     references.push_back(zero_potential(system.basis().size()));
     Vector c = Vector::Zero(inversion.basis_size);
     if (start.orbitals(s).occupied_count() > 0) {
-      std::vector<Index> ranks;
       references[s] =
-          detail::OepEquation(model, start, s, ranks).fixed_part(exact_exchange_source(start, s));
+          detail::OepEquation(model, start, s).fixed_part(exact_exchange_source(start, s));
       c = exchange_potential(model, references[s], start, s).coefficients;
     }
     searches.emplace_back(model, system,

@@ -24,7 +24,8 @@ struct InvertedChannel {
   LocalPotential exchange;     ///< The exchange-only OEP of the inverted orbitals.
   LocalPotential correlation;  ///< The difference of the two.
   Index kept_rank = 0;
-  double constant = 0;  ///< What v_xc tends to far away.
+  double constant = 0;               ///< What v_xc tends to far away.
+  std::optional<double> strength{};  ///< Where the regularizer chose it by itself.
 };
 
 struct Inversion {

@@ -9,6 +9,7 @@
 
 #include "oepdh/io/detail/basis_formats.hpp"
 #include "oepdh/io/detail/basis_names.hpp"
+#include "oepdh/io/detail/even_tempered.hpp"
 #include "oepdh/support/detail/data_folders.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/detail/suggest.hpp"
@@ -56,7 +57,7 @@ class BasisShelf {
   [[noreturn]] static void refuse_unknown(const std::string& set) {
     if (set.find_first_of("./") != std::string::npos)
       throw InputError("there is no basis file " + in_quotes(set));
-    std::vector<std::string> names;
+    std::vector<std::string> names{std::string(detail::even_tempered_name)};
     for (const BasisEntry& entry : list_basis_sets()) names.push_back(entry.name);
     throw InputError(detail::unknown_name("basis", set, names));
   }
@@ -137,19 +138,40 @@ const std::string& set_for_element(const std::vector<detail::BasisChoice>& choic
                   element_symbol(z)));
 }
 
+void add_on_atom(std::vector<Shell>& all, const std::vector<Shell>& own, const Molecule& molecule,
+                 std::size_t atom) {
+  for (Shell shell : own) {
+    shell.atom = static_cast<int>(atom);
+    shell.centre = molecule.atoms[atom].position;
+    all.push_back(std::move(shell));
+  }
+}
+
 BasisSet assemble_basis(const std::string& name, const Molecule& molecule, BasisRole role) {
   const auto choices = detail::parse_basis_choices(name);
   BasisShelf shelf;
   std::map<int, const ElementBasis*> elements;
   BasisSet basis{detail::single_line(name), {}};
+  std::map<int, ElementBasis> generated;
+  std::map<int, std::vector<Shell>> potential_shells;
+  std::vector<Shell> all_potential_shells;
+  const bool alone = molecule.atoms.size() == 1;
   std::size_t functions = 0;
   for (std::size_t a = 0; a < molecule.atoms.size(); ++a) {
     const int z = molecule.atoms[a].atomic_number;
     if (!elements.contains(z)) {
       const std::string& set = set_for_element(choices, z);
-      elements[z] = &shelf.entry(set, z);
-      require_usable(*elements[z], set, z, role);
-      add_basis_warnings(*elements[z], set, basis);
+      if (detail::is_even_tempered(set)) {
+        detail::EvenTemperedShells shells = detail::even_tempered_shells(set, z, alone);
+        generated[z].shells = role == BasisRole::orbital ? shells.orbital : shells.potential;
+        elements[z] = &generated[z];
+        potential_shells[z] = std::move(shells.potential);
+      } else {
+        elements[z] = &shelf.entry(set, z);
+        require_usable(*elements[z], set, z, role);
+        add_basis_warnings(*elements[z], set, basis);
+        potential_shells[z] = elements[z]->shells;
+      }
     }
     if (auto potential = elements[z]->core_potential;
         potential && role == BasisRole::orbital && !molecule.atoms[a].ghost) {
@@ -157,17 +179,15 @@ BasisSet assemble_basis(const std::string& name, const Molecule& molecule, Basis
       potential->centre = molecule.atoms[a].position;
       basis.core_potentials.push_back(std::move(*potential));
     }
-    for (Shell shell : elements[z]->shells) {
-      shell.atom = static_cast<int>(a);
-      shell.centre = molecule.atoms[a].position;
-      functions += shell.size();
-      basis.shells.push_back(std::move(shell));
-    }
+    add_on_atom(basis.shells, elements[z]->shells, molecule, a);
+    add_on_atom(all_potential_shells, potential_shells[z], molecule, a);
+    for (const Shell& shell : elements[z]->shells) functions += shell.size();
     if (functions > limits::basis_functions) {
       throw InputError(fmt::format("the molecule in the basis {} is past the limit of {} functions",
                                    in_quotes(name), limits::basis_functions));
     }
   }
+  if (!generated.empty()) basis.potential_shells = std::move(all_potential_shells);
   return basis;
 }
 
@@ -196,7 +216,7 @@ std::optional<BasisSet> load_matching_fitting_basis(const std::string& orbital_b
                                                     const Molecule& molecule) {
   std::string name;
   for (const detail::BasisChoice& choice : detail::parse_basis_choices(orbital_basis)) {
-    if (detail::is_file(choice.set)) return std::nullopt;
+    if (detail::is_file(choice.set) || detail::is_even_tempered(choice.set)) return std::nullopt;
     if (!name.empty()) name += ',';
     if (choice.atomic_number != 0) name += fmt::format("{}=", element_symbol(choice.atomic_number));
     name += fitting_set_name(choice.set);

@@ -27,6 +27,7 @@ struct OepDiagnostics {
   double homo_mismatch = 0;  ///< What the HOMO condition leaves unmet.
   Index fragments = 1;       ///< Parts far apart, each with a HOMO condition of its own.
   double step = 0;           ///< The most that one of them was raised to keep its LUMO empty.
+  std::optional<double> strength{};  ///< Where the regularizer chose it by itself.
 };
 
 }  // namespace oepdh

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "oepdh/oep/potential_basis.hpp"
@@ -12,13 +13,19 @@ struct Response {
   Matrix couplings;  ///< (ia n), in row a + i · virtual_count and column n.
   Matrix roughness;  ///< ∫ ∇g_n · ∇g_m
   std::vector<Index> earlier_ranks{};  ///< What the regularizer kept so far in this run.
+  /// b of X c = b, summed over the local terms, for a regularizer that adapts to it.
+  Vector right_hand_side{};
+  std::vector<double> earlier_strengths{};  ///< What such a one chose so far in this run.
+  /// The g_n on points from close to each nucleus out to the valence shell, with one point a row.
+  std::function<const Matrix&()> samples{};
 };
 
 Response make_response(const PotentialBasis& basis, const Orbitals& orbitals);
 
 struct PseudoInverse {
-  Matrix matrix;   ///< X⁺
-  Index rank = 0;  ///< The directions that were kept.
+  Matrix matrix;                     ///< X⁺
+  Index rank = 0;                    ///< The directions that were kept.
+  std::optional<double> strength{};  ///< Where the regularizer chose it by itself.
 };
 
 /// Of a negative definite matrix, without the directions that rounding has made singular.

@@ -14,6 +14,8 @@ namespace oepdh {
 /// What every policy has. Its options are the members that BOOST_HANA_DEFINE_STRUCT declares, and
 /// its default constructor gives their defaults. It may also have
 ///   void validate() const;   which throws InputError for options that make no sense.
+///   static constexpr std::array automatic_options{"name"};
+///       numbers that a recipe may give as "auto", which makes them oepdh::automatic.
 template <class T>
 concept Policy =
     std::default_initializable<T> && std::copyable<T> && boost::hana::Struct<T>::value && requires {
@@ -33,6 +35,8 @@ concept PolicyOf = Policy<T> && T::slot == slot;
 ///       ∂E/∂n_p at fixed orbitals, averaged over a frontier level. Treatment::local needs it.
 ///   Semilocal semilocal() const;
 ///       its integrand, so that all such terms share one pass over the grid.
+///   bool has_local_potential() const;
+///       beside semilocal(), true sends the term through the OEP equation, as a meta-GGA needs.
 ///   Matrix respond(const Context&, const Matrix& left, const Matrix& right) const;
 ///       the change of one spin's ∂E/∂D when its D changes by L Rᵀ + R Lᵀ, for relaxed densities.
 ///   Interaction electron_interaction() const;

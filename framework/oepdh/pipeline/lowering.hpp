@@ -3,6 +3,7 @@
 #include <string>
 
 #include "oepdh/pipeline/detail/assembly_rules.hpp"
+#include "oepdh/pipeline/detail/local_semilocal.hpp"
 #include "oepdh/pipeline/detail/near_misses.hpp"
 #include "oepdh/pipeline/model.hpp"
 #include "oepdh/pipeline/one_of.hpp"
@@ -49,6 +50,9 @@ ModelTerm erase_term(const T& term, double weight) {
     };
   }
   if constexpr (HasAdvice<T>) erased.advice_when_unstable = term.advice_when_unstable();
+  if constexpr (HasLocalPotential<T>) {
+    if (term.has_local_potential()) return with_local_potential(std::move(erased));
+  }
   return erased;
 }
 

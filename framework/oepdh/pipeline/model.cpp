@@ -15,8 +15,9 @@ void validate_beside_local_term(const ModelTerm& term, const ModelTerm& local) {
                                "' has a local potential, which needs orbitals " +
                                "from a wholly local Kohn–Sham potential, but '" + term.label + "' ";
   if (term.semilocal && term.semilocal->family == Family::meta_gga) {
-    throw InputError(conflict +
-                     "is a meta-GGA; use an LDA or GGA, or the standard form of the recipe");
+    throw InputError(
+        conflict +
+        "is a meta-GGA; give it potential = \"local\" too, or use the standard form of the recipe");
   }
   if (!term.semilocal && term.slot == Slot::exchange) {
     throw InputError(conflict +

@@ -1,6 +1,11 @@
 #pragma once
 
+#include <limits>
+
 namespace oepdh {
+
+/// The value of a numeric option that its policy is to choose by itself.
+inline constexpr double automatic = -std::numeric_limits<double>::infinity();
 
 enum class Slot {
   exchange,

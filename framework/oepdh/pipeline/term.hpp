@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "oepdh/grid/semilocal.hpp"
+#include "oepdh/oep/local_potential.hpp"
 #include "oepdh/scf/context.hpp"
 
 namespace oepdh {
@@ -34,6 +35,9 @@ struct Contribution {
   /// What the result should say of this term, by name, and what the user should be warned of.
   std::map<std::string, double> details{};
   std::vector<std::string> warnings{};
+  /// For each channel, a part of its local potential that the term knows by itself. The OEP
+  /// equation then expands only the rest.
+  std::vector<LocalPotential> fixed_potentials{};
 };
 
 /// A semilocal functional's energy and ∂E/∂D on the fine grid.

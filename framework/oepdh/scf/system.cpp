@@ -17,6 +17,8 @@ namespace {
 
 /// Combinations of basis functions with a smaller norm count as linearly dependent.
 constexpr double dependence_floor = 1e-7;
+/// On one centre no integral is screened away, so only rounding sets the limit.
+constexpr double dependence_floor_of_dense_atom = 1e-12;
 
 }  // namespace
 
@@ -44,7 +46,9 @@ const Matrix& System::overlap() const {
 
 const Matrix& System::orthonormal_basis() const {
   return cached("system: orthonormal basis", [&] {
-    Matrix orthonormal = orthonormalise(overlap(), dependence_floor);
+    const bool dense_atom = basis_.is_generated() && molecule_.atoms.size() == 1;
+    Matrix orthonormal =
+        orthonormalise(overlap(), dense_atom ? dependence_floor_of_dense_atom : dependence_floor);
     if (orthonormal.cols() < molecule_.spin_counts()[0]) refuse_small_basis(orthonormal.cols());
     return orthonormal;
   });

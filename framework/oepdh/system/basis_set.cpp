@@ -54,7 +54,8 @@ BasisSet uncontracted(const BasisSet& basis) {
     return a.atom == b.atom && a.l == b.l && std::abs(a.exponents[0] / b.exponents[0] - 1) < 1e-6;
   };
   shells.erase(std::unique(shells.begin(), shells.end(), repeats), shells.end());
-  return {"uncontracted " + basis.name, std::move(shells), basis.warnings, basis.core_potentials};
+  return {"uncontracted " + basis.name, std::move(shells), basis.warnings, basis.core_potentials,
+          basis.potential_shells};
 }
 
 }  // namespace oepdh

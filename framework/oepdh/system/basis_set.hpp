@@ -48,7 +48,11 @@ struct BasisSet {
   std::vector<Shell> shells;
   std::vector<std::string> warnings{};  ///< What a report must say of this set.
   std::vector<CorePotential> core_potentials{};
+  /// A generated set comes with functions of its own for local potentials.
+  std::vector<Shell> potential_shells{};
 
+  /// Such a set is as dense as it can be, and nearly dependent by design.
+  [[nodiscard]] bool is_generated() const { return !potential_shells.empty(); }
   [[nodiscard]] std::ptrdiff_t size() const;
   /// Each shell's first function, then size().
   [[nodiscard]] std::vector<std::ptrdiff_t> offsets() const;

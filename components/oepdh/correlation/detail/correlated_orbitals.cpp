@@ -12,6 +12,9 @@
 namespace oepdh::detail {
 namespace {
 
+/// A frozen orbital with less of itself inside the cores holds valence correlation.
+constexpr double least_sound_core_share = 0.8;
+
 /// The orbitals in their new order. The candidates for freezing are as many as the atoms have core
 /// orbitals; a smaller count takes the lowest of them, and a larger one adds the lowest of the
 /// rest.
@@ -101,6 +104,19 @@ std::string OrbitalChoice::key() const {
 
 const CorrelatedOrbitals& correlated_orbitals(const Context& context, const OrbitalChoice& choice) {
   return context.cached(choice.key(), [&] { return choose_orbitals(context, choice); });
+}
+
+Contribution frozen_core_notes(const Context& context, const CorrelatedOrbitals& orbitals) {
+  Contribution result;
+  const Index frozen = std::min(orbitals.frozen, context.orbitals(0).occupied_count());
+  result.details["frozen_orbitals"] = static_cast<double>(frozen);
+  if (orbitals.least_core_share < least_sound_core_share) {
+    result.warnings.push_back(fmt::format(
+        "core and valence orbitals mix: a frozen one lies only {:.0f} % inside the atoms' cores. "
+        "Correlate more of them, with active_outer_core = true or a smaller frozen_orbitals",
+        100 * orbitals.least_core_share));
+  }
+  return result;
 }
 
 }  // namespace oepdh::detail

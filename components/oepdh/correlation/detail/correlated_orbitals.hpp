@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "oepdh/scf/context.hpp"
+#include "oepdh/pipeline/term.hpp"
 
 namespace oepdh::detail {
 
@@ -31,5 +31,8 @@ struct CorrelatedOrbitals {
 /// orbitals. The frozen ones are those that lie most inside the atoms' cores. The context keeps the
 /// result.
 const CorrelatedOrbitals& correlated_orbitals(const Context& context, const OrbitalChoice& choice);
+
+/// The count of frozen orbitals, and a warning where core and valence mix.
+Contribution frozen_core_notes(const Context& context, const CorrelatedOrbitals& orbitals);
 
 }  // namespace oepdh::detail

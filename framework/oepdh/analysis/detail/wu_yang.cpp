@@ -34,17 +34,15 @@ Iteration WuYang::step() {
   }
   const double gap = -orbitals.energy_differences().maxCoeff();
   if (gap < degeneracy_tolerance) {
-    throw ConvergenceError(ConvergenceError::Cause::unstable, static_cast<int>(ranks_.size()),
+    throw ConvergenceError(ConvergenceError::Cause::unstable, history_.steps(),
                            "the Kohn-Sham gap closed: no single determinant has this density. Give "
                            "a symmetry-broken density, or a stronger regularizer");
   }
   Response response = make_response(*basis_, orbitals);
-  response.earlier_ranks = ranks_;
-  const PseudoInverse inverse = model_->regularizer(response);
-  ranks_.push_back(inverse.rank);
   const Vector& c = current_.coefficients;
-  const Vector direction =
-      product(inverse.matrix, product(response.matrix, c) - current_.gradient) - c;
+  response.right_hand_side = product(response.matrix, c) - current_.gradient;
+  const Matrix inverse = history_.invert(*model_, *system_, response);
+  const Vector direction = product(inverse, response.right_hand_side) - c;
   const double slope = direction.dot(current_.gradient);
   const double curvature = inner(direction, product(response.matrix, direction));
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "oepdh/oep/oep_model.hpp"
+#include "oepdh/oep/detail/regularizer_history.hpp"
 #include "oepdh/scf/iteration.hpp"
 
 namespace oepdh::detail {
@@ -24,7 +24,7 @@ class WuYang {
 
   [[nodiscard]] const Vector& coefficients() const { return current_.coefficients; }
   [[nodiscard]] const Orbitals& orbitals() const { return current_.orbitals; }
-  [[nodiscard]] const std::vector<Index>& ranks() const { return ranks_; }
+  [[nodiscard]] const RegularizerHistory& history() const { return history_; }
 
  private:
   struct Trial {
@@ -40,7 +40,7 @@ class WuYang {
   const PotentialBasis* basis_;
   Problem problem_;
   Trial current_;
-  std::vector<Index> ranks_;
+  RegularizerHistory history_;
 };
 
 }  // namespace oepdh::detail

@@ -5,6 +5,7 @@
 #include "oepdh/app/detail/commands.hpp"
 #include "oepdh/app/detail/console.hpp"
 #include "oepdh/io/basis_library.hpp"
+#include "oepdh/io/detail/even_tempered.hpp"
 #include "oepdh/io/geometry.hpp"
 #include "oepdh/recipe/detail/format.hpp"
 #include "oepdh/support/detail/strings.hpp"
@@ -70,7 +71,8 @@ std::string basis_list() {
     text += fmt::format("{:<32} {}\n", single_line(entry.name),
                         entry.bundled ? "bundled" : single_line(entry.path));
   }
-  return text;
+  return text + fmt::format("{:<32} generated; options as in {}:ratio=1.6:l=3\n",
+                            even_tempered_name, even_tempered_name);
 }
 
 }  // namespace

@@ -175,6 +175,9 @@ std::string oep_section(const ResultJson& result) {
         (inverts ? result.at("inversion").at("spins") : result.at("oep")).at(spin);
     line("kept rank", fmt::format("{} of {}", number_at(oep, "kept_rank"),
                                   number_at(inverts ? result.at("inversion") : oep, "basis_size")));
+    if (oep.contains("strength") && !oep.at("strength").is_null()) {
+      line("chosen strength", fmt::format("{:.1e}", number_at(oep, "strength")));
+    }
     if (inverts) {
       line("constant", fmt::format("{:.6f} Eh", number_at(oep, "constant")));
       continue;
@@ -195,15 +198,17 @@ std::string oep_section(const ResultJson& result) {
 std::string excitation_section(const ResultJson& excitations) {
   std::string text = fmt::format(
       "\nExcitations ({}) with the adiabatic kernel: {}\n"
-      "It is not the exact kernel of orbital-dependent terms.\n{:>22}{:>10}{:>12}   largest part\n",
+      "It is not the exact kernel of orbital-dependent terms.\n{:>26}{:>10}{:>12}   largest part\n",
       text_at(excitations, "approximation"), text_at(excitations, "kernel"), "Eh", "eV",
       "strength");
   for (const ResultJson& state : excitations.at("states")) {
     const double energy = number_at(state, "energy");
-    text += fmt::format("  {:<8}{:12.6f}{:10.4f}{:12.5f}   {} -> {} ({:.0f} %)\n",
+    text += fmt::format("  {:<12}{:12.6f}{:10.4f}{:12.5f}   {} -> {}{} ({:.0f} %)\n",
                         text_at(state, "spin"), energy, energy * ev_per_hartree,
                         number_at(state, "oscillator_strength"), number_at(state, "from") + 1,
-                        number_at(state, "to") + 1, 100 * number_at(state, "weight"));
+                        number_at(state, "to") + 1,
+                        state.at("spin") == "unrestricted" ? " " + text_at(state, "channel") : "",
+                        100 * number_at(state, "weight"));
   }
   return text;
 }

@@ -31,7 +31,9 @@ std::string usual_spelling(std::string stem) {
 
 BasisChoice parse_basis_choice(std::string_view part) {
   const auto equals = part.find('=');
-  if (equals == std::string_view::npos) return {0, std::string(trim(part))};
+  // After a colon come the options of a generated set.
+  if (equals == std::string_view::npos || part.find(':') < equals)
+    return {0, std::string(trim(part))};
   const std::string_view symbol = trim(part.substr(0, equals));
   const auto z = find_element(symbol);
   if (!z)

@@ -117,7 +117,8 @@ ResultJson diagnostics_json(const OepDiagnostics& oep) {
           {"correlation_constant", oep.correlation_constant},
           {"homo_mismatch", oep.homo_mismatch},
           {"fragments", oep.fragments},
-          {"step", oep.step}};
+          {"step", oep.step},
+          {"strength", or_null(oep.strength)}};
 }
 
 ResultJson stability_json(const Stability& stability) {
@@ -251,13 +252,14 @@ void add_inversion(ResultJson& result, const System& system, const Inversion& in
   result["unrestricted"] = inversion.wavefunction.size() == 2;
   result["frontier"] = frontier_json(frontier);
   result["determinant_dipole"] = system.dipole(total_density(inversion.wavefunction));
-  result["inversion"] = {
-      {"density_error", inversion.density_error},
-      {"kinetic_energy", inversion.kinetic_energy},
-      {"basis_size", inversion.basis_size},
-      {"spins", by_spin(inversion.channels, [](const InvertedChannel& one) {
-         return ResultJson{{"kept_rank", one.kept_rank}, {"constant", one.constant}};
-       })}};
+  result["inversion"] = {{"density_error", inversion.density_error},
+                         {"kinetic_energy", inversion.kinetic_energy},
+                         {"basis_size", inversion.basis_size},
+                         {"spins", by_spin(inversion.channels, [](const InvertedChannel& one) {
+                            return ResultJson{{"kept_rank", one.kept_rank},
+                                              {"constant", one.constant},
+                                              {"strength", or_null(one.strength)}};
+                          })}};
   add_orbitals(result, inversion.wavefunction);
 }
 
@@ -267,7 +269,8 @@ ResultJson excitation_json(const Excitation& state, const std::string& spin) {
           {"oscillator_strength", state.oscillator_strength},
           {"from", state.from},
           {"to", state.to},
-          {"weight", state.weight}};
+          {"weight", state.weight},
+          {"channel", state.channel == 0 ? "alpha" : "beta"}};
 }
 
 int status_of(const ResultJson& result) {

@@ -44,9 +44,10 @@ class Run {
         options_(reporting_to(journal, job.solver)),
         outputs_(job, journal, system_, &model_, two_spins(), recipe_) {
     if (job.excitations.count > 0) {
-      if (two_spins()) {
+      if (two_spins() && job.excitations.singlets != job.excitations.triplets) {
         throw InputError(
-            "--excitations needs a closed shell, without --unrestricted or --break-symmetry");
+            "--excited-spin needs a closed shell, without --unrestricted or --break-symmetry; "
+            "leave it out for all excitations that keep each electron's spin");
       }
       excitation_kernel(model_);
     }
@@ -126,18 +127,20 @@ class Run {
     const ExcitationRequest& wanted = job_.excitations;
     if (wanted.count <= 0) return;
     ResultJson states = ResultJson::array();
-    for (const ExcitedSpin spin : {ExcitedSpin::singlet, ExcitedSpin::triplet}) {
-      const bool singlet = spin == ExcitedSpin::singlet;
-      if (!(singlet ? wanted.singlets : wanted.triplets)) continue;
-      const std::string name = singlet ? "singlet" : "triplet";
+    std::vector<std::pair<ExcitedSpin, std::string>> kinds;
+    if (two_spins()) kinds.emplace_back(ExcitedSpin::unrestricted, "unrestricted");
+    if (!two_spins() && wanted.singlets) kinds.emplace_back(ExcitedSpin::singlet, "singlet");
+    if (!two_spins() && wanted.triplets) kinds.emplace_back(ExcitedSpin::triplet, "triplet");
+    for (const auto& kind : kinds) {
+      const ExcitedSpin spin = kind.first;
+      const std::string& name = kind.second;
       journal_.say(name + " excitations");
       attempt(name + " excitations", [&] {
         const std::vector<Excitation> found =
             excitations(model_, system_, solution, {wanted.count, spin, wanted.tamm_dancoff});
         for (const Excitation& state : found) states.push_back(excitation_json(state, name));
         if (std::ssize(found) < wanted.count) {
-          journal_.warn(
-              fmt::format("the basis has only {} excitations of each spin", found.size()));
+          journal_.warn(fmt::format("the basis has only {} {} excitations", found.size(), name));
         }
       });
     }

@@ -55,7 +55,8 @@ void drop_defaults(PolicyChoice& choice, std::string_view slot,
     if (policy.kind != choice.kind || slot_name(policy.slot) != slot) continue;
     for (const PolicyInfo::Option& option : policy.options) {
       const bool was_hashed = !is_listed(first_release_kinds, policy.kind) ||
-                              is_listed(first_release_options, option.name);
+                              (is_listed(first_release_options, option.name) &&
+                               (policy.kind != "libxc" || option.name != "potential"));
       // A default of a user's own policy can change, so its options always count.
       const bool counts =
           rule == DigestRule::first_release ? was_hashed : !policy.cpp_type.starts_with("oepdh::");

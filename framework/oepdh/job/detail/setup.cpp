@@ -6,6 +6,7 @@
 
 #include "oepdh/io/basis_library.hpp"
 #include "oepdh/io/detail/basis_names.hpp"
+#include "oepdh/io/detail/even_tempered.hpp"
 #include "oepdh/job/detail/system_maker.hpp"
 #include "oepdh/recipe/detail/keys.hpp"
 #include "oepdh/support/detail/suggest.hpp"
@@ -21,9 +22,10 @@ void append_basis_files(std::vector<std::string>& files, const std::string& basi
                         const std::string& place) {
   if (basis.empty()) return;
   for (const BasisChoice& choice : parse_basis_choices(basis)) {
+    if (is_even_tempered(choice.set)) continue;
     const std::vector<std::string> found = basis_files(choice.set);
     if (found.empty()) {
-      std::vector<std::string> known;
+      std::vector<std::string> known{std::string(even_tempered_name)};
       for (const BasisEntry& entry : list_basis_sets()) known.push_back(entry.name);
       throw InputError(place + ": " + unknown_name("basis set or file", choice.set, known));
     }

@@ -62,6 +62,10 @@ std::unique_ptr<System> SystemMaker::finish(Molecule molecule, BasisSet basis,
                                  ? generate_fitting_basis(molecule, basis)
                                  : load_auxiliary_basis(*job_.density_fit, molecule);
   }
+  if (settings.fitting_basis && settings.fitting_basis->is_generated()) {
+    throw InputError(
+        "even-tempered functions are no fitting set; --density-fit without a name generates one");
+  }
   for (const std::string& warning : basis.warnings) journal_.warn(warning);
   return std::make_unique<System>(std::move(molecule), std::move(basis), std::move(settings));
 }

@@ -1,45 +1,34 @@
 #include "oepdh/oep/detail/equation.hpp"
 
-#include <fmt/core.h>
-
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/phase.hpp"
 
 namespace oepdh::detail {
-namespace {
-
-/// Throws unless a policy's matrix is square of this size, finite and symmetric.
-void require_sound(const Matrix& matrix, Index size, const std::string& what) {
-  // An inverse of a nearly singular matrix is symmetric to fewer digits than other matrices.
-  constexpr double symmetry_tolerance = 1e-4;
-  if (matrix.rows() != size || matrix.cols() != size || !matrix.allFinite() ||
-      !matrix.isApprox(matrix.transpose(), symmetry_tolerance)) {
-    throw PolicyError(fmt::format("{} must be a finite, symmetric matrix of size {}", what, size));
-  }
-}
-
-}  // namespace
 
 OepEquation::OepEquation(const OepModel& model, const Context& context, int channel,
-                         std::vector<Index>& ranks, Fragments fragments)
+                         Fragments fragments)
     : model_(model),
       context_(context),
       channel_(channel),
       basis_(model.expander(context.system())),
-      fragments_(std::move(fragments)) {
-  const Phase phase("OEP equation");
-  const Orbitals& orbitals = context.orbitals(channel);
-  response_ = make_response(basis_, orbitals);
-  response_.earlier_ranks = ranks;
-  PseudoInverse inverse = model.regularizer(response_);
-  require_sound(inverse.matrix, basis_.size(), "the regularizer's pseudo-inverse");
-  ranks.push_back(inverse.rank);
-  inverse_ = std::move(inverse.matrix);
-}
+      fragments_(std::move(fragments)) {}
 
 LocalPotential OepEquation::fixed_part(const OepSource& source) const {
-  if (!source.exchange_hole) return zero_potential(context_.system().basis().size());
+  const Index size = context_.system().basis().size();
+  LocalPotential fixed = source.exchange_hole ? reference_part(source) : zero_potential(size);
+  if (!source.own_part) return fixed;
+  const LocalPotential& own = *source.own_part;
+  require_sound(own.matrix, size, "a term's fixed potential");
+  const double weight = source.weight;
+  return sum_of(std::move(fixed), {weight * own.matrix,
+                                   [weight, values = own.values](const Points& points) -> Vector {
+                                     return weight * values(points);
+                                   },
+                                   weight* own.charge});
+}
+
+LocalPotential OepEquation::reference_part(const OepSource& source) const {
   const Interaction& interaction = *source.exchange_hole;
   LocalPotential reference = model_.reference(context_, channel_, interaction);
   require_sound(reference.matrix, context_.system().basis().size(), "the reference potential");
@@ -49,7 +38,7 @@ LocalPotential OepEquation::fixed_part(const OepSource& source) const {
     reference.matrix += basis_.elements.expand(missing * basis_.unit_charge);
     reference.charge += missing;
   }
-  const double weight = source.hole_weight;
+  const double weight = source.weight;
   return {weight * reference.matrix,
           [=, values = std::move(reference.values), &basis = basis_](const Points& points) {
             Vector sum = values(points);
@@ -75,12 +64,29 @@ Vector OepEquation::right_hand_side(const Matrix& derivative, const Matrix& fixe
   return b;
 }
 
-OepPotential OepEquation::solve(const OepSource& source) const {
+std::vector<OepPotential> OepEquation::solve(const std::vector<OepSource>& sources,
+                                             RegularizerHistory& history) {
   const Phase phase("OEP equation");
-  LocalPotential fixed = fixed_part(source);
-  const Vector b = right_hand_side(source.derivative, fixed.matrix);
-  Vector c = product(inverse_, b);
+  response_ = make_response(basis_, context_.orbitals(channel_));
+  response_.right_hand_side = Vector::Zero(basis_.size());
+  std::vector<std::pair<LocalPotential, Vector>> parts;
+  for (const OepSource& source : sources) {
+    LocalPotential fixed = fixed_part(source);
+    Vector b = right_hand_side(source.derivative, fixed.matrix);
+    response_.right_hand_side += b;
+    parts.emplace_back(std::move(fixed), std::move(b));
+  }
+  inverse_ = history.invert(model_, context_.system(), response_);
+  std::vector<OepPotential> potentials;
+  for (std::size_t k = 0; k < sources.size(); ++k) {
+    potentials.push_back(potential_of(sources[k], std::move(parts[k].first), parts[k].second));
+  }
+  return potentials;
+}
 
+OepPotential OepEquation::potential_of(const OepSource& source, LocalPotential fixed,
+                                       const Vector& b) const {
+  Vector c = product(inverse_, b);
   const Orbitals& orbitals = context_.orbitals(channel_);
   const std::vector<FragmentHomo> homos = fragments_.homos(orbitals);
   Vector constants = Vector::Zero(fragments_.size());

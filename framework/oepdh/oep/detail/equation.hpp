@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "oepdh/oep/detail/fragments.hpp"
-#include "oepdh/oep/oep_model.hpp"
+#include "oepdh/oep/detail/regularizer_history.hpp"
 
 namespace oepdh::detail {
 
@@ -12,7 +12,8 @@ struct OepSource {
   Matrix derivative;                         ///< G
   std::function<double(Level)> expectation;  ///< What the HOMO condition asks for, of a level.
   std::optional<Interaction> exchange_hole;
-  double hole_weight;
+  double weight;  ///< Still to be applied to the hole and to `own_part`.
+  std::optional<LocalPotential> own_part{};
 };
 
 struct OepPotential {
@@ -26,16 +27,20 @@ struct OepPotential {
 /// X c = b for one spin, which holds at least one electron. All terms share its X⁺.
 class OepEquation {
  public:
-  /// Adds the rank that it keeps to `ranks`.
-  OepEquation(const OepModel& model, const Context& context, int channel, std::vector<Index>& ranks,
-              Fragments fragments = {});
+  OepEquation(const OepModel& model, const Context& context, int channel, Fragments fragments = {});
 
-  [[nodiscard]] OepPotential solve(const OepSource& source) const;
+  /// A potential for each source. The regularizer's choice is added to the history.
+  std::vector<OepPotential> solve(const std::vector<OepSource>& sources,
+                                  RegularizerHistory& history);
   [[nodiscard]] Index basis_size() const { return basis_.size(); }
-  /// The reference potential, and whatever charge the expander can add to complete the tail.
+  /// What is not expanded: the reference potential and the term's own part.
   [[nodiscard]] LocalPotential fixed_part(const OepSource& source) const;
 
  private:
+  /// With whatever charge the expander can add to complete the tail.
+  [[nodiscard]] LocalPotential reference_part(const OepSource& source) const;
+  [[nodiscard]] OepPotential potential_of(const OepSource& source, LocalPotential fixed,
+                                          const Vector& b) const;
   [[nodiscard]] Vector right_hand_side(const Matrix& derivative, const Matrix& fixed) const;
 
   const OepModel& model_;

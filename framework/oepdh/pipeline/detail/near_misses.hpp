@@ -46,6 +46,11 @@ concept HasSemilocal = requires(const T& term) {
 };
 
 template <class T>
+concept HasLocalPotential = requires(const T& term) {
+  { term.has_local_potential() } -> std::convertible_to<bool>;
+};
+
+template <class T>
 concept HasInteraction = requires(const T& term) {
   { term.electron_interaction() } -> std::convertible_to<Interaction>;
 };
@@ -85,6 +90,9 @@ struct TermSignatures {
       "left, const Matrix& right) const");
   static_assert(HasSemilocal<T> || !OEPDH_HAS_FUNCTION(semilocal),
                 "A term's semilocal must be declared as: Semilocal semilocal() const");
+  static_assert(HasLocalPotential<T> || !OEPDH_HAS_FUNCTION(has_local_potential),
+                "A term's has_local_potential must be declared as: bool has_local_potential() "
+                "const");
   static_assert(HasInteraction<T> || !OEPDH_HAS_FUNCTION(electron_interaction),
                 "A term's electron_interaction must be declared as: Interaction "
                 "electron_interaction() const");

@@ -103,12 +103,16 @@ struct OptionRecorder {
 
 }  // namespace
 
-OptionValue OptionView::value() const { return std::visit(OptionRecorder{}, target); }
+OptionValue OptionView::value() const {
+  OptionValue held = std::visit(OptionRecorder{}, target);
+  return may_be_automatic && held == OptionValue(automatic) ? std::string("auto") : held;
+}
 
 std::string OptionView::type() const {
   if (const auto* option = std::get_if<EnumOption>(&target)) {
     return fmt::format("{}", fmt::join(option->names, " | "));
   }
+  if (may_be_automatic) return "number | auto";
   constexpr std::array names{"number", "integer",         "true | false",
                              "string", "list of strings", "table of numbers"};
   return names.at(target.index());
@@ -120,6 +124,13 @@ void read_options(const PolicyView& policy, const PolicyChoice& choice,
     const auto option = std::ranges::find(policy.options, name,
                                           [](const OptionView& view) { return lower(view.name); });
     if (option == policy.options.end()) refuse_option(policy, name, entry, key);
+    // A parameter of that name keeps its meaning.
+    if (const auto* text = std::get_if<std::string>(&entry.value);
+        option->may_be_automatic && text && lower(*text) == "auto" &&
+        !parameters.values().contains(*text)) {
+      *std::get<double*>(option->target) = automatic;
+      continue;
+    }
     std::visit(OptionReader{entry, parameters, fmt::format("{}.{}", key, name)}, option->target);
   }
   try {

@@ -27,6 +27,7 @@ using OptionTarget = std::variant<double*, int*, bool*, std::string*, std::vecto
 struct OptionView {
   std::string name;
   OptionTarget target;
+  bool may_be_automatic = false;
 
   [[nodiscard]] OptionValue value() const;
   /// "number", or "local | nonlocal".

@@ -37,6 +37,13 @@ PolicyView view_of(T& policy) {
     view.options.push_back(
         {boost::hana::first(option).c_str(), option_target(boost::hana::second(option)(policy))});
   });
+  if constexpr (requires { T::automatic_options; }) {
+    for (OptionView& option : view.options) {
+      for (const std::string_view name : T::automatic_options) {
+        option.may_be_automatic = option.may_be_automatic || option.name == name;
+      }
+    }
+  }
   view.validate = [&policy] { validate_policy(policy); };
   return view;
 }

@@ -106,6 +106,15 @@ std::size_t find_term(const std::vector<TermChoice>& terms, const std::string& a
                                     unknown_name(key + " term", address, kinds), key, key, key));
 }
 
+/// In the rules of a form, a kind stands for all its terms, and "meta-gga" for libxc's meta-GGAs.
+bool is_meant(const PolicyChoice& term, const std::string& address) {
+  if (address != "meta-gga") return term.kind == address;
+  const auto found = term.options.find("functional");
+  const auto* name =
+      found == term.options.end() ? nullptr : std::get_if<std::string>(&found->second.value);
+  return name && lower(*name).find("mgga_") != std::string::npos;
+}
+
 void merge_terms(std::vector<TermChoice>& terms, const Document& document, const toml::node& node,
                  const std::string& key) {
   const auto merge_term = [&](std::size_t index, const toml::node& value) {
@@ -127,7 +136,7 @@ void merge_terms(std::vector<TermChoice>& terms, const Document& document, const
   if (document.is_form) {
     for (const auto& [kind, value] : members_of(document, node, key)) {
       for (std::size_t index = 0; index < terms.size(); ++index) {
-        if (terms[index].policy.kind == kind) merge_term(index, *value);
+        if (is_meant(terms[index].policy, kind)) merge_term(index, *value);
       }
     }
     return;

@@ -49,13 +49,40 @@ ChannelErrors channel_errors(const Orbitals& orbitals, const Matrix& residual,
   return errors;
 }
 
+/// LAPACK's error follows the highest level, which very tight functions put at millions of hartree.
+/// One step of perturbation theory brings it down to the scale of the levels that mix.
+Spectrum refined_spectrum(const MatrixView& matrix) {
+  constexpr double highest_harmless_level = 3e5;
+  constexpr double largest_correction = 1e-6;
+  Spectrum spectrum = diagonalise(matrix);
+  if (spectrum.values.maxCoeff() < highest_harmless_level) return spectrum;
+  const Matrix left = transform(matrix, spectrum.vectors);
+  const Matrix metric = product_tn(spectrum.vectors, spectrum.vectors);
+  spectrum.values = left.diagonal();
+  Matrix mixing = Matrix::Identity(left.rows(), left.cols());
+  for (Index q = 0; q < left.cols(); ++q) {
+    for (Index p = q + 1; p < left.rows(); ++p) {
+      const double coupling = left(p, q) - spectrum.values[q] * metric(p, q);
+      const double spacing = spectrum.values[q] - spectrum.values[p];
+      if (std::abs(coupling) >= largest_correction * std::abs(spacing)) continue;
+      mixing(p, q) = coupling / spacing;
+      mixing(q, p) = -mixing(p, q) - metric(p, q);
+    }
+  }
+  spectrum.vectors = product(spectrum.vectors, mixing);
+  return spectrum;
+}
+
 }  // namespace
 
 Stepper::Stepper(const System& system, const Wavefunction& start, const LoopSettings& settings)
     : system_(system), settings_(settings), diis_(diis_depth) {
   for (const Orbitals& orbitals : start) {
     basis_.push_back(orbitals.coefficients);
-    dual_basis_.push_back(product(system.overlap(), orbitals.coefficients));
+    // In a nearly dependent basis S C is dual to C to 1e-9 only, and the levels of tight functions
+    // multiply that error by millions. One Newton step mends it.
+    const Matrix dual = product(system.overlap(), orbitals.coefficients);
+    dual_basis_.emplace_back(2 * dual - product(dual, product_tn(orbitals.coefficients, dual)));
   }
   residuals_.resize(start.size());
   error_.resize(std::ssize(start) * start[0].size() * start[0].size());
@@ -122,8 +149,8 @@ Wavefunction Stepper::next(const Wavefunction& wavefunction) {
   for (std::size_t s = 0; s < wavefunction.size(); ++s) {
     const Index size = wavefunction[s].size();
     const Eigen::Map<const Matrix> matrix(matrices.data() + s * size * size, size, size);
-    Orbitals& orbitals = result.emplace_back(
-        filled_orbitals(diagonalise(matrix), basis_[s], settings_.filling, static_cast<int>(s)));
+    Orbitals& orbitals = result.emplace_back(filled_orbitals(
+        refined_spectrum(matrix), basis_[s], settings_.filling, static_cast<int>(s)));
     orbitals.energies -= shifts(orbitals);
   }
   return result;

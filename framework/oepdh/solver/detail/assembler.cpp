@@ -23,8 +23,7 @@ Assembler::Assembler(const Model& model, const System& system, CoarseGrid coarse
       system_(system),
       coarse_(std::any_of(model.terms.begin(), model.terms.end(), on_grid) ? coarse
                                                                            : CoarseGrid::never),
-      fragments_(std::move(fragments)),
-      ranks_(2) {}
+      fragments_(std::move(fragments)) {}
 
 KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_change) {
   KohnSham result;
@@ -62,8 +61,7 @@ KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_
   diagnostics_.clear();
   for (int s = 0; uses(model_, Treatment::local) && s < context.channel_count(); ++s) {
     add_local_terms(contributions, s, result.matrices[s]);
-    const std::vector<Index>& ranks = ranks_[s];
-    result.changed = result.changed || (ranks.size() > 1 && ranks.back() != ranks.end()[-2]);
+    result.changed = result.changed || histories_.at(s).changed();
   }
 
   result.energy = energy_.nuclear + energy_.one_electron + energy_.hartree;
@@ -94,20 +92,29 @@ void Assembler::add_local_terms(const std::vector<Contribution>& contributions, 
     for (const std::size_t t : local) shares_[t].potential.push_back(zero_potential(matrix.rows()));
     return;
   }
-  const OepEquation equation(*model_.oep, *context_, channel, ranks_[channel], fragments_);
+  std::vector<OepSource> sources;
+  for (const std::size_t t : local) {
+    const ModelTerm& term = model_.terms[t];
+    const Contribution& own = contributions[t];
+    sources.push_back({term.weight * own.by_potential[channel],
+                       [&](Level level) {
+                         return term.weight * checked_expectation(term, *context_, channel, level);
+                       },
+                       own.exchange_hole, term.weight});
+    if (!own.fixed_potentials.empty()) sources.back().own_part = own.fixed_potentials.at(channel);
+  }
+  OepEquation equation(*model_.oep, *context_, channel, fragments_);
+  RegularizerHistory& history = histories_.at(channel);
+  std::vector<OepPotential> potentials = equation.solve(sources, history);
   report.basis_size = equation.basis_size();
-  report.kept_rank = ranks_[channel].back();
+  report.kept_rank = history.rank();
+  report.strength = history.strength();
   report.fragments = fragments_.size();
   Vector residual = Vector::Zero(report.basis_size);
   Vector& correlation = correlation_coefficients_.at(channel) = Vector::Zero(report.basis_size);
-  for (const std::size_t t : local) {
+  for (std::size_t k = 0; const std::size_t t : local) {
     const ModelTerm& term = model_.terms[t];
-    OepPotential solved =
-        equation.solve({term.weight * contributions[t].by_potential[channel],
-                        [&](Level level) {
-                          return term.weight * checked_expectation(term, *context_, channel, level);
-                        },
-                        contributions[t].exchange_hole, term.weight});
+    OepPotential& solved = potentials[k++];
     matrix += solved.potential.matrix;
     residual += solved.residual;
     if (term.slot == Slot::correlation) correlation += solved.coefficients;

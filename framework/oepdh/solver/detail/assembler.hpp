@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "oepdh/oep/detail/fragments.hpp"
+#include "oepdh/oep/detail/regularizer_history.hpp"
 #include "oepdh/scf/detail/loop.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/solution.hpp"
@@ -45,7 +46,7 @@ class Assembler {
   const System& system_;
   CoarseGrid coarse_;
   Fragments fragments_;
-  std::vector<std::vector<Index>> ranks_;
+  std::array<RegularizerHistory, 2> histories_;
   std::optional<Context> context_;
   SpinMatrices matrices_;
   std::vector<TermShare> shares_;

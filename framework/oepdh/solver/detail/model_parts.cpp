@@ -1,5 +1,7 @@
 #include "oepdh/solver/detail/model_parts.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "oepdh/pipeline/detail/semilocal_pass.hpp"
@@ -28,6 +30,14 @@ ModelTerm nonlocal_form(ModelTerm term) {
   return term;
 }
 
+ModelTerm direct_form(ModelTerm term, const Semilocal& functional) {
+  term.treatment = Treatment::density_matrix;
+  term.evaluate = [functional](const Context& context, Need /*need*/) {
+    return integrate(context, functional);
+  };
+  return term;
+}
+
 }  // namespace
 
 bool uses(const Model& model, Treatment treatment) {
@@ -50,17 +60,20 @@ std::optional<Semilocal> semilocal_part(const Model& model) {
 
 const SemilocalIntegral& semilocal_integral(const Model& model, const Context& context,
                                             GridUse grid) {
-  return context.cached("mean field on grid " + std::to_string(static_cast<int>(grid)),
-                        [&] { return semilocal_pass(context, semilocal_terms(model), grid); });
+  // A model and its hybrid form share the pass, unless that has more terms on the grid.
+  const WeightedSemilocals terms = semilocal_terms(model);
+  return context.cached(fmt::format("{} terms on grid {}", terms.size(), static_cast<int>(grid)),
+                        [&] { return semilocal_pass(context, terms, grid); });
 }
 
 std::optional<Model> hybrid_form(const Model& model) {
   Model hybrid{.name = model.name, .terms = {}};
   for (const ModelTerm& term : model.terms) {
     if (acts_as(term, Treatment::density_matrix)) hybrid.terms.push_back(term);
-    if (!acts_as(term, Treatment::local) || term.slot != Slot::exchange) continue;
-    if (!term.is_fock_exchange) return std::nullopt;
-    hybrid.terms.push_back(nonlocal_form(term));
+    if (!acts_as(term, Treatment::local) || is_local_correlation(term)) continue;
+    if (!term.is_fock_exchange && !term.semilocal) return std::nullopt;
+    hybrid.terms.push_back(term.semilocal ? direct_form(term, *term.semilocal)
+                                          : nonlocal_form(term));
   }
   return hybrid;
 }

@@ -28,13 +28,14 @@ std::optional<Semilocal> semilocal_part(const Model& model);
 const SemilocalIntegral& semilocal_integral(const Model& model, const Context& context,
                                             GridUse grid);
 
+/// A semilocal term does not count: it has no energy denominators, and belongs to the mean field.
 inline bool is_local_correlation(const ModelTerm& term) {
-  return term.slot == Slot::correlation && acts_as(term, Treatment::local);
+  return term.slot == Slot::correlation && acts_as(term, Treatment::local) && !term.semilocal;
 }
 
 /// The model whose Kohn–Sham matrix is this one's mean field: its terms in the SCF, with exact
-/// exchange nonlocal and without local correlation. Nothing if a local exchange term has no
-/// nonlocal form.
+/// exchange and meta-GGAs nonlocal and without local correlation. Nothing if a local exchange term
+/// has no nonlocal form.
 std::optional<Model> hybrid_form(const Model& model);
 
 }  // namespace oepdh::detail

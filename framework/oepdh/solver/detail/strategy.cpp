@@ -41,6 +41,8 @@ constexpr Tolerance flat_rotation{2e-5, 2e-5};
 constexpr Tolerance flat_rotation_at_stall{2e-4, 5e-5};
 /// A change of the density that reaches no printed digit.
 constexpr double invisible_change = 2e-7;
+/// The residual that rounding leaves among the nearly dependent virtuals of a generated basis.
+constexpr double rounding_in_dense_basis = 2e-4;
 
 /// Distant groups that share fewer electrons than the first are fragments from the start. Up to
 /// the second they become so when there is no solution otherwise.
@@ -117,6 +119,11 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
   damping = {std::min(damping.mixing, 1 - options_.damping),
              std::max(damping.level_shift, options_.level_shift)};
   const bool damped = damping.mixing < 1 || damping.level_shift > 0;
+  Tolerance plateau =
+      from.size() == 2 || smallest_gap(from) < degenerate_gap ? flat_rotation : Tolerance{};
+  if (system_.basis().is_generated()) {
+    plateau = {std::max(plateau.density, invisible_change), rounding_in_dense_basis};
+  }
   return {.tolerance = {options_.density_tolerance.value_or(usual.density),
                         options_.residual_tolerance.value_or(usual.residual)},
           .filling = options_.follow_occupations ? following(from, system_.overlap())
@@ -128,8 +135,7 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
           .level_shift = damping.level_shift,
           .least_gap = local_ ? least_oep_gap : -HUGE_VAL,
           .orbital_dependent = local_,
-          .plateau =
-              from.size() == 2 || smallest_gap(from) < degenerate_gap ? flat_rotation : Tolerance{},
+          .plateau = plateau,
           .on_iteration = [this](Iteration iteration, const Wavefunction& wavefunction) {
             iteration.number = ++iterations_;
             if (iteration.energy < lowest_.first) lowest_ = {iteration.energy, wavefunction};

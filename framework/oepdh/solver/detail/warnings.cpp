@@ -150,7 +150,8 @@ std::vector<std::string> warnings_about_input(const Model& model, const System& 
         "meta-GGAs converge slowly with the grid, and SCAN can be off by 1e-3 Eh on this one; "
         "check with --accuracy tight");
   }
-  if (const Index lost = system.basis().size() - system.orthonormal_basis().cols(); lost > 0) {
+  if (const Index lost = system.basis().size() - system.orthonormal_basis().cols();
+      lost > 0 && !system.basis().is_generated()) {
     warnings.push_back(
         fmt::format("the basis is linearly dependent: {} of its {} combinations were removed", lost,
                     system.basis().size()));

@@ -1,0 +1,74 @@
+#include "oepdh/scf/detail/semilocal_potential.hpp"
+
+#include <array>
+
+#include "oepdh/scf/detail/density_variables.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+/// Under this spin density libxc's own thresholds distort a potential, and we give 0.
+constexpr double vanished_density = 1e-12;
+
+/// Of ∂_j ∂_k φ, with x, y, z counted from 1 as their own bands are.
+Index second_band(Index j, Index k) {
+  constexpr std::array<std::array<Index, 3>, 3> bands{{{4, 5, 6}, {5, 7, 8}, {6, 8, 9}}};
+  return bands[j - 1][k - 1];
+}
+
+/// ∂_j of each of one spin's moments.
+Matrix moment_slopes(const Matrix& orbitals, Index count, Index j) {
+  const auto band = [&](Index b) { return orbitals.middleRows(b * count, count).array(); };
+  Matrix slopes = Matrix::Zero(count, moment_count);
+  slopes.col(0) = 2 * (band(0) * band(j)).rowwise().sum();
+  for (Index k = 1; k <= 3; ++k) {
+    slopes.col(k) = 2 * (band(j) * band(k) + band(0) * band(second_band(j, k))).rowwise().sum();
+    slopes.col(tau_moment).array() += (band(k) * band(second_band(j, k))).rowwise().sum();
+  }
+  return slopes;
+}
+
+}  // namespace
+
+Vector semilocal_potential(const Semilocal& functional, const BasisEvaluator& basis,
+                           const SpinMatrices& occupied, int channel, const Points& points) {
+  const Index count = points.rows();
+  const bool gradients = functional.family != Family::lda;
+  const Matrix functions = basis.values(points, gradients ? 2 : 0);
+  SpinMatrices orbitals;
+  SpinMatrices moments;
+  for (const Matrix& coefficients : occupied) {
+    orbitals.push_back(product(functions, coefficients));
+    moments.push_back(density_moments(orbitals.back(), count));
+  }
+  const MomentFunctional f(functional, moments);
+  Vector potential = f.first(channel, 0);
+  const bool meta = functional.family == Family::meta_gga;
+  const Vector by_tau = f.first(channel, tau_moment);
+  // n times the average of −½ ∇·(∂f/∂τ ∇) over the orbitals: ∂f/∂τ τ − ¼ ∇·(∂f/∂τ ∇n).
+  Vector kinetic = by_tau.cwiseProduct(moments[channel].col(tau_moment));
+  for (Index j = 1; gradients && j <= 3; ++j) {
+    SpinMatrices slopes;
+    for (const Matrix& own : orbitals) slopes.push_back(moment_slopes(own, count, j));
+    // ∂_j (∂f/∂m_k) = Σ_m ∂²f/∂m_k∂m · ∂_j m, over the moments m of both spins.
+    const auto slope_of_derivative = [&](Index k) {
+      Vector sum = Vector::Zero(count);
+      for (int spin = 0; spin < 2; ++spin) {
+        for (Index m = 0; m < (meta ? moment_count : tau_moment); ++m) {
+          sum += f.second(channel, k, spin, m)
+                     .cwiseProduct((spin == 0 ? slopes.front() : slopes.back()).col(m));
+        }
+      }
+      return sum;
+    };
+    potential -= slope_of_derivative(j);
+    if (!meta) continue;
+    kinetic -= 0.25 * (slope_of_derivative(tau_moment).cwiseProduct(slopes[channel].col(0)) +
+                       by_tau.cwiseProduct(slopes[channel].col(j)));
+  }
+  if (meta) potential += kinetic.cwiseQuotient(moments[channel].col(0));
+  return (moments[channel].col(0).array() < vanished_density).select(0, potential);
+}
+
+}  // namespace oepdh::detail

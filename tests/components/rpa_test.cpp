@@ -108,8 +108,18 @@ TEST_CASE("the RPA's quadrature holds with very tight functions") {
        {std::pair{Accuracy::standard, 1e-6}, {Accuracy::tight, 2e-8}}) {
     const System system(helium, uncontracted(load_basis("smiga2016", helium)), {accuracy});
     const Context context(system, solve(recipe_model("blyp"), system).wavefunction);
-    CHECK(std::abs(Rpa().evaluate(context, Need::energy).energy - Plasmons(context, 0).energy()) <
-          tolerance);
+    // Here rounding spoils the excitations, so the reference is a rule with hundreds of points.
+    const Eigen::ArrayXd gaps = -context.orbitals(0).energy_differences().reshaped().array();
+    constexpr double step = 0.15;
+    double expected = 0;
+    for (int k = -150; k < 150; ++k) {
+      const double omega = std::exp(k * step);
+      const Vector roots = (4 * gaps / (gaps.square() + omega * omega)).sqrt();
+      const Eigen::ArrayXd x =
+          diagonalise(gram(roots.asDiagonal() * context.occupied_virtual(0))).values;
+      expected += step * omega / (2 * std::numbers::pi) * (x.log1p() - x).sum();
+    }
+    CHECK(std::abs(Rpa().evaluate(context, Need::energy).energy - expected) < tolerance);
   }
 }
 

@@ -20,6 +20,9 @@ namespace {
 
 using std::numbers::pi;
 
+/// Of B over the modes. Under this, each thread can have work arrays of its own.
+constexpr Index most_small_elements = 1 << 19;
+
 struct RpaPrecision {
   double quadrature;  ///< Relative.
   double least_mode;  ///< Eigenvalues of Σ_ia B^P_ia B^Q_ia under this are dropped, in hartree.
@@ -144,12 +147,10 @@ class FrequencyIntegral {
   Integrals integrate() {
     Phase phase("RPA");
     // The self-energy has poles at the spacings of neighbouring levels, which lie under the gap.
-    // The collective excitations lie a little above the highest transition.
     const std::vector<Frequency> rule = frequency_quadrature(
-        gaps_.minCoeff() / 4, 2 * gaps_.maxCoeff(), rpa_precision(context_.system()).quadrature);
+        gaps_.minCoeff() / 4, highest_pole(), rpa_precision(context_.system()).quadrature);
     // BLAS threads gain little on small matrices, so those take a thread for each frequency.
-    const auto bytes = static_cast<double>(6 * sizeof(double) * factors_.size() * thread_count());
-    const int workers = bytes < batch_memory(context_.system()) ? thread_count() : 1;
+    const int workers = factors_.size() < most_small_elements ? thread_count() : 1;
     std::vector<Integrals> parts(workers, zeros());
     if (!probes_.empty()) parts[0].self_energies = screen_statically();
     parallel_for(workers, [&](Index worker, int thread) {
@@ -168,6 +169,20 @@ class FrequencyIntegral {
     return sum;
   }
 
+  /// Transitions into very tight functions hold too little energy to need frequencies of their own.
+  /// A transition's part goes as |B_ia|² / Δ_ia, and the rule gets one past its range nearly right.
+  [[nodiscard]] double highest_pole() const {
+    const Vector squares = factors_.rowwise().squaredNorm();
+    const Eigen::ArrayXd shares = squares.cwiseQuotient(gaps_);
+    const double negligible = 30 * rpa_precision(context_.system()).quadrature * shares.sum();
+    double highest = 2 * gaps_.maxCoeff();  // The collective excitations lie a little higher.
+    while (highest > 8 * gaps_.minCoeff() &&
+           (gaps_.array() > highest / 2).select(shares, 0).sum() < negligible) {
+      highest /= 2;
+    }
+    return highest;
+  }
+
   void add_frequency(Frequency frequency, Integrals& sums) const {
     const Matrix response = polarisation(frequency.omega);
     const Matrix lower = cholesky_of_dielectric(response);
@@ -183,7 +198,7 @@ class FrequencyIntegral {
   void in_batches(Work work) const {
     const auto row_bytes = static_cast<double>(sizeof(double) * factors_.cols());
     const Index batch =
-        std::max<Index>(1, std::llround(batch_memory(context_.system()) / row_bytes));
+        std::max<Index>(512, std::llround(batch_memory(context_.system()) / row_bytes));
     for (Index first = 0; first < factors_.rows(); first += batch) {
       work(first, std::min(batch, factors_.rows() - first));
     }
@@ -229,11 +244,12 @@ class FrequencyIntegral {
     const Vector f = propagators(frequency.omega);
     const Vector slopes = f.cwiseQuotient(gaps_) - f.cwiseAbs2();  // ∂f/∂Δ
     const double weight = frequency.weight / (2 * pi);
-    Matrix screening = inverse_from_cholesky(lower);
-    screening.diagonal().array() -= 1;
     in_batches([&](Index first, Index count) {
       const auto bare = factors_.middleRows(first, count);
-      const Matrix screened = product(bare, screening);
+      Matrix screened = bare;
+      divide_by_lower(screened, {lower, Op::transposed});
+      divide_by_lower(screened, {lower});
+      screened -= bare;
       for (Index mode = 0; mode < bare.cols(); ++mode) {
         sums.by_factors.col(mode).segment(first, count) +=
             2 * weight * f.segment(first, count).cwiseProduct(screened.col(mode));

@@ -8,9 +8,11 @@
 namespace oepdh {
 
 void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t, int)>& body) {
+  // Inside a region of one thread, BLAS would start new threads for each of its calls.
+  if (count == 1) return body(0, 0);
   std::exception_ptr failure;
   std::atomic<bool> failed = false;
-#pragma omp parallel for schedule(dynamic) if (count > 1)
+#pragma omp parallel for schedule(dynamic)
   for (std::ptrdiff_t index = 0; index < count; ++index) {
     if (failed) continue;
     try {

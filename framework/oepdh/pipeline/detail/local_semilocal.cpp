@@ -24,8 +24,9 @@ Semilocal orbital_average(Semilocal functional) {
       const Index tau = x.rows() - spins + s;
       for (Index point = 0; point < x.cols(); ++point) {
         const double n = x(s, point);
-        const double by_tau = std::exchange(values.first(tau, point), 0);
+        double by_tau = std::exchange(values.first(tau, point), 0);
         if (n < least_averaged_density) continue;
+        by_tau *= fading_of_average(n / x.col(point).head(spins).sum()).factor;
         values.first(s, point) += by_tau * (x(tau, point) - x(sigma, point) / (4 * n)) / n;
         values.first(sigma, point) += by_tau / (8 * n);
       }

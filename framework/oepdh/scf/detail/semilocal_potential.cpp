@@ -1,5 +1,6 @@
 #include "oepdh/scf/detail/semilocal_potential.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "oepdh/scf/detail/density_variables.hpp"
@@ -31,6 +32,12 @@ Matrix moment_slopes(const Matrix& orbitals, Index count, Index j) {
 
 }  // namespace
 
+Fading fading_of_average(double spin_share) {
+  constexpr double full_from = 0.05;
+  const double rest = std::max(0.0, 1 - spin_share / full_from);
+  return {1 - rest * rest * rest, 3 * rest * rest / full_from};
+}
+
 Vector semilocal_potential(const Semilocal& functional, const BasisEvaluator& basis,
                            const SpinMatrices& occupied, int channel, const Points& points) {
   const Index count = points.rows();
@@ -46,8 +53,13 @@ Vector semilocal_potential(const Semilocal& functional, const BasisEvaluator& ba
   Vector potential = f.first(channel, 0);
   const bool meta = functional.family == Family::meta_gga;
   const Vector by_tau = f.first(channel, tau_moment);
-  // n times the average of −½ ∇·(∂f/∂τ ∇) over the orbitals: ∂f/∂τ τ − ¼ ∇·(∂f/∂τ ∇n).
-  Vector kinetic = by_tau.cwiseProduct(moments[channel].col(tau_moment));
+  const Vector total = (moments.front().col(0) + moments.back().col(0)).cwiseMax(vanished_density);
+  const Vector share = moments[channel].col(0).cwiseQuotient(total);
+  const Vector w = share.unaryExpr([](double s) { return fading_of_average(s).factor; });
+  const Vector w_slope = share.unaryExpr([](double s) { return fading_of_average(s).slope; });
+  // n times the average of −½ ∇·(g ∇) over the orbitals is g τ − ¼ ∇·(g ∇n), with g = w ∂f/∂τ.
+  const Vector g = w.cwiseProduct(by_tau);
+  Vector kinetic = g.cwiseProduct(moments[channel].col(tau_moment));
   for (Index j = 1; gradients && j <= 3; ++j) {
     SpinMatrices slopes;
     for (const Matrix& own : orbitals) slopes.push_back(moment_slopes(own, count, j));
@@ -64,8 +76,13 @@ Vector semilocal_potential(const Semilocal& functional, const BasisEvaluator& ba
     };
     potential -= slope_of_derivative(j);
     if (!meta) continue;
-    kinetic -= 0.25 * (slope_of_derivative(tau_moment).cwiseProduct(slopes[channel].col(0)) +
-                       by_tau.cwiseProduct(slopes[channel].col(j)));
+    const Vector share_slope =
+        (slopes[channel].col(0) - share.cwiseProduct(slopes.front().col(0) + slopes.back().col(0)))
+            .cwiseQuotient(total);
+    const Vector g_slope = w.cwiseProduct(slope_of_derivative(tau_moment)) +
+                           by_tau.cwiseProduct(w_slope).cwiseProduct(share_slope);
+    kinetic -= 0.25 * (g_slope.cwiseProduct(slopes[channel].col(0)) +
+                       g.cwiseProduct(slopes[channel].col(j)));
   }
   if (meta) potential += kinetic.cwiseQuotient(moments[channel].col(0));
   return (moments[channel].col(0).array() < vanished_density).select(0, potential);

@@ -89,7 +89,12 @@ def sturdiness(programs: Programs, _: int) -> None:
         points = scan(programs, geometries, "--recipe", recipe)
         steps = [point["iterations"] for point in points.values() if point["converged"]]
         lost = [name for name, point in points.items() if not point["converged"]]
-        row(f"`{recipe}`", len(steps), f"{statistics.median(steps):g}, {max(steps)}", ", ".join(lost))
+        row(
+            f"`{recipe}`",
+            len(steps),
+            f"{statistics.median(steps):g}, {max(steps)}",
+            ", ".join(lost),
+        )
 
 
 def g2(programs: Programs, _: int) -> None:

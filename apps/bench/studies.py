@@ -86,7 +86,9 @@ def stability(programs: Programs, repeats: int) -> None:
 
 
 def rpa(programs: Programs, repeats: int) -> None:
-    heading(f"`oep-rpa` against `oep-1dh`, medians of {repeats}", ["Case", "RPA, s", "1DH, s", "Ratio"])
+    heading(
+        f"`oep-rpa` against `oep-1dh`, medians of {repeats}", ["Case", "RPA, s", "1DH, s", "Ratio"]
+    )
     cases = [("h2o", "smiga2016"), ("co", "smiga2016"), ("benzene", "cc-pvdz")]
     for name, basis in cases:
         job = bundled(name, basis, fitted=name == "benzene")

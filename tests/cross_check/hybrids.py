@@ -1,6 +1,6 @@
 """Every hybrid of libxc must agree with PySCF on the NH2 radical, or be refused with a reason.
 
-    hybrids.py COMMAND [NAME...]
+hybrids.py COMMAND [NAME...]
 """
 
 import contextlib
@@ -75,5 +75,7 @@ if __name__ == "__main__":
             else:
                 wrong.append(f"{name} differs by {found:.1e} Eh")
     print(*refused, *wrong, sep="\n")
-    print(f"{len(agreed)} hybrids agree within {max(agreed, default=0):.0e} Eh; {len(refused)} are refused")
+    print(
+        f"{len(agreed)} hybrids agree within {max(agreed, default=0):.0e} Eh; {len(refused)} are refused"
+    )
     sys.exit(bool(wrong))

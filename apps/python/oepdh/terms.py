@@ -145,7 +145,9 @@ class Adapter:
         if self.term.potential not in ("local", "none"):
             raise InputError(f"the potential of '{self.kind}' must be local or none")
         if reserved := {"kind", "weight"} & set(self._values()):
-            raise InputError(f"rename the field '{min(reserved)}' of '{self.kind}': recipes use that key")
+            raise InputError(
+                f"rename the field '{min(reserved)}' of '{self.kind}': recipes use that key"
+            )
         self.term.validate()
         self.is_local = self.term.potential == "local"
         self.exchange_hole = bool(self.term.exchange_hole)
@@ -194,9 +196,13 @@ class Adapter:
         paired = isinstance(result, tuple | list) and len(result) == 2
         energy, slopes = result if paired else (result, None)
         if not _is_real(energy, 0):
-            raise TermError(f"evaluate() of '{self.kind}' must return a real energy, or (energy, [G])")
+            raise TermError(
+                f"evaluate() of '{self.kind}' must return a real energy, or (energy, [G])"
+            )
         matrices = list(slopes) if derivative and slopes is not None else []
-        if not all(_is_real(m, 2) for m in matrices) or (derivative and self.is_local and not matrices):
+        if not all(_is_real(m, 2) for m in matrices) or (
+            derivative and self.is_local and not matrices
+        ):
             raise TermError(
                 f"evaluate() of '{self.kind}' must return (energy, [G]), with a real matrix for "
                 'each channel; a term without a derivative needs potential = "none"'

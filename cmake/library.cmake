@@ -56,7 +56,7 @@ endif()
 # The build tree has the installed layout, so the command finds its data in the same way in both.
 set(oepdh_data_directory ${PROJECT_BINARY_DIR}/share/oepdh)
 file(MAKE_DIRECTORY ${oepdh_data_directory})
-foreach(folder configs/recipes configs/basis configs/molecules configs/schema apps/plot)
+foreach(folder configs/recipes configs/basis configs/molecules configs/sets configs/schema apps/plot)
   cmake_path(GET folder FILENAME name)
   file(REMOVE ${oepdh_data_directory}/${name})
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${oepdh_data_directory}/${name} SYMBOLIC)

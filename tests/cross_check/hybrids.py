@@ -75,7 +75,6 @@ if __name__ == "__main__":
             else:
                 wrong.append(f"{name} differs by {found:.1e} Eh")
     print(*refused, *wrong, sep="\n")
-    print(
-        f"{len(agreed)} hybrids agree within {max(agreed, default=0):.0e} Eh; {len(refused)} are refused"
-    )
+    worst = max(agreed, default=0)
+    print(f"{len(agreed)} hybrids agree within {worst:.0e} Eh; {len(refused)} are refused")
     sys.exit(bool(wrong))

@@ -48,6 +48,9 @@ Result execute_flags(const std::string& command, std::vector<std::string> flags,
   Job job = detail::job_from_flags(detail::Arguments(flags), request);
   if (job.task == Task::invert) {
     job.density = path ? *path : "";
+  } else if (!job.sets.empty()) {
+    job.sets.clear();
+    for (const MoleculeSource& input : inputs) job.sets.emplace_back(std::get<std::string>(input));
   } else {
     job.molecules = inputs;
   }

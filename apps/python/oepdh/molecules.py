@@ -94,6 +94,7 @@ def frames(source: Any, options: dict[str, Any]) -> list[str | _core.Molecule]:
             "a molecule is a name, a file, a geometry's text, a list of atoms, ASE's Atoms or "
             f"PySCF's Mole, not {type(source).__name__}"
         )
-    text = source.replace(";", "\n") if isinstance(source, str) and "\n" not in source else source
-    text = text if isinstance(source, str) else _rows(source)
+    text = source if isinstance(source, str) else _rows(source)
+    if "\n" not in text:
+        text = text.replace(";", "\n")
     return list(_core.parse_molecules(text, str(options.get("units")).lower() == "bohr"))

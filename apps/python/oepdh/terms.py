@@ -183,7 +183,7 @@ class Adapter:
 
     @property
     def fingerprint(self) -> str:
-        """Changes with the term's file and its attributes. Where those are hidden, it never repeats."""
+        """Changes with the term's file and attributes. Where those are hidden, it never repeats."""
         try:
             state = pickle.dumps(vars(self.term))
         except (pickle.PicklingError, AttributeError, TypeError):

@@ -42,8 +42,7 @@ bool has_relaxed_density(const Model& model) {
 
 Density relaxed_density(const Model& model, const System& system, const Solution& solution) {
   Density density = determinant_density(solution.wavefunction);
-  const auto added = detail::active_terms(model, Treatment::after_scf);
-  if (added.empty()) return density;
+  if (!detail::uses(model, Treatment::after_scf)) return density;
   if (const ModelTerm* term = term_without_response(model)) {
     throw InputError(fmt::format(
         "no relaxed density: the response of '{}' is not known, as it {}; difference the energy "
@@ -51,37 +50,11 @@ Density relaxed_density(const Model& model, const System& system, const Solution
         term->label, term->treatment == Treatment::local ? "is an OEP" : "has no respond()"));
   }
   const Phase phase("relaxed density");
-  const Context context = context_of(model, system, solution.wavefunction);
-  SpinMatrices by_potential;
-  for (const Orbitals& orbitals : solution.wavefunction) {
-    by_potential.emplace_back(Matrix::Zero(orbitals.size(), orbitals.size()));
+  const detail::ResponseDensities change =
+      detail::response_densities(model, context_of(model, system, solution.wavefunction));
+  for (std::size_t s = 0; s < density.channels.size(); ++s) {
+    density.channels[s] += change.by_kohn_sham[s] + change.by_core_hamiltonian[s];
   }
-  for (const ModelTerm* term : added) {
-    const Contribution part = term->evaluate(context, Need::derivative);
-    if (part.by_potential.size() != by_potential.size()) {
-      throw InputError(fmt::format("no relaxed density: '{}' gives no derivative", term->label));
-    }
-    if (const auto fault = fault_in(part, *term, context, Need::derivative)) {
-      throw PolicyError(fmt::format("the term '{}' {}", term->label, *fault));
-    }
-    for (std::size_t s = 0; s < by_potential.size(); ++s) {
-      by_potential[s] += term->weight * part.by_potential[s];
-      if (!part.by_core_hamiltonian.empty()) {
-        density.channels[s] += term->weight * part.by_core_hamiltonian.at(s);
-      }
-    }
-  }
-  // The orbitals make an energy stationary that holds these terms, and ours does not.
-  for (const ModelTerm* term : detail::active_terms(model, Treatment::density_matrix)) {
-    if (!term->only_for_orbitals) continue;
-    const Contribution part = term->evaluate(context, Need::derivative);
-    for (int s = 0; s < context.channel_count(); ++s) {
-      by_potential[s] -=
-          term->weight * potential_derivative(context.orbitals(s), part.by_density.at(s));
-    }
-  }
-  const SpinMatrices change = detail::with_orbital_response(model, context, by_potential);
-  for (std::size_t s = 0; s < change.size(); ++s) density.channels[s] += change[s];
   density.kind = DensityKind::relaxed;
   return density;
 }

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "oepdh/job/detail/outcome.hpp"
+#include "oepdh/job/detail/setup.hpp"
 #include "oepdh/support/machine.hpp"
 
 namespace oepdh {
@@ -35,28 +36,52 @@ void refuse_idle_members(const Job& job) {
   const bool wants_fields = fields.points || !fields.columns.empty() || !fields.cubes.empty() ||
                             !job.files.fields.empty();
   using enum Task;
+  const FitRequest& request = job.fit;
   only({scan}, job.molecules.size() > 1, "several molecules; 'scan' does");
-  only({scan}, job.recipes.size() > 1, "several recipes; 'scan' does");
-  only({scan}, !job.vary.empty() || !job.files.csv.empty(), "--vary or --csv");
+  only({scan, assess}, job.recipes.size() > 1, "several recipes; 'scan' and 'assess' do");
+  only({scan}, !job.vary.empty(), "--vary");
+  only({scan, assess, fit}, !job.files.csv.empty(), "--csv");
+  only({assess, fit},
+       !job.sets.empty() || job.max_heavy_atoms || job.recompute || !job.files.statistics.empty(),
+       "sets, --max-heavy-atoms, --recompute or --statistics");
+  only({fit},
+       !request.free.empty() || !request.bounds.empty() || !request.weights.empty() ||
+           !request.test.empty() || request.hold_out != 0 || !job.files.output.empty(),
+       "--free, --bound, --weight, --test, --hold-out or --output");
   only({run}, job.excitations.count > 0, "--excitations");
   only({run}, fields.correlated_density, "--correlated-density");
   only({run}, !job.files.qcschema.empty(), "--qcschema");
   only({run}, job.solver.start.has_value(), "starting orbitals");
   only({run, invert}, wants_fields || !job.files.molden.empty(), "fields, cubes or --molden");
-  only({run, scan},
-       !job.molecules.empty() || !job.basis.empty() || job.uncontract || job.charge ||
-           job.multiplicity,
-       "a molecule or a basis: the density's file has them");
-  only({run, scan}, job.ip_ea || job.relaxed || !job.checkpoint.empty() || job.field != Position{},
-       "--ip-ea, --relaxed, --field or --checkpoint");
+  only({run, scan}, !job.molecules.empty() || job.charge || job.multiplicity,
+       "a molecule, a charge or a multiplicity: its files have them");
+  only({run, scan}, job.ip_ea || job.relaxed, "--ip-ea or --relaxed");
+  only({run, scan, assess, fit}, !job.basis.empty() || job.uncontract,
+       "a basis: the density's file has it");
+  only({run, scan, assess, fit}, !job.checkpoint.empty() || job.field != Position{},
+       "--field or --checkpoint");
   only({invert}, !job.density.empty() || !job.inversion.ips.empty(), "a density or --ip");
 }
 
 void check_job(const Job& job) {
   refuse_idle_members(job);
-  if (job.task == Task::invert ? job.density.empty() : job.molecules.empty()) {
-    throw InputError(fmt::format("'{}' needs {}", detail::task_name(job.task),
-                                 job.task == Task::invert ? "a Molden file" : "a molecule"));
+  const auto need = [&](bool given, const char* what) {
+    if (!given) throw InputError(fmt::format("'{}' needs {}", detail::task_name(job.task), what));
+  };
+  if (job.task == Task::invert) {
+    need(!job.density.empty(), "a Molden file");
+  } else if (detail::works_on_sets(job)) {
+    need(!job.sets.empty(), "a set; `oepdh list sets` shows the bundled ones");
+  } else {
+    need(!job.molecules.empty(), "a molecule");
+  }
+  if (job.task == Task::fit) {
+    const auto is_weight = [](auto& item) {
+      return item.second >= 0 && std::isfinite(item.second);
+    };
+    need(!job.fit.free.empty(), "--free NAME[,NAME...]; `oepdh check RECIPE` shows the names");
+    need(job.fit.hold_out == 0 || job.fit.hold_out > 1, "a --hold-out of 2 or more");
+    need(std::ranges::all_of(job.fit.weights, is_weight), "weights of 0 or more");
   }
   if (!std::ranges::all_of(job.field, [](double part) { return std::abs(part) <= 1; })) {
     throw InputError("--field: each part must be at most 1 in size, in atomic units");
@@ -81,6 +106,12 @@ Result execute(const Job& job, const Policies& policies) {
       break;
     case Task::invert:
       detail::do_inversion(job, policies.erased(), journal, *outcome);
+      break;
+    case Task::assess:
+      detail::do_assessment(job, policies.erased(), journal, *outcome);
+      break;
+    case Task::fit:
+      detail::do_fit(job, policies.erased(), journal, *outcome);
       break;
   }
   return Result(outcome);

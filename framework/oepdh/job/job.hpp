@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -9,6 +11,7 @@
 #include <vector>
 
 #include "oepdh/analysis/inversion.hpp"
+#include "oepdh/io/benchmark_set.hpp"
 #include "oepdh/io/geometry.hpp"
 #include "oepdh/io/qcschema.hpp"
 #include "oepdh/recipe/recipe.hpp"
@@ -20,16 +23,33 @@ enum class Task {
   run,     ///< One molecule with one recipe.
   scan,    ///< Every molecule with every recipe at every value.
   invert,  ///< The Kohn–Sham potential of a density.
+  assess,  ///< Every recipe on every set.
+  fit,     ///< The numbers of a recipe that meet the sets best.
 };
 
-/// A string is what load_frames() or load_recipe() takes: a name or a file.
+/// A string is what load_frames(), load_recipe() or load_benchmark_set() takes: a name or a path.
 using MoleculeSource = std::variant<std::string, Molecule>;
 using RecipeSource = std::variant<std::string, Recipe>;
+using SetSource = std::variant<std::string, BenchmarkSet>;
 
 /// A key of the recipe, with the values that a scan gives it.
 struct Axis {
   std::string key;
   std::vector<std::string> values;
+};
+
+struct Bounds {
+  double lower = -HUGE_VAL;
+  double upper = HUGE_VAL;
+};
+
+struct FitRequest {
+  std::vector<std::string> free{};  ///< Parameters, or any keys of the recipe that hold numbers.
+  std::map<std::string, Bounds> bounds{};
+  std::map<std::string, double> weights{};  ///< Of the squared errors of a set, by its name.
+  std::vector<SetSource> test{};
+  int hold_out = 0;  ///< K makes every K-th reaction of each training set a test.
+  int rounds = 12;   ///< The most assessments of the training sets.
 };
 
 struct ExcitationRequest {
@@ -60,23 +80,26 @@ struct FieldRequest {
 /// An empty path writes nothing, and "-" is standard output.
 struct OutputFiles {
   std::string json{};
-  std::string csv{};     ///< A scan's table.
+  std::string csv{};     ///< The points of a scan, or the reactions of sets.
   std::string fields{};  ///< The table of FieldRequest::points.
   std::string molden{};
   std::string qcschema{};
   std::string plot{};
+  std::string statistics{};  ///< Of sets, as CSV.
+  std::string output{};      ///< The fitted recipe.
 };
 
 /// Hears of one job, one call at a time. A job prints nothing by itself.
 struct Listener {
   std::function<void(const std::string&)> on_message{};
   std::function<void(const Iteration&)> on_iteration{};
-  /// The finished fraction of a long phase, or of a scan. The last call gives 1.
+  /// The finished fraction of a long phase, or of a scan or the species of sets. The last call
+  /// gives 1.
   std::function<void(std::string_view phase, double fraction)> on_progress{};
   /// Each of these is in the Result too.
   std::function<void(const std::string&)> on_warning{};
   std::function<void(const std::string&)> on_error{};
-  /// From now on, the same job would resume from this file.
+  /// From now on, the same job would resume from this file or folder.
   std::function<void(const std::string& path)> on_resumable{};
   /// Asked many times an iteration. Once it says yes, execute() throws Interrupted.
   std::function<bool()> should_stop{};
@@ -97,6 +120,9 @@ struct Job {
   std::vector<RecipeSource> recipes{};  ///< Without one, the default.
   std::vector<std::string> set{};       ///< Each "key=value" changes every recipe.
   std::vector<Axis> vary{};
+  std::vector<SetSource> sets{};  ///< To assess, or to fit to.
+  std::optional<int> max_heavy_atoms{};
+  FitRequest fit{};
 
   std::string basis{};  ///< Empty for uncontracted cc-pVTZ.
   bool uncontract = false;
@@ -110,7 +136,8 @@ struct Job {
   int threads = 0;         ///< 0 leaves the count as it is.
   SolveOptions solver{};
   InversionOptions inversion{};
-  std::string checkpoint{};
+  std::string checkpoint{};  ///< A file, or the folder of the species of sets.
+  bool recompute = false;
 
   bool ip_ea = false;
   bool relaxed = false;
@@ -119,7 +146,7 @@ struct Job {
   OutputFiles files{};
 
   Listener listener{};
-  /// Lets a scan spread over the ranks of an MPI launcher. Every rank must then execute it.
+  /// Lets a scan or sets spread over the ranks of an MPI launcher. Every rank must then execute it.
   bool use_mpi = false;
   /// How a front end was asked, for the record: the JSON's `options`, and the request that a
   /// QCSchema result repeats. They change nothing in the calculation.

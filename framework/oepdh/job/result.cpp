@@ -14,8 +14,8 @@ const T& part_of(const Result& result, const std::optional<T>& part, const char*
   throw InputError(message);
 }
 
-constexpr const char* scans_keep_no_orbitals =
-    "a scan keeps no orbitals, matrices or fields; run the point that you need";
+constexpr const char* keeps_no_orbitals =
+    "a scan or an assessment keeps no orbitals, matrices or fields; run the molecule that you need";
 
 }  // namespace
 
@@ -56,20 +56,20 @@ const Inversion& Result::inversion() const {
 }
 
 const System& Result::system() const {
-  if (!outcome_->system) throw InputError(scans_keep_no_orbitals);
+  if (!outcome_->system) throw InputError(keeps_no_orbitals);
   return *outcome_->system;
 }
 
 const Wavefunction& Result::wavefunction() const {
-  return part_of(*this, outcome_->fields, scans_keep_no_orbitals).wavefunction;
+  return part_of(*this, outcome_->fields, keeps_no_orbitals).wavefunction;
 }
 
 const SpinMatrices& Result::density() const {
-  return part_of(*this, outcome_->fields, scans_keep_no_orbitals).density;
+  return part_of(*this, outcome_->fields, keeps_no_orbitals).density;
 }
 
 Vector Result::field(const std::string& name, const Points& points) const {
-  const detail::FieldSource& source = part_of(*this, outcome_->fields, scans_keep_no_orbitals);
+  const detail::FieldSource& source = part_of(*this, outcome_->fields, keeps_no_orbitals);
   if (!points.allFinite()) throw InputError("the points must be finite");
   const std::lock_guard lock(outcome_->mutex);
   const detail::Field field =

@@ -28,7 +28,7 @@ class Result {
  public:
   explicit Result(std::shared_ptr<detail::JobOutcome> outcome) : outcome_(std::move(outcome)) {}
 
-  /// Of a scan: at every point.
+  /// Of a scan or of sets: at every point or species.
   [[nodiscard]] bool converged() const;
   [[nodiscard]] std::vector<Failure> errors() const;
   [[nodiscard]] std::vector<std::string> warnings() const;
@@ -37,8 +37,8 @@ class Result {
   /// Throws the first error, as InputError, ConvergenceError or std::runtime_error.
   void throw_if_failed() const;
 
-  /// All numbers, as configs/schema/result.schema.json describes them. Of a scan under MPI, only
-  /// the first rank has the points.
+  /// All numbers, as configs/schema/result.schema.json describes them. Under MPI, only
+  /// the first rank has the points or the reactions.
   [[nodiscard]] std::string json() const;
 
   // Of a run.

@@ -7,6 +7,7 @@
 #include "oepdh/scf/detail/memory.hpp"
 #include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/solver/detail/frontier.hpp"
+#include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/detail/state_search.hpp"
 #include "oepdh/solver/detail/warnings.hpp"
 #include "oepdh/support/errors.hpp"
@@ -72,14 +73,6 @@ detail::Workload workload_of(const Model& model, const System& system,
           detail::uses(model, Treatment::local)};
 }
 
-double dispersion_energy(const Model& model, Molecule molecule) {
-  if (!model.dispersion) return 0;
-  std::erase_if(molecule.atoms, [](const Atom& atom) { return atom.ghost; });
-  const double energy = model.dispersion(molecule);
-  if (std::isfinite(energy)) return energy;
-  throw InputError("the dispersion energy is not finite; check its parameters");
-}
-
 Solution summarise(const Model& model, const detail::Assembler& assembler, double dispersion) {
   const Context& context = assembler.context();
   Solution solution;
@@ -127,7 +120,7 @@ Solution solve(const Model& model, const System& system, const SolveOptions& opt
   validate(model);
   validate(options);
   detail::require_memory(system, workload_of(model, system, options));
-  const double dispersion = dispersion_energy(model, system.molecule());
+  const double dispersion = detail::dispersion_energy(model, system.molecule());
   const std::vector<std::string> early = detail::warnings_about_input(model, system);
   try {
     const detail::State state =

@@ -5,6 +5,7 @@ namespace oepdh {
 // CODATA 2018.
 inline constexpr double angstrom_per_bohr = 0.529177210903;
 inline constexpr double ev_per_hartree = 27.211386245988;
+inline constexpr double kcal_mol_per_hartree = 627.5094740631;
 inline constexpr double debye_per_atomic_unit = 2.541746473;
 
 }  // namespace oepdh

@@ -1,7 +1,11 @@
 #include "oepdh/analysis/detail/orbital_response.hpp"
 
+#include <fmt/core.h>
+
+#include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/detail/orbital_hessian.hpp"
 #include "oepdh/support/detail/subspace.hpp"
+#include "oepdh/support/errors.hpp"
 
 namespace oepdh::detail {
 
@@ -30,6 +34,40 @@ SpinMatrices with_orbital_response(const Model& model, const Context& context,
     densities[s] += half + half.transpose();
   }
   return densities;
+}
+
+ResponseDensities response_densities(const Model& model, const Context& context) {
+  SpinMatrices by_potential;
+  SpinMatrices by_core;
+  for (const Orbitals& orbitals : context.wavefunction()) {
+    const Index functions = orbitals.coefficients.rows();
+    by_potential.emplace_back(Matrix::Zero(orbitals.size(), orbitals.size()));
+    by_core.emplace_back(Matrix::Zero(functions, functions));
+  }
+  for (const ModelTerm* term : active_terms(model, Treatment::after_scf)) {
+    const Contribution part = term->evaluate(context, Need::derivative);
+    if (part.by_potential.size() != by_potential.size()) {
+      throw InputError(fmt::format("no relaxed density: '{}' gives no derivative", term->label));
+    }
+    if (const auto fault = fault_in(part, *term, context, Need::derivative)) {
+      throw PolicyError(fmt::format("the term '{}' {}", term->label, *fault));
+    }
+    for (std::size_t s = 0; s < by_potential.size(); ++s) {
+      by_potential[s] += term->weight * part.by_potential[s];
+      if (!part.by_core_hamiltonian.empty())
+        by_core[s] += term->weight * part.by_core_hamiltonian.at(s);
+    }
+  }
+  // The orbitals make an energy stationary that holds these terms, and ours does not.
+  for (const ModelTerm* term : active_terms(model, Treatment::density_matrix)) {
+    if (!term->only_for_orbitals) continue;
+    const Contribution part = term->evaluate(context, Need::derivative);
+    for (int s = 0; s < context.channel_count(); ++s) {
+      by_potential[s] -=
+          term->weight * potential_derivative(context.orbitals(s), part.by_density.at(s));
+    }
+  }
+  return {with_orbital_response(model, context, by_potential), by_core};
 }
 
 }  // namespace oepdh::detail

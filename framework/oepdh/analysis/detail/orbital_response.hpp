@@ -10,4 +10,13 @@ namespace oepdh::detail {
 SpinMatrices with_orbital_response(const Model& model, const Context& context,
                                    const SpinMatrices& by_potential);
 
+/// What the terms after the SCF add to the determinant's density matrices.
+struct ResponseDensities {
+  SpinMatrices by_kohn_sham;         ///< ∂E/∂F, through the orbitals and their levels.
+  SpinMatrices by_core_hamiltonian;  ///< Of terms that read the mean field themselves.
+};
+
+/// For a model that has_relaxed_density().
+ResponseDensities response_densities(const Model& model, const Context& context);
+
 }  // namespace oepdh::detail

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
+#include <filesystem>
 
 #include "oepdh/app/detail/flags.hpp"
+#include "oepdh/io/benchmark_set.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/detail/suggest.hpp"
 #include "oepdh/support/errors.hpp"
@@ -61,6 +63,15 @@ std::vector<po::option> tokenise(const std::vector<std::string>& words,
   }
 }
 
+/// Whether a word after a flag's value is one more, as in "--recipe a b" and "--test a b".
+bool continues_list(const std::string& command, const std::string& flag, const std::string& word) {
+  if (flag == "test") return true;
+  if (command != "assess" || flag != "recipe") return false;
+  std::error_code ignored;
+  return !std::filesystem::is_directory(word, ignored) &&
+         std::ranges::count(bundled_sets(), lower(word)) == 0;
+}
+
 }  // namespace
 
 Arguments::Arguments(const std::vector<std::string>& words) {
@@ -81,13 +92,20 @@ Arguments::Arguments(const std::vector<std::string>& words) {
 }
 
 void Arguments::read_flags(const std::vector<std::string>& words) {
+  std::string name;
+  std::vector<std::pair<std::string, std::string>> listed;
   for (const po::option& option : tokenise(words, command_)) {
     const std::string value = option.value.empty() ? "" : option.value.front();
-    const std::string& name = option.string_key;
-    if (name.empty()) {
-      operands_.push_back(value);
+    if (option.string_key.empty()) {
+      if (!continues_list(command_, name, value)) {
+        operands_.push_back(value);
+      } else {
+        values_[name].push_back(value);
+        listed.emplace_back(name, value);
+      }
       continue;
     }
+    name = option.string_key;
     const std::string_view form = find_flag(name, command_)->value;
     if (value.starts_with("--") || (value.empty() && !form.empty() && !form.starts_with('['))) {
       throw InputError(fmt::format("--{} needs a value: {}", name, form));
@@ -97,8 +115,13 @@ void Arguments::read_flags(const std::vector<std::string>& words) {
     values_[name].push_back(value);
   }
   // In "run --density-fit water.xyz" the word is the molecule.
-  if (operands_.empty() && !text("density-fit").empty()) {
+  if (operands_.empty() && listed.empty() && !text("density-fit").empty()) {
     operands_.push_back(std::exchange(values_["density-fit"].back(), ""));
+  }
+  // And in "fit --test a b" the last is the training set.
+  if (operands_.empty() && !listed.empty()) {
+    operands_.push_back(listed.back().second);
+    std::erase(values_[listed.back().first], listed.back().second);
   }
 }
 

@@ -62,6 +62,24 @@ Bond bond_argument(const Arguments& arguments) {
   return {first - 1, second - 1, point_count(arguments, "bond", 1)};
 }
 
+/// The sides of NAME=VALUE. The name may be a path with such a sign of its own.
+std::pair<std::string, std::string> sides_of(const std::string& text) {
+  const std::size_t equals = text.rfind('=');
+  if (equals == std::string::npos) return {text, ""};
+  return {std::string(trim(text.substr(0, equals))), std::string(trim(text.substr(equals + 1)))};
+}
+
+std::optional<Bounds> parse_bounds(const std::string& text) {
+  const std::vector<std::string> ends = parts_of(text, ':');
+  const auto end = [](std::string_view word, double open) {
+    return trim(word).empty() ? open : parse_real(trim(word));
+  };
+  const std::optional<double> lower = end(ends.front(), -HUGE_VAL);
+  const std::optional<double> upper = end(ends.back(), HUGE_VAL);
+  if (ends.size() != 2 || !lower || !upper) return std::nullopt;
+  return Bounds{*lower, *upper};
+}
+
 }  // namespace
 
 Axis parse_axis(const std::string& text) {
@@ -153,6 +171,34 @@ FieldRequest fields_argument(const Arguments& arguments) {
                                    in_quotes(text)));
     }
     request.cubes.emplace_back(text.substr(0, equals), text.substr(equals + 1));
+  }
+  return request;
+}
+
+FitRequest fit_argument(const Arguments& arguments) {
+  FitRequest request{.hold_out = arguments.integer("hold-out", 2, 1000).value_or(0),
+                     .rounds = arguments.integer("rounds", 1, 1000).value_or(FitRequest{}.rounds)};
+  for (const std::string& list : arguments.texts("free")) {
+    for (const std::string_view name : split(list, ", ")) request.free.emplace_back(name);
+  }
+  for (const std::string& set : arguments.texts("test")) request.test.emplace_back(set);
+  for (const std::string& text : arguments.texts("bound")) {
+    const auto [name, range] = sides_of(text);
+    const std::optional<Bounds> bounds = parse_bounds(range);
+    if (!bounds) {
+      throw InputError(fmt::format("--bound {}: expected NAME=LOW:HIGH, such as a_c=0:1 or s8=0:",
+                                   in_quotes(text)));
+    }
+    request.bounds[name] = *bounds;
+  }
+  for (const std::string& text : arguments.texts("weight")) {
+    const auto [name, number] = sides_of(text);
+    const std::optional<double> weight = parse_real(number);
+    if (!weight) {
+      throw InputError(
+          fmt::format("--weight {}: expected SET=NUMBER, such as a24=10", in_quotes(text)));
+    }
+    request.weights[name] = *weight;
   }
   return request;
 }

@@ -14,5 +14,6 @@ Position field_argument(const Arguments& arguments);
 std::vector<double> ip_argument(const Arguments& arguments);
 /// From --points, --line, --bond, --column and --cube.
 FieldRequest fields_argument(const Arguments& arguments);
+FitRequest fit_argument(const Arguments& arguments);
 
 }  // namespace oepdh::detail

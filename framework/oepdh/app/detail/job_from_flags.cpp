@@ -51,6 +51,8 @@ std::optional<AtomicInput> named_request(const Arguments& arguments) {
 Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& request) {
   if (request) arguments = with_request(std::move(arguments), *request);
   Job job{.set = arguments.texts("set"),
+          .max_heavy_atoms = arguments.integer("max-heavy-atoms", 0, 10'000),
+          .fit = fit_argument(arguments),
           .basis = arguments.text("basis"),
           .uncontract = arguments.has("uncontract"),
           .charge = arguments.integer("charge", -10'000, 10'000),
@@ -61,24 +63,29 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
           .solver = solver_flags(arguments),
           .inversion = {.ips = ip_argument(arguments)},
           .checkpoint = arguments.text("checkpoint"),
+          .recompute = arguments.has("recompute"),
           .ip_ea = arguments.has("ip-ea"),
           .relaxed = arguments.has("relaxed"),
           .excitations = excitation_flags(arguments),
           .fields = fields_argument(arguments),
           .files = {arguments.text("json"), arguments.text("csv"), arguments.text("fields"),
-                    arguments.text("molden"), arguments.text("qcschema"), arguments.text("plot")},
+                    arguments.text("molden"), arguments.text("qcschema"), arguments.text("plot"),
+                    arguments.text("statistics"), arguments.text("output")},
           .given_options = given_options(arguments),
           .qcschema_request = request};
   if (arguments.command() == "invert") {
     job.task = Task::invert;
     job.density = arguments.operand("one Molden file");
+  } else if (arguments.command() == "assess" || arguments.command() == "fit") {
+    job.task = arguments.command() == "fit" ? Task::fit : Task::assess;
+    job.sets.assign(arguments.operands().begin(), arguments.operands().end());
   } else {
     job.task = arguments.command() == "scan" ? Task::scan : Task::run;
     job.molecules.assign(arguments.operands().begin(), arguments.operands().end());
   }
   for (const std::string& name : arguments.texts("recipe")) job.recipes.emplace_back(name);
   // The command line's recipe comes after a request's.
-  if (job.task != Task::scan && !job.recipes.empty()) job.recipes = {job.recipes.back()};
+  if (request && !job.recipes.empty()) job.recipes = {job.recipes.back()};
   for (const std::string& text : arguments.texts("vary")) job.vary.push_back(parse_axis(text));
   if (arguments.has("density-fit")) job.density_fit = arguments.text("density-fit");
   if (arguments.choice("units", "") == "bohr") job.units = LengthUnit::bohr;

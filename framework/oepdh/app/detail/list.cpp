@@ -1,13 +1,17 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "oepdh/app/detail/commands.hpp"
 #include "oepdh/app/detail/console.hpp"
+#include "oepdh/app/detail/text_table.hpp"
 #include "oepdh/io/basis_library.hpp"
+#include "oepdh/io/benchmark_set.hpp"
 #include "oepdh/io/detail/even_tempered.hpp"
 #include "oepdh/io/geometry.hpp"
 #include "oepdh/recipe/detail/format.hpp"
+#include "oepdh/support/detail/data_folders.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/detail/suggest.hpp"
 #include "oepdh/support/errors.hpp"
@@ -75,11 +79,25 @@ std::string basis_list() {
                             even_tempered_name, even_tempered_name);
 }
 
+std::string set_list() {
+  std::vector<TextRow> rows;
+  std::set<std::string> credits;
+  for (const std::string& name : bundled_sets()) {
+    const BenchmarkSet set = load_benchmark_set(data_folder("sets") + "/" + name);
+    rows.push_back({name,
+                    fmt::format("{:3} {}", set.reactions.size(),
+                                set.quantity == Quantity::energy ? "reactions" : "dipoles"),
+                    set.description});
+    credits.insert(set.citation);
+  }
+  return fmt::format("{}\n{}\n", format_table(rows, 3), fmt::join(credits, "\n"));
+}
+
 }  // namespace
 
 int list_command(const ErasedPipeline& pipeline, const Arguments& arguments) {
   const std::string topic =
-      lower(arguments.operand("one of recipes, components, basis, molecules"));
+      lower(arguments.operand("one of recipes, components, basis, molecules, sets"));
   if (topic == "recipes") {
     print_result(recipe_list(pipeline));
   } else if (topic == "components") {
@@ -88,8 +106,11 @@ int list_command(const ErasedPipeline& pipeline, const Arguments& arguments) {
     print_result(basis_list());
   } else if (topic == "molecules") {
     print_result(fmt::format("{}\n", fmt::join(bundled_molecules(), "\n")));
+  } else if (topic == "sets") {
+    print_result(set_list());
   } else {
-    throw InputError(unknown_name("list", topic, {"recipes", "components", "basis", "molecules"}));
+    throw InputError(
+        unknown_name("list", topic, {"recipes", "components", "basis", "molecules", "sets"}));
   }
   return 0;
 }

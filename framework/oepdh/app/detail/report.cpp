@@ -259,6 +259,9 @@ std::string format_report(const Result& found) {
   if (result.at("command") == "scan") {
     return result.contains("points") ? format_scan_report(result) : "";
   }
+  if (result.at("command") == "assess" || result.at("command") == "fit") {
+    return result.contains("sets") ? format_set_report(result) : "";
+  }
   std::string text = input_section(result);
   text +=
       result.at("converged") == true ? solution_sections(result) : "\nNOT CONVERGED: no result.\n";

@@ -6,9 +6,11 @@
 
 namespace oepdh::detail {
 
-/// A result for a reader. Empty on an MPI rank that has no points of its scan.
+/// A result for a reader. Empty on an MPI rank other than the first.
 std::string format_report(const Result& found);
 
 std::string format_scan_report(const ResultJson& result);
+/// Of an assessment or a fit.
+std::string format_set_report(const ResultJson& result);
 
 }  // namespace oepdh::detail

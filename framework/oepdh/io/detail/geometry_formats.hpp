@@ -29,8 +29,9 @@ std::vector<Atom> cartesian_atoms(const std::vector<Line>& rows);
 /// The number that opens an XYZ frame, if the line is one.
 std::optional<int> atom_count(const Line& line);
 
-/// Frames of a count, a comment and rows.
-std::vector<Molecule> parse_xyz(Lines lines, LengthUnit unit);
+/// Frames of a count, a comment and rows. `comments` gets each frame's.
+std::vector<Molecule> parse_xyz(Lines lines, LengthUnit unit,
+                                std::vector<Line>* comments = nullptr);
 /// Cartesian or Z-matrix rows without a count.
 Molecule parse_atom_list(Lines lines, LengthUnit unit);
 /// The atoms of Z-matrix rows, in the file's unit. The variables' definitions may follow them.

@@ -104,7 +104,8 @@ std::vector<Line> frame_body(Lines& lines) {
   return body;
 }
 
-Molecule read_xyz_frame(const Line& count_line, std::size_t count, Lines& lines, LengthUnit unit) {
+Molecule read_xyz_frame(const Line& count_line, std::size_t count, Lines& lines, LengthUnit unit,
+                        std::vector<Line>* comments) {
   if (count > limits::atoms) {
     count_line.fail(fmt::format("{} atoms are past the limit of {}", count, limits::atoms));
   }
@@ -128,6 +129,7 @@ Molecule read_xyz_frame(const Line& count_line, std::size_t count, Lines& lines,
   }
   rows.resize(count);
 
+  if (comments) comments->push_back(comment);
   const CommentKeys keys = comment_keys(comment.text);
   const auto properties = keys.find("properties");
   Molecule molecule;
@@ -152,13 +154,13 @@ std::optional<int> atom_count(const Line& line) {
   return count > 0 ? count : std::nullopt;
 }
 
-std::vector<Molecule> parse_xyz(Lines lines, LengthUnit unit) {
+std::vector<Molecule> parse_xyz(Lines lines, LengthUnit unit, std::vector<Line>* comments) {
   std::vector<Molecule> frames;
   while (const auto line = lines.next()) {
     if (frames.size() == limits::frames) {
       line->fail(fmt::format("the frames are past the limit of {}", limits::frames));
     }
-    frames.push_back(read_xyz_frame(*line, atom_count(*line).value_or(0), lines, unit));
+    frames.push_back(read_xyz_frame(*line, atom_count(*line).value_or(0), lines, unit, comments));
   }
   return frames;
 }

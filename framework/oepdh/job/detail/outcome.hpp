@@ -26,5 +26,8 @@ void do_run(const Job& job, const ErasedPipeline& pipeline, Journal& journal, Jo
 void do_scan(const Job& job, const ErasedPipeline& pipeline, Journal& journal, JobOutcome& outcome);
 void do_inversion(const Job& job, const ErasedPipeline& pipeline, Journal& journal,
                   JobOutcome& outcome);
+void do_assessment(const Job& job, const ErasedPipeline& pipeline, Journal& journal,
+                   JobOutcome& outcome);
+void do_fit(const Job& job, const ErasedPipeline& pipeline, Journal& journal, JobOutcome& outcome);
 
 }  // namespace oepdh::detail

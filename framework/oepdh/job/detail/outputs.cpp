@@ -18,7 +18,8 @@ namespace oepdh::detail {
 namespace {
 
 std::vector<std::string> text_outputs(const OutputFiles& files) {
-  return {files.json, files.csv, files.qcschema, files.fields, files.molden};
+  return {files.json,   files.csv,        files.qcschema, files.fields,
+          files.molden, files.statistics, files.output};
 }
 
 }  // namespace
@@ -49,7 +50,7 @@ void check_job_outputs(const Job& job, std::vector<std::string> recipe_files,
                                  in_quotes(job.files.plot)));
   }
   std::vector<std::string> outputs = text_outputs(job.files);
-  outputs.insert(outputs.end(), {job.files.plot, job.checkpoint});
+  outputs.insert(outputs.end(), {job.files.plot, works_on_sets(job) ? "" : job.checkpoint});
   std::ranges::move(more, std::back_inserter(outputs));
   std::vector<std::string> inputs = std::move(recipe_files);
   std::ranges::copy(named_inputs(job), std::back_inserter(inputs));

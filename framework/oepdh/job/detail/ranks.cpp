@@ -68,7 +68,9 @@ void send_message(int target, Tag tag, const std::string& text) {
   MPI_Send(text.data(), static_cast<int>(text.size()), MPI_CHAR, target, tag, MPI_COMM_WORLD);
 }
 
-/// Sleeps between looks, because a blocking MPI call would take a core from the calculation.
+/// A blocking MPI call would take a core from the calculation.
+constexpr auto pause_between_looks = std::chrono::milliseconds(2);
+
 std::optional<Message> await_message(const std::stop_token& stop = {}) {
   MPI_Status status;
   for (int arrived = 0; !stop.stop_requested();) {
@@ -81,7 +83,7 @@ std::optional<Message> await_message(const std::stop_token& stop = {}) {
                MPI_STATUS_IGNORE);
       return message;
     }
-    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    std::this_thread::sleep_for(pause_between_looks);
   }
   return {};
 }
@@ -168,6 +170,19 @@ void Ranks::share(const std::vector<std::string>& tasks, const Work& work,
     return is_root() ? work_as_root(size_ - 1, tasks, work, collect) : work_for_root(work);
 #endif
   for (const std::string& task : tasks) work(task, collect);
+}
+
+bool Ranks::broadcast(bool answer) const {
+#ifdef OEPDH_WITH_MPI
+  if (size_ == 1) return answer;
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibcast(&answer, 1, MPI_CXX_BOOL, 0, MPI_COMM_WORLD, &request);
+  for (int done = 0; done == 0;) {
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    if (done == 0) std::this_thread::sleep_for(pause_between_looks);
+  }
+#endif
+  return answer;
 }
 
 }  // namespace oepdh::detail

@@ -27,6 +27,9 @@ class Ranks {
   /// `collect` gets the results on the root, one at a time but from either of two threads.
   void share(const std::vector<std::string>& tasks, const Work& work, const Deliver& collect) const;
 
+  /// Every rank gets the root's answer.
+  [[nodiscard]] bool broadcast(bool answer) const;
+
  private:
   int rank_ = 0;
   int size_ = 1;

@@ -139,7 +139,7 @@ ResultJson basis_json(const BasisSet& basis) {
 }  // namespace
 
 std::string task_name(Task task) {
-  return std::array{"run", "scan", "invert"}.at(static_cast<std::size_t>(task));
+  return std::array{"run", "scan", "invert", "assess", "fit"}.at(static_cast<std::size_t>(task));
 }
 
 ResultJson result_header(const Job& job) {

@@ -1,21 +1,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <filesystem>
-#include <thread>
 
+#include "oepdh/job/detail/digests.hpp"
 #include "oepdh/job/detail/outcome.hpp"
 #include "oepdh/job/detail/outputs.hpp"
 #include "oepdh/job/detail/plot.hpp"
 #include "oepdh/job/detail/ranks.hpp"
-#include "oepdh/job/detail/scan_digests.hpp"
 #include "oepdh/job/detail/scan_state.hpp"
 #include "oepdh/job/detail/scan_table.hpp"
 #include "oepdh/job/detail/scan_worker.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"
-#include "oepdh/support/machine.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -182,31 +179,12 @@ class ScanLedger {
   std::size_t resumed_ = 0;
 };
 
-void share_machine(const Ranks& ranks, const Job& job, Journal& journal, SystemMaker& maker) {
-  if (ranks.size() == 1) return;
-  journal.silence_phases();
-  if (!ranks.is_root()) journal.silence_all();
-  const auto is_standard_input = [](const auto& source) {
-    const auto* name = std::get_if<std::string>(&source);
-    return name && *name == "-";
-  };
-  if (std::ranges::any_of(job.molecules, is_standard_input) ||
-      std::ranges::any_of(job.recipes, is_standard_input)) {
-    throw InputError("under MPI every rank reads the inputs: name a file, not standard input");
-  }
-  maker.share_memory(ranks.on_this_machine());
-  if (job.threads > 0 || std::getenv("OMP_NUM_THREADS")) return;
-  const int cores = static_cast<int>(std::thread::hardware_concurrency()) / ranks.on_this_machine();
-  set_thread_count(std::clamp(cores, 1, thread_count()));
-}
-
 }  // namespace
 
 void do_scan(const Job& job, const ErasedPipeline& pipeline, Journal& journal,
              JobOutcome& outcome) {
   const Ranks ranks(job.use_mpi);
-  SystemMaker maker(job, journal);
-  share_machine(ranks, job, journal, maker);
+  const SystemMaker maker = sharing_machine(ranks, job, journal);
   const ScanPlan plan(pipeline, job, journal);
   ScanWorker worker(plan, maker, job);
 

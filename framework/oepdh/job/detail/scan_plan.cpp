@@ -30,15 +30,8 @@ ScanPlan::ScanPlan(const ErasedPipeline& pipeline, const Job& job, Journal& jour
     per_recipe_ *= axis.values.size();
     if (per_recipe_ > limits::scan_points) refuse_scan_size();
   }
-  for (std::size_t index = 0; index < std::max<std::size_t>(1, job.recipes.size()); ++index) {
-    recipes_.push_back(chosen_recipe(pipeline, job, index));
-    const auto* name =
-        job.recipes.empty() ? nullptr : std::get_if<std::string>(&job.recipes[index]);
-    std::string label = name ? *name : recipes_.back().name;
-    if (!name && std::ranges::count(recipe_labels_, label) > 0)
-      label += fmt::format("#{}", index + 1);
-    recipe_labels_.push_back(label);
-  }
+  recipes_ = chosen_recipes(pipeline, job);
+  recipe_labels_ = recipe_labels(job, recipes_);
   read_molecules(job);
   if (size() > limits::scan_points) refuse_scan_size();
   std::set<std::string> inputs;

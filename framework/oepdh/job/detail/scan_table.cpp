@@ -9,17 +9,6 @@ namespace {
 
 using Row = std::vector<std::string>;
 
-/// RFC 4180, with an apostrophe before text that a spreadsheet would take for a formula.
-std::string csv_cell(const ResultJson& value) {
-  std::string text = plain_cell(value);
-  if (!value.is_string()) return text;
-  if (trim(text).find_first_of("=+-@") == 0) text.insert(0, "'");
-  if (text.find_first_of(",;\"") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
-}
-
 ResultJson csv_columns(const ResultJson& point) {
   ResultJson columns = identity_columns(point);
   const auto add = [&](const char* name, const ResultJson& value) {
@@ -46,6 +35,16 @@ ResultJson csv_columns(const ResultJson& point) {
 std::string plain_cell(const ResultJson& value) {
   if (value.is_string()) return single_line(value.get<std::string>());
   return value.is_null() ? "" : fmt::format("{}", value.get<double>());
+}
+
+std::string csv_cell(const ResultJson& value) {
+  std::string text = plain_cell(value);
+  if (!value.is_string()) return text;
+  if (trim(text).find_first_of("=+-@") == 0) text.insert(0, "'");
+  if (text.find_first_of(",;\"") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
 }
 
 ResultJson point_value(const ResultJson& point, const char* section, const char* key) {

@@ -45,6 +45,31 @@ Recipe chosen_recipe(const ErasedPipeline& pipeline, const Job& job, std::size_t
   return with_overrides(std::get<Recipe>(source), job.set);
 }
 
+std::vector<Recipe> chosen_recipes(const ErasedPipeline& pipeline, const Job& job) {
+  std::vector<Recipe> recipes;
+  for (std::size_t index = 0; index < std::max<std::size_t>(1, job.recipes.size()); ++index) {
+    recipes.push_back(chosen_recipe(pipeline, job, index));
+  }
+  return recipes;
+}
+
+std::vector<std::string> recipe_labels(const Job& job, const std::vector<Recipe>& recipes) {
+  std::vector<std::string> labels;
+  for (std::size_t index = 0; index < recipes.size(); ++index) {
+    const auto* name =
+        job.recipes.empty() ? nullptr : std::get_if<std::string>(&job.recipes[index]);
+    std::string label = name ? *name : recipes[index].name;
+    if (!name && std::ranges::count(labels, label) > 0) label += fmt::format("#{}", index + 1);
+    labels.push_back(label);
+  }
+  return labels;
+}
+
+std::string set_label(const SetSource& set) {
+  const auto* typed = std::get_if<std::string>(&set);
+  return typed ? *typed : std::get<BenchmarkSet>(set).name;
+}
+
 void warn_of_idle_settings(const Assembly& assembly, Journal& journal) {
   for (const std::string& name : unused_parameters(assembly.source)) {
     journal.warn(fmt::format("{}: no expression uses the parameter '{}'",
@@ -100,6 +125,7 @@ std::vector<std::string> named_inputs(const Job& job) {
   for (const MoleculeSource& source : job.molecules) {
     if (const auto* name = std::get_if<std::string>(&source)) names.push_back(*name);
   }
+  for (const SetSource& set : job.sets) names.push_back(set_label(set));
   return names;
 }
 

@@ -11,6 +11,15 @@ namespace oepdh::detail {
 
 /// The job's recipe of this number, or the default if it has none, with Job::set applied.
 Recipe chosen_recipe(const ErasedPipeline& pipeline, const Job& job, std::size_t index = 0);
+/// All of them, or the default.
+std::vector<Recipe> chosen_recipes(const ErasedPipeline& pipeline, const Job& job);
+/// What a result calls each of those.
+std::vector<std::string> recipe_labels(const Job& job, const std::vector<Recipe>& recipes);
+
+inline bool works_on_sets(const Job& job) {
+  return job.task == Task::assess || job.task == Task::fit;
+}
+std::string set_label(const SetSource& set);
 
 /// Warns of a parameter or an OEP override that changes nothing.
 void warn_of_idle_settings(const Assembly& assembly, Journal& journal);
@@ -19,7 +28,7 @@ void warn_of_idle_settings(const Assembly& assembly, Journal& journal);
 Failure with_recipe_advice(Failure failure, const ErasedPipeline& pipeline, const Job& job,
                            std::size_t index = 0);
 
-/// The molecules or the density, where the job gives them by name.
+/// The molecules, the sets or the density, where the job gives them by name.
 std::vector<std::string> named_inputs(const Job& job);
 /// The recipe's own files, and the basis files that it names. Throws InputError for an unknown set.
 std::vector<std::string> recipe_inputs(const Recipe& recipe);

@@ -1,15 +1,23 @@
 #include "oepdh/job/detail/system_maker.hpp"
 
 #include <algorithm>
+#include <cstdlib>
+#include <thread>
 
 #include "oepdh/integrals/fitting_basis.hpp"
 #include "oepdh/io/basis_library.hpp"
 #include "oepdh/support/detail/strings.hpp"
+#include "oepdh/support/errors.hpp"
 #include "oepdh/support/machine.hpp"
 
 namespace oepdh::detail {
 
 std::string orbital_basis_name(const Job& job) { return job.basis.empty() ? "cc-pVTZ" : job.basis; }
+
+BasisSet orbital_basis(const Job& job, const Molecule& molecule) {
+  const BasisSet basis = load_basis(orbital_basis_name(job), molecule);
+  return job.uncontract || job.basis.empty() ? uncontracted(basis) : basis;
+}
 
 bool correlates_orbitals(const Model& model) {
   return std::ranges::any_of(model.terms, [](const ModelTerm& term) {
@@ -21,8 +29,10 @@ bool correlates_orbitals(const Model& model) {
 SystemMaker::SystemMaker(const Job& job, Journal& journal)
     : job_(job), journal_(journal), memory_(job.memory) {}
 
-void SystemMaker::share_memory(int processes) {
-  if (memory_ == 0) memory_ = memory_limit() / 4 * 3 / processes;
+SystemMaker SystemMaker::for_one_of(int count) const {
+  SystemMaker maker = *this;
+  maker.memory_ = (memory_ == 0 ? memory_limit() / 4 * 3 : memory_) / count;
+  return maker;
 }
 
 std::unique_ptr<System> SystemMaker::make(Molecule molecule, bool correlated) const {
@@ -33,8 +43,7 @@ std::unique_ptr<System> SystemMaker::make(Molecule molecule, bool correlated) co
   validate(molecule);
   const std::string name = orbital_basis_name(job_);
   const bool uncontract = job_.uncontract || job_.basis.empty();
-  BasisSet basis = load_basis(name, molecule);
-  if (uncontract) basis = uncontracted(basis);
+  BasisSet basis = orbital_basis(job_, molecule);
 
   std::optional<BasisSet> matching;
   if (job_.density_fit == "" && !uncontract) {
@@ -68,6 +77,27 @@ std::unique_ptr<System> SystemMaker::finish(Molecule molecule, BasisSet basis,
   }
   for (const std::string& warning : basis.warnings) journal_.warn(warning);
   return std::make_unique<System>(std::move(molecule), std::move(basis), std::move(settings));
+}
+
+SystemMaker sharing_machine(const Ranks& ranks, const Job& job, Journal& journal) {
+  SystemMaker maker(job, journal);
+  if (ranks.size() == 1) return maker;
+  journal.silence_phases();
+  if (!ranks.is_root()) journal.silence_all();
+  const auto is_standard_input = [](const auto& source) {
+    const auto* name = std::get_if<std::string>(&source);
+    return name && *name == "-";
+  };
+  if (std::ranges::any_of(job.molecules, is_standard_input) ||
+      std::ranges::any_of(job.recipes, is_standard_input)) {
+    throw InputError("under MPI every rank reads the inputs: name a file, not standard input");
+  }
+  if (job.threads == 0 && !std::getenv("OMP_NUM_THREADS")) {
+    const int cores =
+        static_cast<int>(std::thread::hardware_concurrency()) / ranks.on_this_machine();
+    set_thread_count(std::clamp(cores, 1, thread_count()));
+  }
+  return job.memory == 0 ? maker.for_one_of(ranks.on_this_machine()) : maker;
 }
 
 }  // namespace oepdh::detail

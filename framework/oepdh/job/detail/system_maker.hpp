@@ -3,11 +3,13 @@
 #include <memory>
 
 #include "oepdh/job/detail/journal.hpp"
+#include "oepdh/job/detail/ranks.hpp"
 
 namespace oepdh::detail {
 
 /// Job::basis, or the default.
 std::string orbital_basis_name(const Job& job);
+BasisSet orbital_basis(const Job& job, const Molecule& molecule);
 
 /// Whether a fitting set must serve a correlation energy made of virtual orbitals. Weights do not
 /// count, so that a scan over one keeps its set.
@@ -18,8 +20,8 @@ class SystemMaker {
  public:
   SystemMaker(const Job& job, Journal& journal);
 
-  /// Without Job::memory, leaves this process its share of a machine.
-  void share_memory(int processes);
+  /// With a share of the memory, for one of several calculations at a time.
+  [[nodiscard]] SystemMaker for_one_of(int count) const;
 
   /// `correlated` is correlates_orbitals() of the models that will run on it.
   [[nodiscard]] std::unique_ptr<System> make(Molecule molecule, bool correlated) const;
@@ -35,5 +37,9 @@ class SystemMaker {
   Journal& journal_;
   std::size_t memory_;
 };
+
+/// Leaves this rank its share of a machine's cores and memory, unless the job names them, and keeps
+/// all ranks but the first quiet.
+SystemMaker sharing_machine(const Ranks& ranks, const Job& job, Journal& journal);
 
 }  // namespace oepdh::detail

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "oepdh/pipeline/detail/semilocal_pass.hpp"
+#include "oepdh/support/errors.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -76,6 +78,14 @@ std::optional<Model> hybrid_form(const Model& model) {
                                           : nonlocal_form(term));
   }
   return hybrid;
+}
+
+double dispersion_energy(const Model& model, Molecule molecule) {
+  if (!model.dispersion) return 0;
+  std::erase_if(molecule.atoms, [](const Atom& atom) { return atom.ghost; });
+  const double energy = model.dispersion(molecule);
+  if (std::isfinite(energy)) return energy;
+  throw InputError("the dispersion energy is not finite; check its parameters");
 }
 
 }  // namespace oepdh::detail

@@ -38,4 +38,7 @@ inline bool is_local_correlation(const ModelTerm& term) {
 /// has no nonlocal form.
 std::optional<Model> hybrid_form(const Model& model);
 
+/// Ghosts take no part in it.
+double dispersion_energy(const Model& model, Molecule molecule);
+
 }  // namespace oepdh::detail

@@ -7,7 +7,7 @@
 
 namespace oepdh::detail {
 
-/// The bundled data's sub-folder `kind` ("basis", "molecules", "recipes"). The data are in
+/// The bundled data's sub-folder `kind` ("basis", "recipes" and so on). The data are in
 /// $OEPDH_DATA_DIR, or else in ../share/oepdh from the program, or else where CMake found them.
 std::string data_folder(std::string_view kind);
 

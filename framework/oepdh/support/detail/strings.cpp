@@ -1,6 +1,7 @@
 #include "oepdh/support/detail/strings.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <cstdlib>
@@ -16,18 +17,27 @@ void replace_first(std::string& text, std::string_view old, std::string_view rep
   }
 }
 
-/// Without a plus sign, and with the typographic minus of papers and web pages as a hyphen.
+/// Without a plus sign, and with a plain minus.
 std::string plain_signs(std::string_view text) {
   if (text.size() > 1 && text[0] == '+' && (is_digit(text[1]) || text[1] == '.')) {
     text.remove_prefix(1);
   }
-  std::string plain(text);
-  replace_first(plain, "−", "-");
-  replace_first(plain, "−", "-");
-  return plain;
+  return with_plain_minus(text);
 }
 
 }  // namespace
+
+std::string with_plain_minus(std::string_view text) {
+  constexpr std::array<std::string_view, 4> dashes{"−", "–", "‐", "‑"};
+  if (text.find(dashes[0][0]) == std::string_view::npos) return std::string(text);
+  std::string plain;
+  while (!text.empty()) {
+    const bool is_dash = std::ranges::count(dashes, text.substr(0, dashes[0].size())) > 0;
+    plain += is_dash ? '-' : text.front();
+    text.remove_prefix(is_dash ? dashes[0].size() : 1);
+  }
+  return plain;
+}
 
 std::string_view trim(std::string_view text) {
   constexpr std::string_view blanks = " \t\n\r\f\v";

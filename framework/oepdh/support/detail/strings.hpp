@@ -16,6 +16,9 @@ std::string lower(std::string_view text);
 /// The runs between separators; none is empty.
 std::vector<std::string_view> split(std::string_view text, std::string_view separators = " \t");
 
+/// With a hyphen for each typographic minus or dash, as papers and web pages have them.
+std::string with_plain_minus(std::string_view text);
+
 /// A finite number that fills the text, with E or Fortran's D before an exponent.
 std::optional<double> parse_real(std::string_view text);
 std::optional<int> parse_integer(std::string_view text);

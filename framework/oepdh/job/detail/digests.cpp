@@ -1,9 +1,12 @@
-#include "oepdh/job/detail/scan_digests.hpp"
+#include "oepdh/job/detail/digests.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
+#include <fstream>
+#include <sstream>
 
 #include "oepdh/recipe/detail/keys.hpp"
 #include "oepdh/support/detail/data_folders.hpp"
@@ -104,15 +107,69 @@ std::string option_text(const GivenOption& option) {
   return text ? *text : "";
 }
 
+std::string calculation_text(const Job& job) {
+  std::string text = files_digest(basis_inputs(job), DigestRule::current);
+  for (const GivenOption& option : calculation_options(job)) {
+    text += fmt::format("\n{} {}", option.name, option_text(option));
+  }
+  return text + '\n';
+}
+
+/// What a resolved recipe's orbitals and terms depend on.
+Recipe electronic_part(Recipe resolved, const Recipe& source) {
+  // A front end adds to the description what it knows of the code of its own terms.
+  if (resolved.description.starts_with(source.description))
+    resolved.description.erase(0, source.description.size());
+  resolved.name = resolved.citation = "";
+  resolved.parameters.clear();
+  resolved.kernel.reset();
+  resolved.dispersion.reset();
+  if (resolved.orbitals) {
+    resolved.orbitals =
+        std::make_shared<Recipe>(electronic_part(*resolved.orbitals, *source.orbitals));
+  }
+  return resolved;
+}
+
+bool names_users_policy(const Recipe& recipe, const std::vector<PolicyInfo>& catalogue) {
+  const std::string text = format_recipe(recipe);
+  return std::ranges::any_of(catalogue, [&](const PolicyInfo& policy) {
+    return !policy.cpp_type.starts_with("oepdh::") &&
+           text.find(fmt::format("kind = \"{}\"", policy.kind)) != std::string::npos;
+  });
+}
+
+const std::string& program_digest() {
+  static const std::string digest = [] {
+    std::ostringstream bytes;
+    bytes << std::ifstream("/proc/self/exe").rdbuf();
+    return short_digest(bytes.str());
+  }();
+  return digest;
+}
+
 }  // namespace
+
+std::string method_digest(const Assembly& assembly, const Job& job,
+                          const std::vector<PolicyInfo>& catalogue) {
+  const Recipe recipe = electronic_part(assembly.resolved, assembly.source);
+  return short_digest(lower(calculation_text(job)) +
+                      recipe_digest(recipe, catalogue, DigestRule::current) +
+                      (names_users_policy(recipe, catalogue) ? program_digest() : ""));
+}
+
+std::string molecule_digest(const Molecule& molecule) {
+  std::string text = fmt::format("{} {}", molecule.charge, molecule.multiplicity);
+  for (const Atom& atom : molecule.atoms) {
+    text += fmt::format("\n{} {}", atom.atomic_number, atom.ghost);
+    for (const double x : atom.position) text += fmt::format(" {}", std::llround(x * 1e9));
+  }
+  return short_digest(text);
+}
 
 std::vector<std::string> point_digests(const ScanPlan& plan, const Job& job,
                                        const std::vector<PolicyInfo>& catalogue) {
-  std::string common = files_digest(basis_inputs(job), DigestRule::current);
-  for (const GivenOption& option : calculation_options(job)) {
-    common += fmt::format("\n{} {}", option.name, option_text(option));
-  }
-  return all_digests(plan, common + '\n', catalogue, DigestRule::current);
+  return all_digests(plan, calculation_text(job), catalogue, DigestRule::current);
 }
 
 std::vector<std::string> point_digests_of_first_release(const ScanPlan& plan, const Job& job,

@@ -17,4 +17,10 @@ std::vector<std::string> point_digests(const ScanPlan& plan, const Job& job,
 std::vector<std::string> point_digests_of_first_release(const ScanPlan& plan, const Job& job,
                                                         const std::vector<PolicyInfo>& catalogue);
 
+/// The same for a species of a set, in two parts. A recipe's names and its dispersion do not count,
+/// and the program does when the recipe names a policy of the user's.
+std::string method_digest(const Assembly& assembly, const Job& job,
+                          const std::vector<PolicyInfo>& catalogue);
+std::string molecule_digest(const Molecule& molecule);
+
 }  // namespace oepdh::detail

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "oepdh/job/detail/journal.hpp"
+
+namespace oepdh::detail {
+
+/// What a set is for. An assessment has only the first kind.
+enum class Role { training, test };
+
+/// A molecule that is solved once, however many sets hold it.
+struct Species {
+  std::string name;  ///< The first that a set gives it.
+  Molecule molecule;
+  std::string digest;
+};
+
+/// The chosen reactions of a set.
+struct PlannedSet : BenchmarkSet {
+  Role role = Role::training;
+  double weight = 1;
+  std::map<std::string, std::size_t> species{};  ///< The number of each molecule that they use.
+};
+
+/// For the number of each species that is needed, whether its dipole is too.
+using SpeciesNeeds = std::map<std::size_t, bool>;
+
+/// The sets of an assessment or a fit. The constructor refuses all their faults.
+class SetPlan {
+ public:
+  SetPlan(const Job& job, Journal& journal);
+
+  [[nodiscard]] const std::vector<PlannedSet>& sets() const { return sets_; }
+  [[nodiscard]] const std::vector<Species>& species() const { return species_; }
+  [[nodiscard]] SpeciesNeeds needs(std::initializer_list<Role> roles) const;
+  [[nodiscard]] std::vector<std::string> files() const;
+
+ private:
+  void add(const SetSource& source, Role role, const Job& job, Journal& journal);
+  void enter(PlannedSet set, const Job& job);
+  void warn_of_seen_tests(Journal& journal) const;
+
+  std::vector<PlannedSet> sets_;
+  std::vector<Species> species_;
+  std::map<std::string, std::size_t> by_digest_;
+  std::map<std::string, double> unused_weights_;
+};
+
+}  // namespace oepdh::detail

@@ -1,10 +1,11 @@
-"""Benchmarks oepdh. Run it on an idle machine; the tables are those of docs/performance.md."""
+"""Benchmarks oepdh. Run it on an idle machine; the tables are those of the manual."""
 
 import argparse
 import os
 import sys
 from pathlib import Path
 
+import accuracy
 import chemistry
 import peers
 import studies
@@ -20,6 +21,8 @@ STUDIES = {
     "g2": chemistry.g2,
     "sturdiness": chemistry.sturdiness,
     "rpa": studies.rpa,
+    "accuracy": accuracy.assess,
+    "fit": accuracy.fit,
     "clusters": studies.clusters,
     "caffeine": studies.caffeine,
 }

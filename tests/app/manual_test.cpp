@@ -85,6 +85,7 @@ TEST_CASE("bash completes commands, flags and values") {
   CHECK(terminal.run("scan --va").out == "--vary\n");
   CHECK(terminal.run("run He --recipe oep-g").out == "oep-gl2 oep-gl2-sc\n");
   CHECK(terminal.run("run He --basis smi").out == "smiga2016\n");
+  CHECK(terminal.run("assess g21").out == "g21ea g21ip\n");
   CHECK(terminal.run("run He --accuracy t").out == "tight\n");
 }
 

@@ -30,9 +30,20 @@ inline std::string command_path() {
 class Terminal : public Workspace {
  public:
   /// What comes before the command: `env` with its settings, then perhaps a launcher.
-  std::vector<std::string> prefix{"env", "OMP_NUM_THREADS=1"};
+  std::vector<std::string> prefix{"env", "OMP_NUM_THREADS=1", "OEPDH_CACHE_DIR=cache"};
   std::string input = "/dev/null";
   std::string output = ".out";
+
+#ifdef OEPDH_MPIEXEC
+  /// Open MPI's settings for shared memory on this machine alone, as any user.
+  void use_ranks(int count) {
+    prefix.insert(prefix.end(),
+                  {"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
+                   "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_plm=isolated",
+                   "OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_rmaps_base_oversubscribe=1",
+                   "ASAN_OPTIONS=detect_leaks=0", OEPDH_MPIEXEC, "-n", std::to_string(count)});
+  }
+#endif
 
   /// `line` is split at spaces; `more` are taken as they are.
   pid_t start(const std::string& line, const std::vector<std::string>& more = {}) {

@@ -128,12 +128,7 @@ TEST_CASE("two ranks give the results of one process") {
   const std::string line = "scan He absent.xyz Be --vary lambda=0.5:1:0.1" + small_basis;
   const auto alone = terminal.result(line, 2);
   CHECK(alone["points"].back()["status"] == "unstable");
-  // Open MPI's settings for shared memory on this machine alone, as any user.
-  terminal.prefix.insert(terminal.prefix.end(),
-                         {"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
-                          "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_plm=isolated",
-                          "OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_rmaps_base_oversubscribe=1",
-                          "ASAN_OPTIONS=detect_leaks=0", OEPDH_MPIEXEC, "-n", "2"});
+  terminal.use_ranks(2);
   const auto shared = terminal.result(line, 2);
   CHECK(shared["ranks"] == 2);
   check_same_points(shared, alone);

@@ -4,6 +4,7 @@ import math
 from oepdh_plot.__main__ import draw_run
 from oepdh_plot.data import EV_PER_HARTREE, read_fields
 from oepdh_plot.scan import draw_scan
+from oepdh_plot.sets import draw_sets
 from programs import ROOT, SMALL, ProgramTest
 
 TOOL = ROOT / "apps" / "plot" / "oepdh-plot"
@@ -34,6 +35,19 @@ class Plot(ProgramTest):
         self.assertEqual(energies.get_ydata()[0], scan["points"][0]["energy"]["total"])
         self.assertTrue(math.isnan(energies.get_ydata()[1]))
         self.assertEqual(list(failures.get_xdata()), [0.5])
+
+    def test_sets_show_their_mean_errors_beside_the_published_ones(self):
+        small = ("--max-heavy-atoms", "0", "--basis", "6-31g", "--checkpoint", "species")
+        result = self.result(
+            "oepdh", "assess", "sie4x4", "--recipe", "hf", *small, "--plot", "a.svg"
+        )
+        self.assertIn("pbe0, published", (self.folder / "a.svg").read_text())
+        means, errors = draw_sets(result).axes
+        rows = result["statistics"] + result["published"]
+        self.assertEqual([bar.get_width() for bar in means.patches], [row["mae"] for row in rows])
+        self.assertEqual(
+            list(errors.lines[0].get_ydata()), [r["error"] for r in result["reactions"]]
+        )
 
     def test_an_inversion_is_not_named_after_its_recipe(self):
         self.call("oepdh", "run", "He", *SMALL, "--recipe", "hf", "--molden", "he.molden")

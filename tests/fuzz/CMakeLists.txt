@@ -11,7 +11,7 @@ set(framework ${PROJECT_SOURCE_DIR}/../../framework)
 set(patterns
   support/version support/detail/data_folders support/detail/strings support/detail/suggest
   support/detail/text_file system/* recipe/* recipe/detail/* io/geometry io/points io/qcschema
-  io/detail/*)
+  io/benchmark_set io/detail/*)
 list(TRANSFORM patterns REPLACE "(.+)" "${framework}/oepdh/\\1.cpp")
 file(GLOB sources CONFIGURE_DEPENDS ${patterns})
 list(FILTER sources EXCLUDE REGEX "(trexio_file|checkpoint)\\.cpp$")

@@ -1,4 +1,4 @@
-"""Draw a result of oepdh run, scan or invert."""
+"""Draw a result of oepdh run, scan, invert, assess or fit."""
 
 import argparse
 import sys
@@ -11,6 +11,7 @@ from oepdh_plot.data import Columns, Json, PlotError, read_fields, read_result
 from oepdh_plot.fields import DENSITY, draw_fields, field_panels
 from oepdh_plot.levels import draw_levels, draw_spectrum
 from oepdh_plot.scan import draw_scan
+from oepdh_plot.sets import draw_sets
 
 
 def title_of(result: Json) -> str:
@@ -50,6 +51,8 @@ def main() -> int:
         result = read_result(arguments.result)
         if result.get("command") == "scan":
             figure = draw_scan(result)
+        elif result.get("command") in ("assess", "fit"):
+            figure = draw_sets(result)
         else:
             figure = draw_run(result, read_fields(arguments.fields) if arguments.fields else {})
         save(figure, arguments.output)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from . import _core
 from .errors import ConvergenceError, Error, InputError, ResultWarning, TermError
-from .jobs import invert, run, scan
+from .jobs import assess, fit, invert, run, scan
 from .results import Array, Record, Result
 from .terms import Context, Orbitals, Term, check_term
 
@@ -29,7 +29,9 @@ __all__ = [
     "ResultWarning",
     "Term",
     "TermError",
+    "assess",
     "check_term",
+    "fit",
     "invert",
     "recipe_names",
     "run",

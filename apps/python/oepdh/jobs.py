@@ -1,4 +1,4 @@
-"""The three tasks. Each releases the GIL while it works, and ends on Ctrl-C."""
+"""The tasks. Each releases the GIL while it works, and ends on Ctrl-C."""
 
 import os
 import warnings
@@ -8,7 +8,17 @@ from typing import Any, Unpack
 from . import _core
 from .errors import ConvergenceError, Error, InputError, ResultWarning
 from .molecules import frames, is_atom, is_foreign_molecule
-from .options import InvertOptions, Path, RecipeLike, RunOptions, ScanOptions, flags, recipe_source
+from .options import (
+    AssessOptions,
+    FitOptions,
+    InvertOptions,
+    Path,
+    RecipeLike,
+    RunOptions,
+    ScanOptions,
+    flags,
+    recipe_source,
+)
 from .results import Result
 from .terms import Adapter, Terms, adapters
 
@@ -26,10 +36,33 @@ def _error(result: Result) -> Error:
 
 
 def _unused_kinds(own: Iterable[Adapter], result: Result) -> list[str]:
+    if "species" in result:
+        recipes = "".join(result.recipes.to_dict().values())
+        return [adapter.kind for adapter in own if f'kind = "{adapter.kind}"' not in recipes]
     points = result.points if result.command == "scan" else [result]
     energies = [point.energy for point in points if point.converged and "energy" in point]
     used = {term.kind for energy in energies for term in energy.terms}
     return [adapter.kind for adapter in own if energies and adapter.kind not in used]
+
+
+def _failed_parts(result: Result) -> int:
+    """How many of the errors are those of single points or species."""
+    if "species" in result:
+        return sum(species.status != "converged" for species in result.species)
+    return sum(bool(point.errors) for point in result.points) if result.command == "scan" else 0
+
+
+def _recipe_list(recipe: RecipeLike | Sequence[RecipeLike] | None) -> Sequence[RecipeLike]:
+    if recipe is None:
+        return []
+    return [recipe] if isinstance(recipe, str) or not isinstance(recipe, Sequence) else recipe
+
+
+def _set_list(sets: Path | Iterable[Path]) -> list[str]:
+    listed = list(sets) if isinstance(sets, Iterable) and not isinstance(sets, str) else [sets]
+    if not all(isinstance(one, str | os.PathLike) for one in listed):
+        raise InputError("a set is a bundled name or a folder")
+    return [os.fspath(one) for one in listed]
 
 
 def _execute(
@@ -50,8 +83,7 @@ def _execute(
         warnings.warn(message, ResultWarning, stacklevel=3)
     for message in result.warnings:
         warnings.warn(message, ResultWarning, stacklevel=3)
-    failed_points = sum(bool(point.errors) for point in result.points) if command == "scan" else 0
-    if len(result.errors) > failed_points:
+    if len(result.errors) > _failed_parts(result):
         raise _error(result)
     for error in result.errors:
         warnings.warn(error.message, ResultWarning, stacklevel=3)
@@ -94,9 +126,7 @@ def scan(
     if molecules and is_atom(molecules[0]):
         molecules = [molecules]
     inputs = [frame for molecule in molecules for frame in frames(molecule, {**options})]
-    recipe = () if recipe is None else recipe
-    recipes = [recipe] if isinstance(recipe, str) or not isinstance(recipe, Sequence) else recipe
-    return _execute("scan", inputs, recipes, terms, log, {**options})
+    return _execute("scan", inputs, _recipe_list(recipe), terms, log, {**options})
 
 
 def invert(
@@ -109,3 +139,30 @@ def invert(
     """Finds the Kohn–Sham potential of a Molden file's density, with the recipe's OEP policies."""
     recipes = [] if recipe is None else [recipe]
     return _execute("invert", [os.fspath(density)], recipes, (), log, {**options})
+
+
+def assess(
+    sets: Path | Iterable[Path],
+    recipe: RecipeLike | Sequence[RecipeLike] | None = None,
+    *,
+    terms: Terms = (),
+    log: Log = None,
+    **options: Unpack[AssessOptions],
+) -> Result:
+    """Judges each recipe on each set, a bundled name or a folder, in kcal/mol and debye.
+
+    A species that fails gives a ResultWarning, and its `reactions` have no `value`.
+    """
+    return _execute("assess", _set_list(sets), _recipe_list(recipe), terms, log, {**options})
+
+
+def fit(
+    sets: Path | Iterable[Path],
+    recipe: RecipeLike | None = None,
+    *,
+    terms: Terms = (),
+    log: Log = None,
+    **options: Unpack[FitOptions],
+) -> Result:
+    """Fits the numbers named in `free`. `result.fit.recipe` is the text of the fitted recipe."""
+    return _execute("fit", _set_list(sets), _recipe_list(recipe), terms, log, {**options})

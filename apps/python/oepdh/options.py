@@ -25,11 +25,9 @@ class CommonOptions(TypedDict, total=False):
     plot: Path
 
 
-class CalculationOptions(CommonOptions, total=False):
+class MethodOptions(CommonOptions, total=False):
     basis: Path | Mapping[str, Path]
     uncontract: bool
-    charge: int
-    multiplicity: int
     units: Literal["angstrom", "bohr"]
     unrestricted: bool
     stability: Literal["follow", "check", "off"]
@@ -39,9 +37,14 @@ class CalculationOptions(CommonOptions, total=False):
     residual_tolerance: float
     damping: float
     level_shift: float
+    checkpoint: Path
+
+
+class CalculationOptions(MethodOptions, total=False):
+    charge: int
+    multiplicity: int
     ip_ea: bool
     relaxed: bool
-    checkpoint: Path
 
 
 class FieldOptions(TypedDict, total=False):
@@ -70,6 +73,23 @@ class ScanOptions(CalculationOptions, total=False):
 
 class InvertOptions(CommonOptions, FieldOptions, total=False):
     ip: float | str | Sequence[float]
+
+
+class AssessOptions(MethodOptions, total=False):
+    max_heavy_atoms: int
+    recompute: bool
+    csv: Path
+    statistics: Path
+
+
+class FitOptions(AssessOptions, total=False):
+    free: str | Sequence[str]
+    bound: Mapping[str, tuple[float | None, float | None]]
+    weight: Mapping[str, float]
+    test: Path | Sequence[Path]
+    hold_out: int
+    rounds: int
+    output: Path
 
 
 def _toml(value: Any) -> str:
@@ -112,6 +132,12 @@ def _joined(value: Any) -> str:
     return _word(value)
 
 
+def _range(ends: Any) -> str:
+    if isinstance(ends, list | tuple):
+        return ":".join("" if end is None else _word(end) for end in ends)
+    return _word(ends)
+
+
 def flags(options: Mapping[str, Any]) -> list[str]:
     """None and False leave a flag out, and a dict repeats it as KEY=VALUE."""
     words = []
@@ -133,9 +159,9 @@ def flags(options: Mapping[str, Any]) -> list[str]:
         elif isinstance(value, bool | np.bool_) or value is None:
             words += [flag] * bool(value)
         elif isinstance(value, Mapping):
-            spell = _joined if key == "vary" else _word
+            spell = {"vary": _joined, "bound": _range}.get(key, _word)
             words += [f"{flag}={name}={spell(entry)}" for name, entry in value.items()]
-        elif key in ("set", "vary", "cube") and isinstance(value, list | tuple):
+        elif key in ("set", "vary", "cube", "test") and isinstance(value, list | tuple):
             words += [f"{flag}={entry}" for entry in value]
         else:
             words.append(f"{flag}={_joined(value)}")

@@ -16,7 +16,7 @@ set(version ${framework}/support/version.cpp)
 target_sources(oepdh PRIVATE ${version})
 set_property(SOURCE ${version} PROPERTY COMPILE_DEFINITIONS OEPDH_VERSION="${PROJECT_VERSION}")
 
-foreach(folder integrals grid scf oep analysis system support pipeline solver)
+foreach(folder integrals grid scf oep analysis derivatives system support pipeline solver)
   oepdh_folder_sources(oepdh ${framework}/${folder} EXCLUDE ${engine} ${version})
 endforeach()
 # The whole catalogue as one Pipeline type is all templates and no arithmetic.

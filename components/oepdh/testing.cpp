@@ -3,6 +3,8 @@
 #include <random>
 
 #include "oepdh/correlation/libxc.hpp"
+#include "oepdh/derivatives/displacement.hpp"
+#include "oepdh/derivatives/gradient.hpp"
 #include "oepdh/exchange/exact.hpp"
 #include "oepdh/exchange/libxc.hpp"
 #include "oepdh/expander/gaussian.hpp"
@@ -101,6 +103,27 @@ Slopes finite_difference(const ModelTerm& term, const Context& context, unsigned
   constexpr double h = 1e-4;
   slopes.numeric = (8 * (energy(h) - energy(-h)) - (energy(2 * h) - energy(-2 * h))) / (12 * h);
   return slopes;
+}
+
+Slopes nuclear_finite_difference(const ModelTerm& term, const Context& context, unsigned seed) {
+  std::mt19937 generator(seed);
+  const Matrix positions = positions_of(context.system().molecule());
+  const Matrix direction = random_symmetric(std::max<Index>(3, positions.rows()), generator)
+                               .topLeftCorner(positions.rows(), 3);
+  const Model model = half_and_half();
+  const auto energy = [&](double h) {
+    const auto system = moved_to(context.system(), positions + h * direction);
+    Wavefunction moved = context.wavefunction();
+    for (Orbitals& own : moved) {
+      const auto [s, vectors] = diagonalise(transform(system->overlap(), own.coefficients));
+      const Matrix root = product_nt(vectors * s.array().rsqrt().matrix().asDiagonal(), vectors);
+      own.coefficients = product(own.coefficients, root);
+    }
+    return term.evaluate(context_of(model, *system, moved), Need::energy).energy;
+  };
+  constexpr double h = 1e-3;
+  return {inner(gradient_at_fixed_orbitals(term, model, context), direction),
+          (energy(h) - energy(-h)) / (2 * h)};
 }
 
 Response response(const Context& context) {

@@ -40,6 +40,9 @@ Slopes finite_difference(const T& term, const Context& context = water(), unsign
   return finite_difference(lower_term(term), context, seed);
 }
 
+/// The same for the term's differentiate(), as the atoms move in a seeded random direction.
+Slopes nuclear_finite_difference(const ModelTerm& term, const Context& context, unsigned seed = 1);
+
 /// What check_term() found.
 struct TermReport {
   std::vector<std::string> faults;   ///< Each says what to change.
@@ -57,6 +60,7 @@ std::ostream& operator<<(std::ostream& stream, const TermReport& report);
 ///   - the derivative's shape and symmetry, and its slope against a finite difference;
 ///   - `expectation` against a change of the HOMO's and the LUMO's occupation;
 ///   - `respond` against a finite difference of the derivative;
+///   - `differentiate` against moved atoms;
 ///   - one channel against two equal ones.
 /// A term that is added after the SCF may give its energy alone. One that throws InputError for a
 /// partly filled orbital has its `expectation` skipped.

@@ -40,6 +40,7 @@ class TermChecker {
     check_channels();
     check_expectation();
     if (term_.respond && term_.treatment == Treatment::density_matrix) check_response();
+    if (term_.differentiate && has_derivative_) check_gradient();
     return std::move(report_);
   }
 
@@ -132,6 +133,19 @@ class TermChecker {
         "its expectation at the {} of NH2 is {:.8g}, but its energy changes with that orbital's "
         "occupation by {:.8g}: {}. It must be dE/dn at fixed orbitals",
         name, given, slope, likely_slip(given / slope)));
+  }
+
+  void check_gradient() {
+    for (const auto& [name, context] :
+         {std::pair{"water", &water()}, {"the NH2 radical", &radical()}}) {
+      // The Cholesky pivots may change as the atoms move, which limits the difference.
+      const Slopes slopes = nuclear_finite_difference(term_, *context);
+      if (slopes.agree(2e-3)) continue;
+      return fault(fmt::format(
+          "on {}, its differentiate() gives the slope {:.6g} as the atoms move, but its energy "
+          "gives {:.6g}; it must state all of the whole energy's slopes, for both spins",
+          name, slopes.analytic, slopes.numeric));
+    }
   }
 
   void check_response() {

@@ -38,13 +38,22 @@ class SecondOrderProblem {
       result.by_core_hamiltonian = all.density;
       return result;
     }
-    detail::Doubles doubles = detail::double_excitations(correlated(), variant_, need);
+    detail::Doubles doubles = need == Need::derivative
+                                  ? with_derivative()
+                                  : detail::double_excitations(correlated(), variant_, need);
     result.energy = doubles.energy;
     result.by_potential = std::move(doubles.by_potential);
     for (std::size_t s = 0; orbitals_.rotated && s < result.by_potential.size(); ++s) {
       result.by_potential[s] = back_transform(result.by_potential[s], orbitals_.rotations[s]);
     }
     return result;
+  }
+
+  /// The same amplitudes give G, which a gradient asks for next.
+  void differentiate(const IntegralSlopes& slopes) const {
+    detail::Doubles doubles =
+        detail::double_excitations(correlated(), variant_, Need::derivative, &slopes);
+    context_.cached(key(), [&] { return std::move(doubles); });
   }
 
   // ∂E/∂n_p = A_pp + Σ_q U_pq² Σ_qq, where Kohn–Sham denominators have no A.
@@ -63,11 +72,21 @@ class SecondOrderProblem {
     return orbitals_.rotated ? *orbitals_.rotated : context_;
   }
 
+  [[nodiscard]] std::string key() const {
+    return fmt::format("{} {} {} {} {}", choice_.key(), variant_.opposite_spin, variant_.same_spin,
+                       variant_.kappa, variant_.interaction.label());
+  }
+
+  [[nodiscard]] const detail::Doubles& with_derivative() const {
+    return context_.cached(key(), [&] {
+      return detail::double_excitations(correlated(), variant_, Need::derivative);
+    });
+  }
+
   [[nodiscard]] const detail::SemicanonicalDoubles& semicanonical() const {
-    return context_.cached(
-        fmt::format("{} {} {} {} {}", choice_.key(), variant_.opposite_spin, variant_.same_spin,
-                    variant_.kappa, variant_.interaction.label()),
-        [&] { return detail::SemicanonicalDoubles(context_, orbitals_, variant_); });
+    return context_.cached(key(), [&] {
+      return detail::SemicanonicalDoubles(context_, orbitals_, with_derivative());
+    });
   }
 
   /// U_pq² averaged over the level. Each virtual q costs as much as a row of amplitudes, so the
@@ -117,6 +136,10 @@ Contribution Mp2::evaluate(const Context& context, Need need) const {
 
 double Mp2::expectation(const Context& context, int channel, Level level) const {
   return level.count == 0 ? 0 : SecondOrderProblem(*this, context).expectation(channel, level);
+}
+
+void Mp2::differentiate(const Context& context, const IntegralSlopes& slopes) const {
+  SecondOrderProblem(*this, context).differentiate(slopes);
 }
 
 // B^P_ai and the amplitudes; Γ and its transform for G; the half-transform of rotated orbitals.

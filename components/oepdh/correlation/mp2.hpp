@@ -53,6 +53,7 @@ struct Mp2 {
   [[nodiscard]] Contribution evaluate(const Context& context, Need need) const;
   /// The second-order self-energy Σ_pp(ε_p), and with hybrid denominators the mean field's change.
   [[nodiscard]] double expectation(const Context& context, int channel, Level level) const;
+  void differentiate(const Context& context, const IntegralSlopes& slopes) const;
   [[nodiscard]] double memory(const System& system, int channels) const;
   [[nodiscard]] std::string advice_when_unstable() const;
 };

@@ -24,6 +24,9 @@ struct D4 {
   [[nodiscard]] double energy(const Molecule& molecule) const {
     return detail::grimme_energy(detail::GrimmeModel::d4, damping(), molecule);
   }
+  [[nodiscard]] Matrix gradient(const Molecule& molecule) const {
+    return detail::grimme_gradient(detail::GrimmeModel::d4, damping(), molecule);
+  }
 
  private:
   [[nodiscard]] detail::RationalDamping damping() const { return {s6, s8, s9, a1, a2, 16}; }

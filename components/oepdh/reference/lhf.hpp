@@ -18,6 +18,9 @@ struct LocalizedHartreeFock {
 
   [[nodiscard]] static LocalPotential potential(const Context& context, int channel,
                                                 const Interaction& interaction);
+  static SpinMatrices differentiate(const Context& context, int channel,
+                                    const Interaction& interaction, const Matrix& density,
+                                    const IntegralSlopes* integrals);
 };
 
 }  // namespace oepdh

@@ -19,6 +19,11 @@ struct NoReference {
                                                 const Interaction& /*interaction*/) {
     return zero_potential(context.system().basis().size());
   }
+  static SpinMatrices differentiate(const Context& context, int /*channel*/,
+                                    const Interaction& /*interaction*/, const Matrix& /*density*/,
+                                    const IntegralSlopes* /*integrals*/) {
+    return SpinMatrices(context.channel_count());
+  }
 };
 
 }  // namespace oepdh

@@ -6,8 +6,11 @@
 #include "oepdh/grid/quadrature.hpp"
 #include "oepdh/oep/density_fit.hpp"
 #include "oepdh/reference/detail/orbital_shares.hpp"
+#include "oepdh/reference/detail/point_slopes.hpp"
 #include "oepdh/scf/memory.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/machine.hpp"
 #include "oepdh/support/parallel.hpp"
 #include "oepdh/support/phase.hpp"
 
@@ -49,6 +52,31 @@ Vector slater_values(Matrix occupied, const Matrix& pair_potentials) {
   return values;
 }
 
+const std::vector<Matrix>& potential_table(const Context& context, const Interaction& interaction) {
+  const System& system = context.system();
+  return system.cached("slater " + interaction.label(), [&] {
+    return tabulate_potentials(context, interaction, fit_potentials(system, interaction));
+  });
+}
+
+/// Of v = −Σ_ij u_i u_j v_ij. `by_pairs` gets the slopes by the v_ij.
+detail::PointSlopes slater_slopes(const detail::ReferenceBlock& block,
+                                  const Matrix& pair_potentials, Matrix& by_pairs) {
+  const Matrix& u = block.shares;
+  Matrix felt = Matrix::Zero(u.rows(), u.cols());  // Σ_j v_ij u_j
+  by_pairs.resizeLike(pair_potentials);
+  for (Index i = 0, pair = 0; i < u.cols(); ++i) {
+    const Vector own = -block.weighted.cwiseProduct(u.col(i));
+    for (Index j = 0; j <= i; ++j, ++pair) {
+      by_pairs.col(pair) = (i == j ? 1 : 2) * own.cwiseProduct(u.col(j));
+      felt.col(i) += pair_potentials.col(pair).cwiseProduct(u.col(j));
+      if (j < i) felt.col(j) += pair_potentials.col(pair).cwiseProduct(u.col(i));
+    }
+  }
+  return {-felt.cwiseProduct(u).rowwise().sum(),
+          block.through_shares((-2 * block.weighted).asDiagonal() * felt)};
+}
+
 }  // namespace
 
 LocalPotential Slater::potential(const Context& context, int channel,
@@ -58,9 +86,7 @@ LocalPotential Slater::potential(const Context& context, int channel,
   const Matrix occupied = context.orbitals(channel).weighted_occupied();
   if (occupied.cols() == 0) return zero_potential(system.basis().size());
   const ChargePotentials& potentials = fit_potentials(system, interaction);
-  const std::vector<Matrix>& table = system.cached("slater " + interaction.label(), [&] {
-    return tabulate_potentials(context, interaction, potentials);
-  });
+  const std::vector<Matrix>& table = potential_table(context, interaction);
   const auto pairs = std::make_shared<const Matrix>(fit_occupied_pairs(context, channel));
 
   const Grid& grid = system.grid(GridUse::reference);
@@ -76,6 +102,32 @@ LocalPotential Slater::potential(const Context& context, int channel,
                                  product_nt(potentials(points), *pairs));
           },
           exchange_hole_charge(interaction)};
+}
+
+SpinMatrices Slater::differentiate(const Context& context, int channel,
+                                   const Interaction& interaction, const Matrix& density,
+                                   const IntegralSlopes* integrals) {
+  const Phase phase("reference potential");
+  const System& system = context.system();
+  const ChargePotentials& potentials = fit_potentials(system, interaction);
+  const std::vector<Matrix>& table = potential_table(context, interaction);
+  const Matrix pairs = fit_occupied_pairs(context, channel);
+  const auto charge_gradient = integrals ? fit_potential_gradient(system, interaction) : nullptr;
+  std::vector<Matrix> by_fit(thread_count(), Matrix::Zero(pairs.rows(), pairs.cols()));
+  const auto on_block = [&](const detail::ReferenceBlock& block) {
+    const bool kept = block.number < std::ssize(table);
+    const Matrix fresh = kept ? Matrix() : potentials(block.points.points);
+    const Matrix& charges = kept ? table[block.number] : fresh;
+    Matrix by_pairs;
+    detail::PointSlopes slopes = slater_slopes(block, product_nt(charges, pairs), by_pairs);
+    multiply(by_fit[block.thread], {by_pairs, Op::transposed}, {charges}, 1, 1);
+    if (integrals) slopes.by_atoms = charge_gradient(block.points, product(by_pairs, pairs));
+    return slopes;
+  };
+  SpinMatrices slopes(context.channel_count());
+  slopes[channel] = detail::differentiate_points(context, channel, density, integrals, on_block);
+  slopes[channel] += differentiate_occupied_pairs(context, channel, sum_of(by_fit), integrals);
+  return slopes;
 }
 
 }  // namespace oepdh

@@ -2,6 +2,7 @@
 
 #include "oepdh/regularizer/detail/spectral.hpp"
 #include "oepdh/regularizer/detail/strength_choice.hpp"
+#include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh {
 
@@ -14,6 +15,12 @@ PseudoInverse Smoothing::invert(const Response& response) const {
   PseudoInverse inverse = definite_inverse(response.matrix - chosen * response.roughness);
   if (strength == automatic) inverse.strength = chosen;
   return inverse;
+}
+
+ResponseSlopes Smoothing::differentiate(const Response& /*response*/, const PseudoInverse& inverse,
+                                        const Matrix& by_inverse) const {
+  const Matrix slopes = -transform(by_inverse, inverse.matrix);
+  return {slopes, -inverse.strength.value_or(strength) * slopes};
 }
 
 }  // namespace oepdh

@@ -61,7 +61,8 @@ GridBlock make_block(PointSpan points, const Molecule& molecule, const BasisSet&
   GridBlock block{Points(count, 3), Vector(count), {}, {}};
   std::vector<double> nearest(molecule.atoms.size(), HUGE_VAL);
   for (Index k = 0; k < count; ++k) {
-    const auto& [position, weight] = points[k];
+    const auto& [position, weight, owner] = points[k];
+    block.owners.push_back(owner);
     block.points.row(k) << position[0], position[1], position[2];
     block.weights[k] = weight;
     for (std::size_t a = 0; a < nearest.size(); ++a) {

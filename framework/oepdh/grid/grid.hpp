@@ -13,6 +13,7 @@ struct GridBlock {
   Vector weights;
   std::vector<int> shells;
   std::vector<Index> functions;
+  std::vector<int> owners{};  ///< For each point, the atom that it moves with.
 };
 
 struct GridSpec {

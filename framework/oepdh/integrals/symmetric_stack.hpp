@@ -38,6 +38,20 @@ class SymmetricStack {
   /// Σ_Pν B^P_μν H_ν,(iP), by μ and i: the adjoint of half_transform.
   [[nodiscard]] Matrix contract_half(const MatrixView& half) const;
 
+  [[nodiscard]] const std::vector<Element>& elements() const { return elements_; }
+  [[nodiscard]] const Matrix& values() const { return values_; }
+
+  // The slopes ∂E/∂B^P_μν of an energy are a stack too. These build one.
+  [[nodiscard]] SymmetricStack zeros() const;
+  /// B^P += c_P D, for a symmetric D.
+  void add_outer(const MatrixView& density, const Vector& coefficients);
+  /// B^P += (H^P Cᵀ + C H^Pᵀ) / 2, with H laid out as half_transform gives it.
+  void add_half(const MatrixView& half, const MatrixView& orbitals);
+  /// The values with each element off the diagonal counted twice, as in Σ_μν.
+  [[nodiscard]] Matrix folded() &&;
+  /// Σ_P B^P B′^P
+  [[nodiscard]] Matrix sum_of_products(const SymmetricStack& other) const;
+
  private:
   void unpack(const double* packed, Matrix& square) const;
 

@@ -10,6 +10,7 @@
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/detail/text_file.hpp"
 #include "oepdh/support/errors.hpp"
+#include "oepdh/support/units.hpp"
 #include "oepdh/system/elements.hpp"
 
 namespace oepdh {
@@ -80,6 +81,24 @@ std::string format_molden(const Molecule& molecule, const BasisSet& basis,
         fmt::format_to(out, "{:5} {:22.14e}\n", k + 1, orbitals.coefficients(order[k], p));
       }
     }
+  }
+  return text;
+}
+
+std::string format_molden_modes(const Molecule& molecule, const Vibrations& vibrations) {
+  std::string text = "[FREQ]\n";
+  for (const double frequency : vibrations.frequencies)
+    text += fmt::format("{:12.4f}\n", frequency * wavenumbers_per_hartree);
+  text += "[FR-COORD]\n";
+  for (const Atom& atom : molecule.atoms) {
+    text += fmt::format("{:2} {:16.10f}\n", element_symbol(atom.atomic_number),
+                        fmt::join(atom.position, " "));
+  }
+  text += "[FR-NORM-COORD]\n";
+  for (Index mode = 0; mode < vibrations.modes.cols(); ++mode) {
+    text += fmt::format("vibration {}\n", mode + 1);
+    for (Index k = 0; k < vibrations.modes.rows(); ++k)
+      text += fmt::format("{:13.8f}{}", vibrations.modes(k, mode), k % 3 == 2 ? "\n" : " ");
   }
   return text;
 }

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "oepdh/derivatives/vibrations.hpp"
 #include "oepdh/scf/orbitals.hpp"
 #include "oepdh/system/basis_set.hpp"
 
@@ -14,6 +15,9 @@ std::optional<std::string> molden_obstacle(const BasisSet& basis);
 
 std::string format_molden(const Molecule& molecule, const BasisSet& basis,
                           const Wavefunction& wavefunction);
+
+/// The sections that follow those of format_molden().
+std::string format_molden_modes(const Molecule& molecule, const Vibrations& vibrations);
 
 /// The density of a Molden file's orbitals or natural orbitals.
 struct MoldenDensity {

@@ -54,8 +54,9 @@ QcJson qcschema_molecule(const AtomicInput& input, const QcJson& request) {
 
 /// The request as it ran.
 QcJson qcschema_request(const AtomicInput& input) {
-  QcJson request =
-      input.document.empty() ? QcJson{{"driver", "energy"}} : QcJson::parse(input.document);
+  QcJson request = input.document.empty()
+                       ? QcJson{{"driver", input.wants_gradient ? "gradient" : "energy"}}
+                       : QcJson::parse(input.document);
   request["molecule"] = qcschema_molecule(input, request);
   QcJson& specification = is_qcschema_2(request) ? request["specification"] : request;
   specification["model"]["method"] = input.method;
@@ -100,9 +101,10 @@ std::optional<AtomicInput> parse_atomic_input(std::string_view text, std::string
   }
   const detail::JsonInput specification = is_qcschema_2(document) ? root["specification"] : root;
   const std::string driver = specification["driver"].text();
-  if (driver != "energy" && driver != "properties") {
-    specification["driver"].fail(detail::in_quotes(driver) +
-                                 " cannot be computed; ask for 'energy' or 'properties'");
+  if (driver != "energy" && driver != "properties" && driver != "gradient") {
+    specification["driver"].fail(
+        detail::in_quotes(driver) +
+        " cannot be computed; ask for 'energy', 'gradient' or 'properties'");
   }
   if (!root.has("molecule")) root.fail("the key 'molecule' is missing");
   const detail::JsonInput model = specification["model"];
@@ -113,11 +115,20 @@ std::optional<AtomicInput> parse_atomic_input(std::string_view text, std::string
     for (const std::string& key : keywords.keys()) flatten_keyword(key, keywords[key].raw(), input);
   }
   input.document = text;
+  input.wants_gradient = driver == "gradient";
   return input;
 }
 
 std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis,
                                  const Solution& solution, std::string_view extras) {
+  return format_atomic_result(input, basis, solution, Matrix(), extras);
+}
+
+std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis,
+                                 const Solution& solution, const Matrix& gradient,
+                                 std::string_view extras) {
+  if (input.wants_gradient && gradient.size() == 0)
+    throw InputError("the request is for a gradient");
   const QcJson request = qcschema_request(input);
   const bool second = is_qcschema_2(request);
   QcJson result =
@@ -129,6 +140,9 @@ std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis
   result["properties"] = qcschema_properties(input.molecule, basis, solution);
   const bool energy = (second ? request.at("specification") : request).at("driver") == "energy";
   result["return_result"] = energy ? QcJson(solution.energy.total) : result.at("properties");
+  for (const double slope : gradient.reshaped<Eigen::RowMajor>())
+    result["properties"]["return_gradient"].push_back(slope);
+  if (input.wants_gradient) result["return_result"] = result.at("properties").at("return_gradient");
   if (!result["extras"].is_object()) result["extras"] = QcJson::object();
   if (!extras.empty()) result["extras"]["oepdh"] = QcJson::parse(extras);
   return qcschema_text(result);

@@ -20,10 +20,12 @@ struct AtomicInput {
   /// by dots, and an array gives one pair an element.
   std::vector<std::pair<std::string, std::string>> keywords{};
   std::string document{};  ///< The request's JSON, which the result repeats.
+  bool wants_gradient = false;
 };
 
 /// Nothing when the source, a file or "-", is no AtomicInput: load_molecule() takes it then.
-/// Throws InputError for a faulty request, or a driver other than "energy" and "properties".
+/// Throws InputError for a faulty request, or a driver other than "energy", "gradient" and
+/// "properties".
 std::optional<AtomicInput> load_atomic_input(const std::string& source);
 /// The same from a file's UTF-8 text. `name` is for messages.
 std::optional<AtomicInput> parse_atomic_input(std::string_view text, std::string_view name);
@@ -31,6 +33,11 @@ std::optional<AtomicInput> parse_atomic_input(std::string_view text, std::string
 /// An AtomicResult as JSON text. `extras`, a JSON value or empty, becomes extras.oepdh.
 std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis,
                                  const Solution& solution, std::string_view extras = {});
+
+/// The same with a gradient that has one atom a row, or is empty.
+std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis,
+                                 const Solution& solution, const Matrix& gradient,
+                                 std::string_view extras);
 
 /// A FailedOperation as JSON text. `error_type` is "input_error" or "convergence_error".
 std::string format_failed_operation(const AtomicInput& input, std::string_view error_type,

@@ -46,19 +46,23 @@ void refuse_idle_members(const Job& job) {
        "sets, --max-heavy-atoms, --recompute or --statistics");
   only({fit},
        !request.free.empty() || !request.bounds.empty() || !request.weights.empty() ||
-           !request.test.empty() || request.hold_out != 0 || !job.files.output.empty(),
-       "--free, --bound, --weight, --test, --hold-out or --output");
+           !request.test.empty() || request.hold_out != 0,
+       "--free, --bound, --weight, --test or --hold-out");
+  only({fit, optimize}, !job.files.output.empty(), "--output");
+  only({optimize}, !job.files.trajectory.empty(), "--trajectory");
+  only({run, optimize}, job.gradient || job.frequencies, "--gradient or --frequencies");
   only({run}, job.excitations.count > 0, "--excitations");
   only({run}, fields.correlated_density, "--correlated-density");
   only({run}, !job.files.qcschema.empty(), "--qcschema");
-  only({run}, job.solver.start.has_value(), "starting orbitals");
-  only({run, invert}, wants_fields || !job.files.molden.empty(), "fields, cubes or --molden");
-  only({run, scan}, !job.molecules.empty() || job.charge || job.multiplicity,
+  only({run, optimize}, job.solver.start.has_value(), "starting orbitals");
+  only({run, invert}, wants_fields, "fields or cubes");
+  only({run, invert, optimize}, !job.files.molden.empty(), "--molden");
+  only({run, scan, optimize}, !job.molecules.empty() || job.charge || job.multiplicity,
        "a molecule, a charge or a multiplicity: its files have them");
-  only({run, scan}, job.ip_ea || job.relaxed, "--ip-ea or --relaxed");
-  only({run, scan, assess, fit}, !job.basis.empty() || job.uncontract,
+  only({run, scan, optimize}, job.ip_ea || job.relaxed, "--ip-ea or --relaxed");
+  only({run, scan, assess, fit, optimize}, !job.basis.empty() || job.uncontract,
        "a basis: the density's file has it");
-  only({run, scan, assess, fit}, !job.checkpoint.empty() || job.field != Position{},
+  only({run, scan, assess, fit, optimize}, !job.checkpoint.empty() || job.field != Position{},
        "--field or --checkpoint");
   only({invert}, !job.density.empty() || !job.inversion.ips.empty(), "a density or --ip");
 }
@@ -99,6 +103,7 @@ Result execute(const Job& job, const Policies& policies) {
   outcome->json = detail::result_header(job);
   switch (job.task) {
     case Task::run:
+    case Task::optimize:
       detail::do_run(job, policies.erased(), journal, *outcome);
       break;
     case Task::scan:

@@ -20,11 +20,12 @@
 namespace oepdh {
 
 enum class Task {
-  run,     ///< One molecule with one recipe.
-  scan,    ///< Every molecule with every recipe at every value.
-  invert,  ///< The Kohn–Sham potential of a density.
-  assess,  ///< Every recipe on every set.
-  fit,     ///< The numbers of a recipe that meet the sets best.
+  run,       ///< One molecule with one recipe.
+  scan,      ///< Every molecule with every recipe at every value.
+  invert,    ///< The Kohn–Sham potential of a density.
+  assess,    ///< Every recipe on every set.
+  fit,       ///< The numbers of a recipe that meet the sets best.
+  optimize,  ///< A run at the nearest minimum of the geometry.
 };
 
 /// A string is what load_frames(), load_recipe() or load_benchmark_set() takes: a name or a path.
@@ -86,7 +87,8 @@ struct OutputFiles {
   std::string qcschema{};
   std::string plot{};
   std::string statistics{};  ///< Of sets, as CSV.
-  std::string output{};      ///< The fitted recipe.
+  std::string output{};      ///< The fitted recipe, or the optimised geometry.
+  std::string trajectory{};
 };
 
 /// Hears of one job, one call at a time. A job prints nothing by itself.
@@ -141,12 +143,16 @@ struct Job {
 
   bool ip_ea = false;
   bool relaxed = false;
+  bool gradient = false;
+  bool frequencies = false;
+  int max_steps = 100;  ///< Of an optimisation.
   ExcitationRequest excitations{};
   FieldRequest fields{};
   OutputFiles files{};
 
   Listener listener{};
-  /// Lets a scan or sets spread over the ranks of an MPI launcher. Every rank must then execute it.
+  /// Lets a scan, sets or frequencies spread over the ranks of an MPI launcher. Every rank must
+  /// then execute it.
   bool use_mpi = false;
   /// How a front end was asked, for the record: the JSON's `options`, and the request that a
   /// QCSchema result repeats. They change nothing in the calculation.

@@ -43,12 +43,18 @@ void Result::throw_if_failed() const {
 std::string Result::json() const { return detail::json_text(outcome_->json); }
 
 const Model& Result::model() const {
-  if (outcome_->json.at("command") != "run") throw InputError("only a run has one model");
+  const auto& command = outcome_->json.at("command");
+  if (command != "run" && command != "optimize") throw InputError("only a run has one model");
   return outcome_->assembly.model;
 }
 
 const Solution& Result::solution() const {
   return part_of(*this, outcome_->solution, "only a run has one solution; see the result's JSON");
+}
+
+const Matrix& Result::gradient() const {
+  if (!outcome_->gradient) throw_if_failed();
+  return part_of(*this, outcome_->gradient, "the job did not ask for a gradient").values;
 }
 
 const Inversion& Result::inversion() const {

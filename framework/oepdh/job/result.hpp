@@ -41,10 +41,12 @@ class Result {
   /// the first rank has the points or the reactions.
   [[nodiscard]] std::string json() const;
 
-  // Of a run.
+  // Of a run, or of an optimisation at its minimum.
   [[nodiscard]] const Model& model() const;
   [[nodiscard]] const Solution& solution() const;
   [[nodiscard]] double energy() const { return solution().energy.total; }
+  /// In Eh/bohr with one atom a row, if the job asked for it.
+  [[nodiscard]] const Matrix& gradient() const;
   // Of an inversion.
   [[nodiscard]] const Inversion& inversion() const;
   // Of either.

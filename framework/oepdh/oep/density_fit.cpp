@@ -1,6 +1,10 @@
 #include "oepdh/oep/density_fit.hpp"
 
+#include "oepdh/grid/detail/harmonic_polynomials.hpp"
+#include "oepdh/oep/detail/charge_groups.hpp"
+#include "oepdh/oep/detail/hermite_potentials.hpp"
 #include "oepdh/scf/detail/precision.hpp"
+#include "oepdh/scf/detail/slope_sums.hpp"
 #include "oepdh/scf/detail/stored_integrals.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -20,15 +24,102 @@ MatrixView fit_metric(const System& system) {
   return lower.topLeftCorner(count, count);
 }
 
+const BasisSet& charge_set(const System& system) {
+  const auto& fitting = system.settings().fitting_basis;
+  return fitting ? *fitting : system.basis();
+}
+
+std::vector<SymmetricStack::Element> fitted_charges(const System& system) {
+  auto charges = detail::factorisation(system).charges;
+  charges.resize(fit_metric(system).cols());
+  return charges;
+}
+
+/// pulls_k,axis += Σ_tuv weights_k,tuv ∂R_tuv/∂P_axis, which is the R of one power more.
+void add_hermite_pulls(const Matrix& weights, const Matrix& hermites, int degree, Matrix& pulls) {
+  for (int t = 0; t <= degree; ++t) {
+    for (int u = 0; t + u <= degree; ++u) {
+      for (int v = 0; t + u + v <= degree; ++v) {
+        const auto own = weights.col(detail::monomial_index({t, u, v}));
+        pulls.col(0) += own.cwiseProduct(hermites.col(detail::monomial_index({t + 1, u, v})));
+        pulls.col(1) += own.cwiseProduct(hermites.col(detail::monomial_index({t, u + 1, v})));
+        pulls.col(2) += own.cwiseProduct(hermites.col(detail::monomial_index({t, u, v + 1})));
+      }
+    }
+  }
+}
+
+Matrix charge_gradient(const std::vector<detail::ChargeGroup>& groups, const GridBlock& block,
+                       const Matrix& by_potentials, Index atoms) {
+  Matrix gradient = Matrix::Zero(atoms, 3);
+  Matrix all_pulls = Matrix::Zero(block.points.rows(), 3);
+  detail::HermitePotentials hermites(block.points);
+  for (const detail::ChargeGroup& group : groups) {
+    const Matrix slopes = by_potentials(Eigen::all, group.columns);
+    const Index count = slopes.cols();
+    Matrix pulls = Matrix::Zero(slopes.rows(), 3);  // As both atoms move together.
+    for (const auto& [exponent, centre, hermite] : group.primitives) {
+      hermites.compute(exponent, centre, group.degree + 1);
+      add_hermite_pulls(
+          product_nt(slopes, hermite.topLeftCorner(detail::monomial_count(group.degree), count)),
+          hermites.values(), group.degree, pulls);
+      if (group.first_atom == group.second_atom) continue;
+      const Matrix moments = product_tn(hermites.values().leftCols(hermite.rows()), slopes);
+      for (Index axis = 0; axis < 3; ++axis) {
+        const double alone = inner(moments, hermite.middleCols((axis + 1) * count, count));
+        gradient(group.first_atom, axis) += alone;
+        gradient(group.second_atom, axis) -= alone;
+      }
+    }
+    gradient.row(group.second_atom) += pulls.colwise().sum();
+    all_pulls += pulls;
+  }
+  for (Index k = 0; k < all_pulls.rows(); ++k) gradient.row(block.owners[k]) -= all_pulls.row(k);
+  return gradient;
+}
+
 }  // namespace
 
 const ChargePotentials& fit_potentials(const System& system, const Interaction& interaction) {
   return system.cached(interaction.label(), [&] {
-    const auto& fitting = system.settings().fitting_basis;
-    auto charges = detail::factorisation(system).charges;
-    charges.resize(fit_metric(system).cols());
-    return ChargePotentials(fitting ? *fitting : system.basis(), charges, interaction);
+    return ChargePotentials(charge_set(system), fitted_charges(system), interaction);
   });
+}
+
+FitPotentialGradient fit_potential_gradient(const System& system, const Interaction& interaction) {
+  return [groups =
+              detail::charge_groups(charge_set(system), fitted_charges(system), interaction, true),
+          atoms = std::ssize(system.molecule().atoms)](const GridBlock& block,
+                                                       const Matrix& by_potentials) {
+    return charge_gradient(groups, block, by_potentials, atoms);
+  };
+}
+
+Matrix differentiate_occupied_pairs(const Context& context, int channel, Matrix by_pairs,
+                                    const IntegralSlopes* integrals) {
+  const MatrixView lower = fit_metric(context.system());
+  const Index used = lower.cols();
+  divide_by_lower(by_pairs, {lower, Op::transposed});
+  const Matrix occupied = context.orbitals(channel).weighted_occupied();
+  const Index o = occupied.cols();
+  Matrix squares(o, o * used);  // ∂E/∂B^P_ij
+  for (Index p = 0; p < used; ++p) {
+    for (Index i = 0, pair = 0; i < o; ++i) {
+      for (Index j = 0; j <= i; ++j, ++pair)
+        squares(i, j + p * o) = squares(j, i + p * o) = (i == j ? 1 : 0.5) * by_pairs(pair, p);
+    }
+  }
+  const Matrix& half = context.half_transformed(channel);
+  if (integrals) {
+    detail::FactorSlopes& slopes = integrals->sums().of_factors({});
+    slopes.by_factors.add_half(product(occupied, squares), integrals->weight() * occupied);
+    // The fit holds the whole inverse of the metric, not its root, and only its leading part.
+    const Matrix factors = product_tn(occupied, half);
+    Matrix rest = product_tn(with_columns(factors, half.cols() / o), with_columns(squares, used));
+    rest.bottomRows(rest.rows() - used) *= -1;
+    slopes.metric_rest.leftCols(used) += integrals->weight() * rest;
+  }
+  return 2 * product_nt(half.leftCols(o * used), squares);
 }
 
 Matrix fit_occupied_pairs(const Context& context, int channel) {

@@ -5,7 +5,7 @@
 #include "oepdh/oep/homo_problem.hpp"
 #include "oepdh/oep/local_potential.hpp"
 #include "oepdh/oep/response.hpp"
-#include "oepdh/scf/context.hpp"
+#include "oepdh/scf/integral_slopes.hpp"
 
 namespace oepdh {
 
@@ -15,6 +15,12 @@ struct OepModel {
   std::function<const PotentialBasis&(const System&)> expander;
   std::function<PseudoInverse(const Response&)> regularizer;
   std::function<HomoCorrection(const HomoProblem&)> homo_condition;
+  /// The policies' differentiate(), where they have one.
+  std::function<SpinMatrices(const Context&, int channel, const Interaction&, const Matrix& density,
+                             const IntegralSlopes*)>
+      differentiate_reference{};
+  std::function<ResponseSlopes(const Response&, const PseudoInverse&, const Matrix& by_inverse)>
+      differentiate_regularizer{};
 };
 
 /// How well one spin's OEP equation is met, for the weighted sum of the local terms.

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "oepdh/integrals/symmetric_stack.hpp"
 #include "oepdh/scf/orbitals.hpp"
+#include "oepdh/system/basis_set.hpp"
 
 namespace oepdh {
 
@@ -17,6 +19,9 @@ struct PotentialBasis {
   /// The combination of the f_k that falls off as 1/r, where all g_n fall off faster.
   /// Empty when there is none.
   Vector unit_charge{};
+  /// The f_k, if they are plain Gaussians and T comes from orthonormalise() of their overlap.
+  /// Analytic gradients need that.
+  std::optional<BasisSet> gaussians{};
 
   [[nodiscard]] Index size() const { return combinations.cols(); }
   /// Σ_μν D_μν ⟨μ|g_n|ν⟩, by n.

@@ -28,6 +28,12 @@ struct PseudoInverse {
   std::optional<double> strength{};  ///< Where the regularizer chose it by itself.
 };
 
+/// The slopes of an energy by what its pseudo-inverse is made of. Both are symmetric.
+struct ResponseSlopes {
+  Matrix by_matrix;
+  Matrix by_roughness{};  ///< May be empty.
+};
+
 /// Of a negative definite matrix, without the directions that rounding has made singular.
 PseudoInverse definite_inverse(const Matrix& matrix);
 

@@ -39,6 +39,9 @@ concept PolicyOf = Policy<T> && T::slot == slot;
 ///       beside semilocal(), true sends the term through the OEP equation, as a meta-GGA needs.
 ///   Matrix respond(const Context&, const Matrix& left, const Matrix& right) const;
 ///       the change of one spin's ∂E/∂D when its D changes by L Rᵀ + R Lᵀ, for relaxed densities.
+///   void differentiate(const Context&, const IntegralSlopes&) const;
+///       adds how its energy changes with the integrals, for analytic gradients. A term with a
+///       semilocal() needs none. What reaches it through the mean field is by_core_hamiltonian's.
 ///   Interaction electron_interaction() const;
 ///       where it is not 1/r, so that the memory of its integrals is counted in advance.
 ///   std::string label() const;
@@ -62,7 +65,13 @@ concept ExchangeTerm = PolicyOf<T, Slot::exchange> && Term<T>;
 template <class T>
 concept CorrelationTerm = PolicyOf<T, Slot::correlation> && Term<T>;
 
-/// The fixed part of the exchange potential, which carries its tail.
+/// The fixed part of the exchange potential, which carries its tail. For analytic gradients:
+/// @code{.unparsed}
+///   SpinMatrices differentiate(const Context&, int channel, const Interaction&, const Matrix& P,
+///                              const IntegralSlopes* integrals) const;
+///       the slopes of tr(P V) by each channel's occupied coefficients, where an empty matrix is 0.
+///       Those by the integrals go to `integrals`, unless that is null.
+/// @endcode
 template <class T>
 concept ReferencePotential = PolicyOf<T, Slot::reference> &&
     requires(const T& reference, const Context& context, int channel, Interaction interaction) {
@@ -76,7 +85,11 @@ concept Expander = PolicyOf<T, Slot::expander> &&
   { expander.expand(system) } -> std::same_as<const PotentialBasis&>;
 };
 
-/// A pseudo-inverse of the response matrix.
+/// A pseudo-inverse of the response matrix. For analytic gradients:
+/// @code{.unparsed}
+///   ResponseSlopes differentiate(const Response&, const PseudoInverse&, const Matrix& W) const;
+///       the slopes of tr(W X⁺), for a symmetric W.
+/// @endcode
 template <class T>
 concept Regularizer = PolicyOf<T, Slot::regularizer> &&
     requires(const T& regularizer, const Response& response) {
@@ -96,7 +109,8 @@ concept ResponseKernel = PolicyOf<T, Slot::kernel> && requires(const T& kernel) 
   { kernel.adiabatic_kernel() } -> std::same_as<AdiabaticKernel>;
 };
 
-/// An energy of the nuclei's places alone. It is given no ghost atoms.
+/// An energy of the nuclei's places alone. It is given no ghost atoms. It may also have
+///   Matrix gradient(const Molecule&) const;   with one atom a row.
 template <class T>
 concept DispersionCorrection = PolicyOf<T, Slot::dispersion> &&
     requires(const T& correction, const Molecule& molecule) {

@@ -19,6 +19,16 @@ void validate_policy(const Held& held) {
   });
 }
 
+/// Points `target` at the differentiate() of the policy that a slot holds, if it has one.
+template <class Held, class Result, class... Arguments>
+void erase_differentiate(const Held& held, std::function<Result(Arguments...)>& target) {
+  with_policy(held, [&]<class T>(const T& policy) {
+    if constexpr (requires(Arguments... given) { policy.differentiate(given...); }) {
+      target = [policy](Arguments... given) { return policy.differentiate(given...); };
+    }
+  });
+}
+
 template <class T>
 ModelTerm erase_term(const T& term, double weight) {
   static_assert(TermSignatures<T>::checked);
@@ -43,6 +53,7 @@ ModelTerm erase_term(const T& term, double weight) {
       return term.respond(context, left, right);
     };
   }
+  erase_differentiate(term, erased.differentiate);
   if constexpr (requires { T::is_fock_exchange; }) erased.is_fock_exchange = T::is_fock_exchange;
   if constexpr (HasMemory<T>) {
     erased.memory = [term](const System& system, int channels) {
@@ -77,16 +88,20 @@ OepModel lower_oep(const R& reference, const E& expander, const G& regularizer,
   detail::validate_policy(regularizer);
   detail::validate_policy(homo_condition);
   detail::check_oep_rules(reference, expander, regularizer, homo_condition);
-  return {.reference =
-              [reference](const Context& context, int channel, const Interaction& interaction) {
-                return reference.potential(context, channel, interaction);
-              },
-          .expander = [expander](const System& system) -> const PotentialBasis& {
-            return expander.expand(system);
+  OepModel model{
+      .reference =
+          [reference](const Context& context, int channel, const Interaction& interaction) {
+            return reference.potential(context, channel, interaction);
           },
-          .regularizer = [regularizer](const Response& x) { return regularizer.invert(x); },
-          .homo_condition =
-              [homo_condition](const HomoProblem& p) { return homo_condition.correct(p); }};
+      .expander = [expander](const System& system) -> const PotentialBasis& {
+        return expander.expand(system);
+      },
+      .regularizer = [regularizer](const Response& x) { return regularizer.invert(x); },
+      .homo_condition =
+          [homo_condition](const HomoProblem& p) { return homo_condition.correct(p); }};
+  detail::erase_differentiate(reference, model.differentiate_reference);
+  detail::erase_differentiate(regularizer, model.differentiate_regularizer);
+  return model;
 }
 
 }  // namespace oepdh

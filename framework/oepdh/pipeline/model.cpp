@@ -52,6 +52,7 @@ Model on_orbitals_of(Model orbitals, const Model& functional) {
   for (const ModelTerm& term : functional.terms) orbitals.terms.push_back(after_the_scf(term));
   orbitals.orbitals_name = std::exchange(orbitals.name, functional.name);
   orbitals.dispersion = functional.dispersion;
+  orbitals.dispersion_gradient = functional.dispersion_gradient;
   return orbitals;
 }
 

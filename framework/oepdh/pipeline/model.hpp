@@ -28,6 +28,7 @@ struct ModelTerm {
   std::string advice_when_unstable{};
   /// It shapes the orbitals, but its energy does not count: see on_orbitals_of().
   bool only_for_orbitals = false;
+  std::function<void(const Context&, const IntegralSlopes&)> differentiate{};
 };
 
 /// What a Pipeline hands to the solver and the analyses, which are therefore compiled once.
@@ -38,6 +39,7 @@ struct Model {
   std::optional<AdiabaticKernel> kernel{};
   std::function<double(const Molecule&)> dispersion{};
   std::string orbitals_name{};  ///< Of the model that makes the orbitals; empty for this one.
+  std::function<Matrix(const Molecule&)> dispersion_gradient{};
 
   /// Whether a term, of whatever weight, has this treatment.
   [[nodiscard]] bool has(Treatment treatment) const;

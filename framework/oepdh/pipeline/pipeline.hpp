@@ -148,6 +148,13 @@ struct Pipeline {
         result.dispersion = [own = *dispersion](const Molecule& atoms) {
           return own.energy(atoms);
         };
+        detail::with_policy(*dispersion, [&](const auto& own) {
+          if constexpr (requires(const Molecule& atoms) { own.gradient(atoms); }) {
+            result.dispersion_gradient = [own](const Molecule& atoms) {
+              return own.gradient(atoms);
+            };
+          }
+        });
       }
     }
     if (orbitals) {

@@ -7,7 +7,7 @@
 
 #include "oepdh/grid/semilocal.hpp"
 #include "oepdh/oep/local_potential.hpp"
-#include "oepdh/scf/context.hpp"
+#include "oepdh/scf/integral_slopes.hpp"
 
 namespace oepdh {
 

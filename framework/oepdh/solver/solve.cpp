@@ -1,15 +1,14 @@
 #include "oepdh/solver/solve.hpp"
 
 #include <cmath>
-#include <set>
 
 #include "oepdh/pipeline/detail/checked_terms.hpp"
-#include "oepdh/scf/detail/memory.hpp"
 #include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/solver/detail/frontier.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/detail/state_search.hpp"
 #include "oepdh/solver/detail/warnings.hpp"
+#include "oepdh/solver/detail/workload.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
@@ -49,28 +48,6 @@ std::optional<Wavefunction> given_start(const Model& model, const System& system
     }
   }
   return start;
-}
-
-detail::Workload workload_of(const Model& model, const System& system,
-                             const SolveOptions& options) {
-  const int channels = detail::channel_count(system, options);
-  std::set<std::string> interactions{Interaction{}.label()};
-  double term_bytes = 0;
-  for (const ModelTerm& term : model.terms) {
-    if (term.weight == 0) continue;
-    interactions.insert(term.interaction.label());
-    if (term.memory) {
-      term_bytes += term.memory(system, channels);
-    } else if (term.treatment != Treatment::density_matrix && !term.is_fock_exchange &&
-               !term.semilocal) {
-      term_bytes += detail::usual_term_memory(system, channels, term.treatment == Treatment::local);
-    }
-  }
-  if (options.stability != StabilityMode::off) {
-    term_bytes = std::max(term_bytes, detail::usual_term_memory(system, channels, false));
-  }
-  return {channels, static_cast<int>(interactions.size()), term_bytes,
-          detail::uses(model, Treatment::local)};
 }
 
 Solution summarise(const Model& model, const detail::Assembler& assembler, double dispersion) {
@@ -119,7 +96,9 @@ void validate(const SolveOptions& options) {
 Solution solve(const Model& model, const System& system, const SolveOptions& options) {
   validate(model);
   validate(options);
-  detail::require_memory(system, workload_of(model, system, options));
+  detail::require_memory(system,
+                         detail::workload_of(model, system, detail::channel_count(system, options),
+                                             options.stability != StabilityMode::off));
   const double dispersion = detail::dispersion_energy(model, system.molecule());
   const std::vector<std::string> early = detail::warnings_about_input(model, system);
   try {

@@ -68,6 +68,14 @@ Matrix back_transform(const MatrixView& a, const MatrixView& c) {
   return product_nt(product(c, a), c);
 }
 
+Matrix sum_of(const std::vector<Matrix>& parts) {
+  Matrix sum = parts.front();
+  for (std::size_t k = 1; k < parts.size(); ++k) sum += parts[k];
+  return sum;
+}
+
+Matrix symmetric_part(const MatrixView& square) { return 0.5 * (square + square.transpose()); }
+
 bool is_symmetric(const MatrixView& square) {
   if (square.size() == 0) return true;
   // The floor keeps a matrix that is 0 but for rounding from counting as unsymmetric.

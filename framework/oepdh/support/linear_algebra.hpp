@@ -23,6 +23,11 @@ Matrix gram(const MatrixView& a);                                 ///< A Aᵀ
 Matrix transform(const MatrixView& a, const MatrixView& c);       ///< Cᵀ A C
 Matrix back_transform(const MatrixView& a, const MatrixView& c);  ///< C A Cᵀ
 
+/// Of at least one matrix, such as those of each thread.
+Matrix sum_of(const std::vector<Matrix>& parts);
+/// (A + Aᵀ) / 2
+Matrix symmetric_part(const MatrixView& square);
+
 /// But for rounding: to 1e-8 of the largest element.
 bool is_symmetric(const MatrixView& square);
 

@@ -13,4 +13,11 @@ std::string_view element_symbol(int atomic_number);
 /// The atomic number of a symbol in any letter case.
 std::optional<int> find_element(std::string_view symbol);
 
+/// In dalton: of the most abundant isotope, or else the most stable, from NIST's table. Throws
+/// InputError past lawrencium.
+double isotope_mass(int atomic_number);
+
+/// In bohr, from Cordero et al., Dalton Trans. 2832 (2008). Past curium it is curium's.
+double covalent_radius(int atomic_number);
+
 }  // namespace oepdh

@@ -32,7 +32,8 @@ Vector particle_sums(const PairSide& side) {
 
 }  // namespace
 
-Doubles double_excitations(const Context& context, const SecondOrder& variant, Need need) {
+Doubles double_excitations(const Context& context, const SecondOrder& variant, Need need,
+                           const IntegralSlopes* slopes) {
   const int channels = context.channel_count();
   std::vector<PairSide> sides;
   for (int s = 0; s < channels; ++s) {
@@ -51,6 +52,9 @@ Doubles double_excitations(const Context& context, const SecondOrder& variant, N
   for (int s = 0; need == Need::derivative && s < channels; ++s) {
     result.by_potential.push_back(doubles_derivative(context, variant, s, sides[s]));
     result.particle_sums.push_back(particle_sums(sides[s]));
+    if (!slopes) continue;
+    slopes->times(2 * spin_degeneracy(context.wavefunction()))
+        .add_occupied_virtual(context, s, sides[s].gamma, variant.interaction);
   }
   return result;
 }

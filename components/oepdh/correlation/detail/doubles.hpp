@@ -13,6 +13,8 @@ struct Doubles {
   std::vector<Vector> particle_sums;
 };
 
-Doubles double_excitations(const Context& context, const SecondOrder& variant, Need need);
+/// Under Need::derivative, it adds to `slopes` too unless that is null.
+Doubles double_excitations(const Context& context, const SecondOrder& variant, Need need,
+                           const IntegralSlopes* slopes = nullptr);
 
 }  // namespace oepdh::detail

@@ -9,8 +9,8 @@ namespace oepdh::detail {
 // P and L_ai / (F_ii − F_aa) are the blocks of the plain G of the semicanonical orbitals.
 SemicanonicalDoubles::SemicanonicalDoubles(const Context& context,
                                            const CorrelatedOrbitals& orbitals,
-                                           const SecondOrder& variant)
-    : doubles(double_excitations(*orbitals.rotated, variant, Need::derivative)) {
+                                           Doubles semicanonical)
+    : doubles(std::move(semicanonical)) {
   SpinMatrices occupied;
   SpinMatrices slopes;
   for (int s = 0; s < context.channel_count(); ++s) {

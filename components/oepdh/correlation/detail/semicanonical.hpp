@@ -8,7 +8,7 @@ namespace oepdh::detail {
 /// The second-order energy of semicanonical orbitals with its derivatives, for whole occupations.
 struct SemicanonicalDoubles {
   SemicanonicalDoubles(const Context& context, const CorrelatedOrbitals& orbitals,
-                       const SecondOrder& variant);
+                       Doubles semicanonical);
 
   /// A_pp averaged over a level: how the energy feels the mean field's change with n_p.
   [[nodiscard]] double level_response(const Context& context, int channel, Level level) const;

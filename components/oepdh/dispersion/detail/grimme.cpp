@@ -74,16 +74,9 @@ class GrimmeObject {
   void* pointer_;
 };
 
-}  // namespace
-
-void validate_grimme(GrimmeModel model, const RationalDamping& damping) {
-  if (!(damping.a1 >= 0 && damping.a2 >= 0 && damping.a1 + damping.a2 > 0)) {
-    throw InputError("the damping needs a1 and a2, which are not negative and not both 0");
-  }
-  const GrimmeLibrary library(model);
-}
-
-double grimme_energy(GrimmeModel model, const RationalDamping& damping, const Molecule& molecule) {
+/// Fills `gradient`, with x, y and z of each atom, unless that is null.
+double call_grimme(GrimmeModel model, const RationalDamping& damping, const Molecule& molecule,
+                   double* gradient) {
   static std::mutex mutex;  // The libraries fill their tables on first use.
   const std::lock_guard lock(mutex);
   const GrimmeLibrary library(model);
@@ -121,10 +114,31 @@ double grimme_energy(GrimmeModel model, const RationalDamping& damping, const Mo
   const GrimmeObject parameters(library, "param",
                                 make("new_rational_damping", s6, s8, s9, a1, a2, alpha));
   double energy = 0;
+  std::array<double, 9> virial{};
   library.call<void>("get_dispersion", error.get(), structure.get(), coefficients.get(),
-                     parameters.get(), &energy, none, none);
+                     parameters.get(), &energy, gradient, gradient ? virial.data() : nullptr);
   check();
   return energy;
+}
+
+}  // namespace
+
+void validate_grimme(GrimmeModel model, const RationalDamping& damping) {
+  if (!(damping.a1 >= 0 && damping.a2 >= 0 && damping.a1 + damping.a2 > 0)) {
+    throw InputError("the damping needs a1 and a2, which are not negative and not both 0");
+  }
+  const GrimmeLibrary library(model);
+}
+
+double grimme_energy(GrimmeModel model, const RationalDamping& damping, const Molecule& molecule) {
+  return call_grimme(model, damping, molecule, nullptr);
+}
+
+Matrix grimme_gradient(GrimmeModel model, const RationalDamping& damping,
+                       const Molecule& molecule) {
+  Matrix columns = Matrix::Zero(3, std::ssize(molecule.atoms));
+  call_grimme(model, damping, molecule, columns.data());
+  return columns.transpose();
 }
 
 }  // namespace oepdh::detail

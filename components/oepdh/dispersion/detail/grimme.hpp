@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "oepdh/support/matrix.hpp"
 #include "oepdh/system/molecule.hpp"
 
 namespace oepdh::detail {
@@ -24,5 +25,7 @@ void validate_grimme(GrimmeModel model, const RationalDamping& damping);
 
 /// By s-dftd3 or dftd4, which are loaded on first use.
 double grimme_energy(GrimmeModel model, const RationalDamping& damping, const Molecule& molecule);
+
+Matrix grimme_gradient(GrimmeModel model, const RationalDamping& damping, const Molecule& molecule);
 
 }  // namespace oepdh::detail

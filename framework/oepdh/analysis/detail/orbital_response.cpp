@@ -36,7 +36,7 @@ SpinMatrices with_orbital_response(const Model& model, const Context& context,
   return densities;
 }
 
-ResponseDensities response_densities(const Model& model, const Context& context) {
+AddedSlopes added_slopes(const Model& model, const Context& context) {
   SpinMatrices by_potential;
   SpinMatrices by_core;
   for (const Orbitals& orbitals : context.wavefunction()) {
@@ -67,6 +67,11 @@ ResponseDensities response_densities(const Model& model, const Context& context)
           term->weight * potential_derivative(context.orbitals(s), part.by_density.at(s));
     }
   }
+  return {by_potential, by_core};
+}
+
+ResponseDensities response_densities(const Model& model, const Context& context) {
+  const auto [by_potential, by_core] = added_slopes(model, context);
   return {with_orbital_response(model, context, by_potential), by_core};
 }
 

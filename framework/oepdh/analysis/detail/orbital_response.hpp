@@ -10,6 +10,14 @@ namespace oepdh::detail {
 SpinMatrices with_orbital_response(const Model& model, const Context& context,
                                    const SpinMatrices& by_potential);
 
+/// Of the terms after the SCF, less those of Treatment::density_matrix that only shape the
+/// orbitals.
+struct AddedSlopes {
+  SpinMatrices by_potential;
+  SpinMatrices by_core_hamiltonian;
+};
+AddedSlopes added_slopes(const Model& model, const Context& context);
+
 /// What the terms after the SCF add to the determinant's density matrices.
 struct ResponseDensities {
   SpinMatrices by_kohn_sham;         ///< ∂E/∂F, through the orbitals and their levels.

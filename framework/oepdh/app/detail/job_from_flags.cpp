@@ -66,11 +66,14 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
           .recompute = arguments.has("recompute"),
           .ip_ea = arguments.has("ip-ea"),
           .relaxed = arguments.has("relaxed"),
+          .gradient = arguments.has("gradient"),
+          .frequencies = arguments.has("frequencies"),
           .excitations = excitation_flags(arguments),
           .fields = fields_argument(arguments),
           .files = {arguments.text("json"), arguments.text("csv"), arguments.text("fields"),
                     arguments.text("molden"), arguments.text("qcschema"), arguments.text("plot"),
-                    arguments.text("statistics"), arguments.text("output")},
+                    arguments.text("statistics"), arguments.text("output"),
+                    arguments.text("trajectory")},
           .given_options = given_options(arguments),
           .qcschema_request = request};
   if (arguments.command() == "invert") {
@@ -81,6 +84,7 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
     job.sets.assign(arguments.operands().begin(), arguments.operands().end());
   } else {
     job.task = arguments.command() == "scan" ? Task::scan : Task::run;
+    if (arguments.command() == "optimize") job.task = Task::optimize;
     job.molecules.assign(arguments.operands().begin(), arguments.operands().end());
   }
   for (const std::string& name : arguments.texts("recipe")) job.recipes.emplace_back(name);
@@ -95,6 +99,7 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
   if (const auto limit = arguments.integer("max-iterations", 1, 100'000)) {
     job.solver.max_iterations = job.inversion.max_iterations = *limit;
   }
+  job.max_steps = arguments.integer("max-steps", 1, 100'000).value_or(job.max_steps);
   return job;
 }
 

@@ -249,7 +249,7 @@ std::string solution_sections(const ResultJson& result) {
   if (given("oep") || given("inversion")) text += oep_section(result);
   if (given("excitations")) text += excitation_section(result.at("excitations"));
   if (given("fields")) text += "\nDensity in the fields: " + text_at(result, "density_kind") + "\n";
-  return text;
+  return text + format_geometry_report(result);
 }
 
 }  // namespace
@@ -262,6 +262,7 @@ std::string format_report(const Result& found) {
   if (result.at("command") == "assess" || result.at("command") == "fit") {
     return result.contains("sets") ? format_set_report(result) : "";
   }
+  if (!result.contains("molecule")) return "";  // On any rank but the first.
   std::string text = input_section(result);
   text +=
       result.at("converged") == true ? solution_sections(result) : "\nNOT CONVERGED: no result.\n";

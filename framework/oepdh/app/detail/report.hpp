@@ -13,4 +13,7 @@ std::string format_scan_report(const ResultJson& result);
 /// Of an assessment or a fit.
 std::string format_set_report(const ResultJson& result);
 
+/// The optimised geometry, the gradient and the vibrations, where there are any.
+std::string format_geometry_report(const ResultJson& result);
+
 }  // namespace oepdh::detail

@@ -10,8 +10,8 @@
 namespace oepdh::detail {
 
 Arguments with_request(Arguments arguments, const AtomicInput& request) {
-  constexpr std::array switches{"uncontract", "unrestricted", "ip-ea",
-                                "relaxed",    "tamm-dancoff", "break-symmetry"};
+  constexpr std::array switches{"uncontract",   "unrestricted",   "ip-ea",    "relaxed",
+                                "tamm-dancoff", "break-symmetry", "gradient", "frequencies"};
   constexpr std::array valued{"set",
                               "accuracy",
                               "field",
@@ -27,6 +27,7 @@ Arguments with_request(Arguments arguments, const AtomicInput& request) {
                               "residual-tolerance"};
   if (!request.method.empty()) arguments.add_default("recipe", request.method);
   if (!request.basis.empty()) arguments.add_default("basis", request.basis);
+  if (request.wants_gradient) arguments.add_default("gradient", "");
   std::vector<std::string> field;
   // Each default goes before the ones that are there, so the last is added first.
   for (auto item = request.keywords.rbegin(); item != request.keywords.rend(); ++item) {

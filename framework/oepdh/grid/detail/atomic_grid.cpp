@@ -79,23 +79,45 @@ OEPDH_VECTORISED void apply_cell_step(Index count, const std::array<const double
   }
 }
 
+/// Moves the wall between two cells towards the smaller atom.
+double wall_shift(const Atom& own, const Atom& other) {
+  const double ratio =
+      std::sqrt(atomic_radius(own.atomic_number) / atomic_radius(other.atomic_number));
+  return std::clamp(0.25 * (1 / ratio - ratio), -0.5, 0.5);
+}
+
+/// From the distances of points to the atoms, with one point a row.
+Matrix cell_functions(const std::vector<Atom>& atoms, const Matrix& radii) {
+  Matrix cells = Matrix::Ones(radii.rows(), radii.cols());
+  for (Index a = 0; a < radii.cols(); ++a) {
+    for (Index b = 0; b < a; ++b) {
+      apply_cell_step(radii.rows(), {&radii(0, a), &radii(0, b)},
+                      1 / distance(atoms[a].position, atoms[b].position),
+                      wall_shift(atoms[a], atoms[b]), {&cells(0, a), &cells(0, b)});
+    }
+  }
+  return cells;
+}
+
 void apply_partition(const std::vector<Atom>& atoms, int owner, std::vector<GridPoint>& sphere) {
   const Index count = std::ssize(sphere);
   Matrix radii(count, atoms.size());
   for (Index a = 0; a < radii.cols(); ++a) {
     for (Index k = 0; k < count; ++k) radii(k, a) = distance(sphere[k].position, atoms[a].position);
   }
-  Matrix cells = Matrix::Ones(count, radii.cols());
-  for (Index a = 0; a < radii.cols(); ++a) {
-    for (Index b = 0; b < a; ++b) {
-      const double ratio =
-          std::sqrt(atomic_radius(atoms[a].atomic_number) / atomic_radius(atoms[b].atomic_number));
-      apply_cell_step(
-          count, {&radii(0, a), &radii(0, b)}, 1 / distance(atoms[a].position, atoms[b].position),
-          std::clamp(0.25 * (1 / ratio - ratio), -0.5, 0.5), {&cells(0, a), &cells(0, b)});
-    }
-  }
+  const Matrix cells = cell_functions(atoms, radii);
   for (Index k = 0; k < count; ++k) sphere[k].weight *= cells(k, owner) / cells.row(k).sum();
+}
+
+/// The slope by μ of Σ c ln(step) over the two cells of a wall.
+double wall_slope(double mu, double shift, double own, double other) {
+  double slope = 1 - 2 * shift * mu;
+  mu += shift * (1 - mu * mu);
+  for (int round = 0; round < 3; ++round) {
+    slope *= 1.5 * (1 - mu * mu);
+    mu *= 1.5 - 0.5 * mu * mu;
+  }
+  return 1 - std::abs(mu) < 1e-15 ? 0 : slope * (other / (1 + mu) - own / (1 - mu));
 }
 
 /// A singlet such as oxygen's has a partly filled subshell, and is not spherical.
@@ -158,7 +180,7 @@ std::vector<GridPoint> atomic_grid(const Molecule& molecule, const BasisSet& bas
     std::vector<GridPoint> sphere;
     const int degree = std::max(pruned_degree(radius, neighbour, full), 2 * highest_l + 1);
     for (const AngularPoint& angular : lebedev_rule(degree)) {
-      GridPoint point{centre.position, weight * angular.weight};
+      GridPoint point{centre.position, weight * angular.weight, atom};
       for (int axis = 0; axis < 3; ++axis) point.position[axis] += radius * angular.direction[axis];
       sphere.push_back(point);
     }
@@ -168,6 +190,50 @@ std::vector<GridPoint> atomic_grid(const Molecule& molecule, const BasisSet& bas
                  [&](const GridPoint& point) { return point.weight > negligible; });
   }
   return points;
+}
+
+// w ∝ P_owner / Σ P, so d ln w = Σ_a (δ_a,owner − P_a / Σ P) d ln P_a.
+Matrix weight_gradient(const std::vector<Atom>& atoms, const GridBlock& block,
+                       const Vector& integrand) {
+  const Index count = block.points.rows();
+  const auto place = [&](Index a) { return Eigen::RowVector3d(atoms[a].position.data()); };
+  Matrix radii(count, atoms.size());
+  for (Index a = 0; a < radii.cols(); ++a)
+    radii.col(a) = (block.points.rowwise() - place(a)).rowwise().norm();
+  Matrix by_cells = cell_functions(atoms, radii);
+  for (Index k = 0; k < count; ++k) {
+    by_cells.row(k) /= -by_cells.row(k).sum();
+    by_cells(k, block.owners[k]) += 1;
+    by_cells.row(k) *= block.weights[k] * integrand[k];
+  }
+  Matrix gradient = Matrix::Zero(radii.cols(), 3);
+  Matrix by_radii = Matrix::Zero(count, radii.cols());
+  for (Index a = 0; a < radii.cols(); ++a) {
+    for (Index b = 0; b < a; ++b) {
+      const double inverse = 1 / distance(atoms[a].position, atoms[b].position);
+      const double shift = wall_shift(atoms[a], atoms[b]);
+      double by_distance = 0;
+      for (Index k = 0; k < count; ++k) {
+        const double mu = (radii(k, a) - radii(k, b)) * inverse;
+        const double slope = inverse * wall_slope(mu, shift, by_cells(k, a), by_cells(k, b));
+        by_radii(k, a) += slope;
+        by_radii(k, b) -= slope;
+        by_distance -= slope * mu;
+      }
+      gradient.row(a) += by_distance * inverse * (place(a) - place(b));
+      gradient.row(b) -= by_distance * inverse * (place(a) - place(b));
+    }
+  }
+  for (Index a = 0; a < radii.cols(); ++a) {
+    for (Index k = 0; k < count; ++k) {
+      if (radii(k, a) == 0) continue;
+      const Eigen::RowVector3d pull =
+          by_radii(k, a) / radii(k, a) * (place(a) - block.points.row(k));
+      gradient.row(a) += pull;
+      gradient.row(block.owners[k]) -= pull;
+    }
+  }
+  return gradient;
 }
 
 }  // namespace oepdh::detail

@@ -64,6 +64,38 @@ const std::vector<Polynomial>& harmonic_polynomials() {
   return polynomials;
 }
 
+Polynomial differentiated(const Polynomial& polynomial, int axis) {
+  Polynomial result;
+  for (const auto& [powers, c] : polynomial) {
+    Powers lowered = powers;
+    if (lowered[axis]-- > 0) result[lowered] += c * powers[axis];
+  }
+  return result;
+}
+
+Polynomial raised(const Polynomial& polynomial, int axis) {
+  Powers monomial{};
+  monomial.at(axis) = 1;
+  Polynomial result;
+  add_times(result, polynomial, 1, monomial);
+  return result;
+}
+
+Vector in_monomials(const Polynomial& polynomial, int degree) {
+  Vector coefficients = Vector::Zero(monomial_count(degree) - monomial_count(degree - 1));
+  for (const auto& [powers, c] : polynomial) {
+    coefficients[monomial_index(powers) - monomial_count(degree - 1)] = c;
+  }
+  return coefficients;
+}
+
+Matrix shell_in_monomials(int l) {
+  Matrix matrix((l + 1) * (l + 2) / 2, 2 * l + 1);
+  for (int m = 0; m < matrix.cols(); ++m)
+    matrix.col(m) = in_monomials(harmonic_polynomials()[l * l + m], l);
+  return matrix;
+}
+
 const std::vector<MonomialStep>& monomial_steps() {
   static const auto steps = make_steps();
   return steps;

@@ -4,6 +4,8 @@
 #include <map>
 #include <vector>
 
+#include "oepdh/support/matrix.hpp"
+
 namespace oepdh::detail {
 
 /// Of x, y and z.
@@ -13,6 +15,10 @@ using Polynomial = std::map<Powers, double>;
 /// The real solid harmonics S_lm through l = 6, at index l² + l + m.
 const std::vector<Polynomial>& harmonic_polynomials();
 
+Polynomial differentiated(const Polynomial& polynomial, int axis);
+/// Times x, y or z.
+Polynomial raised(const Polynomial& polynomial, int axis);
+
 /// How many monomials have at most this degree.
 constexpr int monomial_count(int degree) { return (degree + 1) * (degree + 2) * (degree + 3) / 6; }
 
@@ -21,6 +27,11 @@ constexpr int monomial_index(const Powers& powers) {
   const int rest = powers[1] + powers[2];
   return monomial_count(powers[0] + rest - 1) + rest * (rest + 1) / 2 + powers[2];
 }
+
+/// The coefficients of a polynomial whose monomials all have this degree.
+Vector in_monomials(const Polynomial& polynomial, int degree);
+/// Those of a shell's functions, one a column.
+Matrix shell_in_monomials(int l);
 
 /// How a monomial follows from lower ones along one axis.
 struct MonomialStep {

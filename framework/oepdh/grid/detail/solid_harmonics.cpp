@@ -8,15 +8,6 @@
 namespace oepdh::detail {
 namespace {
 
-Polynomial differentiated(const Polynomial& polynomial, int axis) {
-  Polynomial result;
-  for (const auto& [powers, c] : polynomial) {
-    Powers lowered = powers;
-    if (lowered[axis]-- > 0) result[lowered] += c * powers[axis];
-  }
-  return result;
-}
-
 struct MonomialTerm {
   int monomial;
   double coefficient;

@@ -47,14 +47,15 @@ Operator to_libint(const TwoBody& kind) {
 }
 
 // Naming only the instantiations that we call keeps the rest of libint2's table uncompiled.
-template <BraKet braket>
+template <BraKet braket, std::size_t order>
 Engine::compute2_ptr_type routine(Operator oper) {
   if constexpr (braket == BraKet::xs_xx) {
-    if (oper == Operator::delta) return &Engine::compute2<Operator::delta, braket, 0>;
+    if (oper == Operator::delta) return &Engine::compute2<Operator::delta, braket, order>;
   }
-  if (oper == Operator::erf_coulomb) return &Engine::compute2<Operator::erf_coulomb, braket, 0>;
-  if (oper == Operator::erfc_coulomb) return &Engine::compute2<Operator::erfc_coulomb, braket, 0>;
-  return &Engine::compute2<Operator::coulomb, braket, 0>;
+  if (oper == Operator::erf_coulomb) return &Engine::compute2<Operator::erf_coulomb, braket, order>;
+  if (oper == Operator::erfc_coulomb)
+    return &Engine::compute2<Operator::erfc_coulomb, braket, order>;
+  return &Engine::compute2<Operator::coulomb, braket, order>;
 }
 
 }  // namespace
@@ -86,6 +87,20 @@ EngineShells::EngineShells(const BasisSet& basis, const std::vector<std::pair<in
                                  screening);
   }
   data_ = std::move(data);
+}
+
+EngineShells EngineShells::cartesian(const std::vector<Shell>& shells) {
+  EngineShells result(BasisSet{});
+  auto data = std::make_shared<Data>();
+  for (const Shell& shell : shells) {
+    const libint2::svector<double> exponents(shell.exponents.begin(), shell.exponents.end());
+    const libint2::svector<double> factors(shell.coefficients.begin(), shell.coefficients.end());
+    data->shells.push_back({exponents, {{shell.l, false, factors}}, shell.centre, false});
+    data->primitives = std::max(data->primitives, exponents.size());
+    data->l = std::max(data->l, shell.l);
+  }
+  result.data_ = std::move(data);
+  return result;
 }
 
 struct OneBodyEngine::Data {
@@ -130,12 +145,14 @@ struct TwoBodyEngine::Data {
     const std::size_t primitives = std::max(bra.data_->primitives, ket.data_->primitives);
     const int l = std::max(bra.data_->l, ket.data_->l);
     const auto engine = [&](auto parameters) {
-      return Engine(oper, primitives, l, 0, kind.precision, parameters, braket, screening);
+      return Engine(oper, primitives, l, kind.derivatives ? 1 : 0, kind.precision, parameters,
+                    braket, screening);
     };
     const std::lock_guard lock(engine_making);
     const bool attenuated = oper == Operator::erf_coulomb || oper == Operator::erfc_coulomb;
     return std::make_shared<Data>(
-        Data{bra.data_, ket.data_, routine<braket>(oper),
+        Data{bra.data_, ket.data_,
+             kind.derivatives ? routine<braket, 1>(oper) : routine<braket, 0>(oper),
              attenuated ? engine(kind.interaction.mu) : engine(libint2::default_params(oper))});
   }
 };
@@ -174,6 +191,8 @@ const double* TwoBodyEngine::two_centre(int first, int second) {
   return (data_->engine.*data_->compute)(set.shells[first], unit, set.shells[second], unit,
                                          &set.single_data[first], &set.single_data[second])[0];
 }
+
+const double* const* TwoBodyEngine::blocks() const { return data_->engine.results().data(); }
 
 std::size_t engine_bytes(std::size_t primitives) {
   return primitives * primitives * primitives * primitives * sizeof(Libint_t);

@@ -20,6 +20,9 @@ class EngineShells {
  public:
   explicit EngineShells(const BasisSet& basis, const std::vector<std::pair<int, int>>& pairs = {},
                         double precision = 1e-16);
+  /// Shells of monomials x^a y^b z^c, in falling powers of x and y, whose coefficients are taken as
+  /// they are. For a OneBodyEngine.
+  static EngineShells cartesian(const std::vector<Shell>& shells);
 
  private:
   friend class OneBodyEngine;
@@ -48,6 +51,7 @@ struct TwoBody {
   Interaction interaction{};
   bool contact = false;  ///< δ(r − r') in place of the interaction: three-centre overlaps.
   double precision = 1e-14;
+  bool derivatives = false;  ///< In place of the integrals: see TwoBodyEngine::blocks().
 };
 
 class TwoBodyEngine {
@@ -62,6 +66,8 @@ class TwoBodyEngine {
   const double* four_centre(int bra_pair, int ket_pair);
   const double* three_centre(int auxiliary_shell, int pair);
   const double* two_centre(int first, int second);
+  /// Under TwoBody::derivatives, those of the last call, by x, y and z of each shell in turn.
+  [[nodiscard]] const double* const* blocks() const;
 
  private:
   struct Data;

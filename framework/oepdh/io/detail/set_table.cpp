@@ -14,7 +14,6 @@ namespace oepdh::detail {
 namespace {
 
 constexpr double kj_per_kcal = 4.184;
-constexpr double wavenumbers_per_hartree = 219474.6313632;
 constexpr std::string_view word_ends = " \t\n_()[]{}/,;:.*^-";
 
 /// The size in kcal/mol or debye of a unit, spelt with its letters alone.

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <optional>
 
+#include "oepdh/derivatives/gradient.hpp"
 #include "oepdh/job/detail/assembly.hpp"
 #include "oepdh/job/detail/field_values.hpp"
 #include "oepdh/job/detail/journal.hpp"
@@ -16,6 +17,7 @@ struct JobOutcome {
   Assembly assembly;
   std::unique_ptr<System> system;
   std::optional<Solution> solution;
+  std::optional<Gradient> gradient;
   std::optional<Inversion> inversion;
   std::optional<FieldSource> fields;
   std::mutex mutex;  ///< The system's caches take one thread at a time.

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
 
 #include "oepdh/io/molden.hpp"
 #include "oepdh/job/detail/plot.hpp"
@@ -19,7 +20,7 @@ namespace {
 
 std::vector<std::string> text_outputs(const OutputFiles& files) {
   return {files.json,   files.csv,        files.qcschema, files.fields,
-          files.molden, files.statistics, files.output};
+          files.molden, files.statistics, files.output,   files.trajectory};
 }
 
 }  // namespace
@@ -29,6 +30,15 @@ void write_output(const std::string& path, std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw std::runtime_error(fmt::format("cannot write standard output: {}", std::strerror(errno)));
   }
+}
+
+std::string state_path_beside(std::initializer_list<std::string> outputs) {
+  for (const std::string& path : outputs) {
+    if (path.empty() || path == "-" || path.starts_with("/dev/")) continue;
+    std::error_code ignored;
+    if (!std::filesystem::is_other(path, ignored)) return path + ".state";
+  }
+  return "";
 }
 
 int standard_output_users(const OutputFiles& files) {
@@ -80,12 +90,14 @@ Outputs::Outputs(const Job& job, Journal& journal, const System& system, const M
   }
 }
 
-void Outputs::write_spatial(ResultJson& result, const FieldSource& source) {
+void Outputs::write_spatial(ResultJson& result, const FieldSource& source,
+                            const std::string& molden_modes) {
   const Molecule& molecule = source.system.molecule();
   if (writes_molden_) {
     journal_.attempt(result, "--molden", [&] {
-      write_output(files_.molden,
-                   format_molden(molecule, source.system.basis(), source.wavefunction));
+      write_output(
+          files_.molden,
+          format_molden(molecule, source.system.basis(), source.wavefunction) + molden_modes);
     });
   }
   if (fields_.points) {

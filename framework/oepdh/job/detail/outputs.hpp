@@ -12,6 +12,9 @@ namespace oepdh::detail {
 /// To standard output for "-", else replacing the file. Throws when the text cannot be written.
 void write_output(const std::string& path, std::string_view text);
 
+/// Beside the first of these outputs that is a file; empty if none is.
+std::string state_path_beside(std::initializer_list<std::string> outputs);
+
 /// How many of the files are standard output.
 int standard_output_users(const OutputFiles& files);
 
@@ -30,7 +33,8 @@ class Outputs {
   [[nodiscard]] const FieldPlan& fields() const { return fields_; }
 
   /// Molden, CSV and cubes.
-  void write_spatial(ResultJson& result, const FieldSource& source);
+  void write_spatial(ResultJson& result, const FieldSource& source,
+                     const std::string& molden_modes = "");
   /// The footer, the picture and the JSON.
   void finish(ResultJson& result) const;
 

@@ -1,7 +1,6 @@
 #include "oepdh/job/detail/properties.hpp"
 
-#include <algorithm>
-
+#include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/support/errors.hpp"
 
 namespace oepdh::detail {
@@ -11,14 +10,12 @@ void check_properties(const Model& model, const Job& job) {
     throw InputError("--ip-ea: " + model.name + " takes the orbitals of an OEP, which takes no " +
                      "fractional charge; run the ions instead");
   }
-  if (!job.relaxed) return;
-  const bool adds_a_term = std::ranges::any_of(model.terms, [](const ModelTerm& term) {
-    return term.weight != 0 && term.treatment == Treatment::after_scf;
-  });
-  if (adds_a_term && !has_relaxed_density(model)) {
-    throw InputError("--relaxed: " + model.name +
-                     " adds a term after an SCF whose response is not known, such as an OEP. Make "
-                     "that term local too, or difference the energy with --field");
+  if (!job.relaxed || uses(model, Treatment::local)) return;
+  if (uses(model, Treatment::after_scf) && !has_relaxed_density(model)) {
+    throw InputError(
+        "--relaxed: " + model.name +
+        " adds a term after an SCF whose response is not known. Give the SCF's terms a "
+        "respond(), or difference the energy with --field");
   }
 }
 

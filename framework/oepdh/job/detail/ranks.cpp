@@ -185,4 +185,19 @@ bool Ranks::broadcast(bool answer) const {
   return answer;
 }
 
+std::string Ranks::broadcast_text(std::string text) const {
+#ifdef OEPDH_WITH_MPI
+  if (size_ == 1) return text;
+  std::uint64_t size = text.size();
+  MPI_Bcast(&size, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD);
+  text.resize(size);
+  constexpr std::uint64_t piece = 1U << 30U;  // MPI counts in an int.
+  for (std::uint64_t first = 0; first < size; first += piece) {
+    MPI_Bcast(&text[first], static_cast<int>(std::min(piece, size - first)), MPI_CHAR, 0,
+              MPI_COMM_WORLD);
+  }
+#endif
+  return text;
+}
+
 }  // namespace oepdh::detail

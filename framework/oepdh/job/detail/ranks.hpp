@@ -29,6 +29,8 @@ class Ranks {
 
   /// Every rank gets the root's answer.
   [[nodiscard]] bool broadcast(bool answer) const;
+  /// Likewise. The others must not be long in coming, for this keeps a core busy.
+  [[nodiscard]] std::string broadcast_text(std::string text) const;
 
  private:
   int rank_ = 0;

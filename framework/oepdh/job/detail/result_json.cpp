@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "oepdh/grid/libxc.hpp"
+#include "oepdh/job/detail/array_json.hpp"
 #include "oepdh/job/detail/setup.hpp"
 #include "oepdh/recipe/detail/keys.hpp"
 #include "oepdh/support/version.hpp"
@@ -14,10 +15,6 @@ namespace {
 
 ResultJson or_null(const std::optional<double>& value) {
   return value ? ResultJson(*value) : ResultJson();
-}
-
-ResultJson array_json(const Vector& values) {
-  return std::vector<double>(values.begin(), values.end());
 }
 
 struct ValueJson {
@@ -139,7 +136,8 @@ ResultJson basis_json(const BasisSet& basis) {
 }  // namespace
 
 std::string task_name(Task task) {
-  return std::array{"run", "scan", "invert", "assess", "fit"}.at(static_cast<std::size_t>(task));
+  return std::array{"run", "scan", "invert", "assess", "fit", "optimize"}.at(
+      static_cast<std::size_t>(task));
 }
 
 ResultJson result_header(const Job& job) {
@@ -232,9 +230,9 @@ void add_properties(ResultJson& result, const Model& model, const System& system
 
 void add_orbitals(ResultJson& result, const Wavefunction& wavefunction) {
   result["orbital_energies"] =
-      by_spin(wavefunction, [](const Orbitals& one) { return array_json(one.energies); });
+      by_spin(wavefunction, [](const Orbitals& one) { return vector_json(one.energies); });
   result["occupations"] =
-      by_spin(wavefunction, [](const Orbitals& one) { return array_json(one.occupations); });
+      by_spin(wavefunction, [](const Orbitals& one) { return vector_json(one.occupations); });
 }
 
 void add_inversion(ResultJson& result, const System& system, const Inversion& inversion) {

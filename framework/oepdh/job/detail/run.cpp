@@ -1,11 +1,16 @@
 #include <fmt/format.h>
 
 #include "oepdh/io/checkpoint.hpp"
-#include "oepdh/job/detail/outcome.hpp"
+#include "oepdh/io/molden.hpp"
+#include "oepdh/job/detail/array_json.hpp"
+#include "oepdh/job/detail/frequencies.hpp"
+#include "oepdh/job/detail/optimize.hpp"
 #include "oepdh/job/detail/outputs.hpp"
 #include "oepdh/job/detail/setup.hpp"
 #include "oepdh/job/detail/system_maker.hpp"
 #include "oepdh/solver/detail/channels.hpp"
+#include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/detail/workload.hpp"
 #include "oepdh/support/errors.hpp"
 
 namespace oepdh::detail {
@@ -30,19 +35,40 @@ SolveOptions reporting_to(Journal& journal, SolveOptions options) {
   return options;
 }
 
+void check_moving_atoms(const Job& job, const Model& model, const System& system) {
+  const bool moves = job.task == Task::optimize || job.frequencies;
+  if (moves || job.gradient)
+    require_memory(system, gradient_workload(model, system, channel_count(system, job.solver)));
+  if (!moves) return;
+  if (std::ranges::any_of(system.molecule().atoms, &Atom::ghost))
+    throw InputError("a ghost atom has no mass and no minimum; leave it out, or use --gradient");
+  if (job.field != Position{} && system.molecule().charge != 0)
+    throw InputError("--field pulls an ion away, so it has no minimum and no vibrations");
+}
+
+/// Where an optimisation keeps its steps.
+std::string geometry_state_path(const Job& job) {
+  if (job.task != Task::optimize) return "";
+  if (!job.checkpoint.empty()) return job.checkpoint;
+  return state_path_beside({job.files.output, job.files.trajectory, job.files.json});
+}
+
 /// One molecule with one recipe. The constructor refuses all the bad input that it can.
 class Run {
  public:
-  Run(const Job& job, Journal& journal, JobOutcome& outcome)
+  Run(const Job& job, const ErasedPipeline& pipeline, const Ranks& ranks, Journal& journal,
+      JobOutcome& outcome)
       : job_(job),
+        pipeline_(pipeline),
+        ranks_(ranks),
         journal_(journal),
         outcome_(outcome),
         result_(outcome.json),
         recipe_(outcome.assembly.source),
         model_(outcome.assembly.model),
-        system_(*outcome.system),
         options_(reporting_to(journal, job.solver)),
-        outputs_(job, journal, system_, &model_, two_spins(), recipe_) {
+        outputs_(job, journal, system(), &model_, two_spins(), recipe_),
+        state_(geometry_state_path(job), job, outcome.assembly, system(), pipeline.catalogue) {
     if (job.excitations.count > 0) {
       if (two_spins() && job.excitations.singlets != job.excitations.triplets) {
         throw InputError(
@@ -55,71 +81,117 @@ class Run {
     warn_of_idle_settings(outcome.assembly, journal);
   }
 
-  void execute(const ErasedPipeline& pipeline) {
+  void execute() {
     try {
-      outcome_.solution = converge();
+      converge();
     } catch (const ConvergenceError& error) {
-      journal_.add_failure(result_, with_recipe_advice(current_failure(), pipeline, job_));
+      outcome_.solution.reset();
+      outcome_.gradient.reset();
+      journal_.add_failure(result_, with_recipe_advice(current_failure(), pipeline_, job_));
       result_["iterations"] = error.iterations();
     }
     if (outcome_.solution) analyse(*outcome_.solution);
     result_["recipe"] = recipe_json(outcome_.assembly);
-    add_system(result_, system_);
+    add_system(result_, system());
     if (!job_.files.qcschema.empty()) attempt("--qcschema", [&] { write_qcschema(); });
     outputs_.finish(result_);
+    if (job_.checkpoint.empty() && result_.at("errors").empty()) state_.remove();
   }
 
  private:
-  [[nodiscard]] bool two_spins() const { return channel_count(system_, options_) == 2; }
+  /// An optimisation replaces it.
+  [[nodiscard]] const System& system() const { return *outcome_.system; }
+  [[nodiscard]] bool two_spins() const { return channel_count(system(), options_) == 2; }
 
   void attempt(const std::string& what, const std::function<void()>& step) {
     journal_.attempt(result_, what, step);
   }
 
-  Solution converge() {
-    journal_.say(announce(recipe_.name, system_));
-    if (job_.checkpoint.empty()) return solve(model_, system_, options_);
-    journal_.resumable_from(job_.checkpoint);
-    return solve_with_checkpoint(model_, system_, options_, job_.checkpoint, recipe_.name);
+  void converge() {
+    journal_.say(announce(recipe_.name, system()));
+    if (job_.task == Task::optimize) {
+      if (const std::string path = geometry_state_path(job_); !path.empty())
+        journal_.resumable_from(path);
+      optimize_geometry(job_, journal_, state_, outcome_);
+    } else if (job_.checkpoint.empty()) {
+      outcome_.solution = solve(model_, system(), options_);
+    } else {
+      journal_.resumable_from(job_.checkpoint);
+      outcome_.solution =
+          solve_with_checkpoint(model_, system(), options_, job_.checkpoint, recipe_.name);
+    }
+  }
+
+  /// Gives the vibrations as sections of a Molden file.
+  std::string add_nuclear_derivatives(const Solution& solution) {
+    if (!outcome_.gradient) return "";
+    const Gradient& gradient = *outcome_.gradient;
+    result_["gradient"] = matrix_json(gradient.values);
+    result_["gradient_kind"] = gradient.why_numerical ? "numerical" : "analytic";
+    std::string modes;
+    if (!job_.frequencies) return modes;
+    attempt("--frequencies", [&] {
+      modes = format_molden_modes(
+          system().molecule(),
+          add_vibrations(job_, ranks_, journal_, state_, solution, gradient, outcome_));
+    });
+    return modes;
+  }
+
+  Density relaxed(const Solution& solution) {
+    if (outcome_.gradient && outcome_.gradient->density) return *outcome_.gradient->density;
+    journal_.say("relaxed density");
+    return relaxed_oep_density(model_, system(), solution);
   }
 
   void analyse(const Solution& solution) {
     for (const std::string& warning : solution.warnings) journal_.warn(warning);
+    if (!outcome_.gradient && (job_.gradient || job_.frequencies)) {
+      journal_.say("gradient");
+      attempt("--gradient", [&] {
+        outcome_.gradient = reported_gradient(model_, system(), solution, options_, journal_);
+      });
+    }
     Properties properties{solution};
     if (job_.ip_ea && !model_.has(Treatment::local)) {
       journal_.say("IP and EA by fractional charges");
       attempt("--ip-ea", [&] {
-        properties.fractional = fractional_ip_ea(model_, system_, solution, options_);
+        properties.fractional = fractional_ip_ea(model_, system(), solution, options_);
       });
     }
     using Kind = Field::Kind;
     const FieldPlan& fields = outputs_.fields();
     const bool correlated =
         job_.fields.correlated_density || fields.wants({Kind::correlated_density});
-    if ((job_.relaxed || correlated || fields.wants({Kind::density, Kind::spin_density})) &&
-        has_relaxed_density(model_)) {
-      journal_.say("relaxed density");
-      attempt("relaxed density",
-              [&] { properties.relaxed = relaxed_density(model_, system_, solution); });
+    const bool wants_density = correlated || fields.wants({Kind::density, Kind::spin_density});
+    if (uses(model_, Treatment::local)
+            ? job_.relaxed
+            : (job_.relaxed || wants_density) && has_relaxed_density(model_)) {
+      attempt("relaxed density", [&] { properties.relaxed = relaxed(solution); });
     }
-    add_properties(result_, model_, system_, properties);
+    add_properties(result_, model_, system(), properties);
     add_orbitals(result_, solution.wavefunction);
     add_excitations(solution);
+    const std::string modes = add_nuclear_derivatives(solution);
 
     const Density density = properties.relaxed.value_or(determinant_density(solution.wavefunction));
-    FieldSource& source = outcome_.fields.emplace(FieldSource{
-        system_, solution.wavefunction, density.channels,
-        [&model = model_, &system = system_, &solution](int channel, const Points& points) {
-          return potential_values(model, system, solution, channel, points);
-        }});
+    FieldSource& source = outcome_.fields.emplace(
+        FieldSource{system(), solution.wavefunction, density.channels,
+                    [&model = model_, &system = *outcome_.system, &solution](int channel,
+                                                                             const Points& points) {
+                      return potential_values(model, system, solution, channel, points);
+                    }});
     if (correlated) {
       journal_.say("exchange-only run for the correlated density");
       attempt("correlated density", [&] {
+        // An OEP's is the difference of two determinants.
+        const Density own =
+            uses(model_, Treatment::local) ? determinant_density(solution.wavefunction) : density;
         source.correlated_density =
-            correlated_density(model_, system_, solution, density, options_).channels;
+            correlated_density(model_, system(), solution, own, options_).channels;
       });
     }
-    outputs_.write_spatial(result_, source);
+    outputs_.write_spatial(result_, source, modes);
   }
 
   void add_excitations(const Solution& solution) {
@@ -137,7 +209,7 @@ class Run {
       journal_.say(name + " excitations");
       attempt(name + " excitations", [&] {
         const std::vector<Excitation> found =
-            excitations(model_, system_, solution, {wanted.count, spin, wanted.tamm_dancoff});
+            excitations(model_, system(), solution, {wanted.count, spin, wanted.tamm_dancoff});
         for (const Excitation& state : found) states.push_back(excitation_json(state, name));
         if (std::ssize(found) < wanted.count) {
           journal_.warn(fmt::format("the basis has only {} {} excitations", found.size(), name));
@@ -151,35 +223,47 @@ class Run {
 
   void write_qcschema() {
     AtomicInput request =
-        job_.qcschema_request.value_or(AtomicInput{{}, recipe_.name, system_.basis().name});
-    request.molecule = system_.molecule();
+        job_.qcschema_request.value_or(AtomicInput{{}, recipe_.name, system().basis().name});
+    request.molecule = system().molecule();
+    request.wants_gradient |= !job_.qcschema_request && job_.gradient;
     journal_.add_footer(result_);
-    write_output(
-        job_.files.qcschema,
-        outcome_.solution
-            ? format_atomic_result(request, system_.basis(), *outcome_.solution, json_text(result_))
-            : format_failed_operation(request, "convergence_error",
-                                      result_["errors"][0]["message"].get<std::string>()));
+    const Matrix gradient = outcome_.gradient ? outcome_.gradient->values : Matrix();
+    write_output(job_.files.qcschema,
+                 outcome_.solution && (outcome_.gradient || !request.wants_gradient)
+                     ? format_atomic_result(request, system().basis(), *outcome_.solution, gradient,
+                                            json_text(result_))
+                     : format_failed_operation(request, "convergence_error",
+                                               result_["errors"][0]["message"].get<std::string>()));
   }
 
   const Job& job_;
+  const ErasedPipeline& pipeline_;
+  const Ranks& ranks_;
   Journal& journal_;
   JobOutcome& outcome_;
   ResultJson& result_;
   const Recipe& recipe_;
   const Model& model_;
-  const System& system_;
   SolveOptions options_;
   Outputs outputs_;
+  GeometryState state_;
 };
 
 }  // namespace
 
 void do_run(const Job& job, const ErasedPipeline& pipeline, Journal& journal, JobOutcome& outcome) {
+  const Ranks ranks(job.use_mpi && (job.frequencies || job.task == Task::optimize));
+  const SystemMaker maker = sharing_machine(ranks, job, journal);
   outcome.assembly = pipeline.assemble(chosen_recipe(pipeline, job));
-  outcome.system = SystemMaker(job, journal)
-                       .make(chosen_molecule(job), correlates_orbitals(outcome.assembly.model));
-  Run(job, journal, outcome).execute(pipeline);
+  outcome.system = maker.make(chosen_molecule(job), correlates_orbitals(outcome.assembly.model));
+  check_moving_atoms(job, outcome.assembly.model, *outcome.system);
+  if (!ranks.is_root()) {
+    help_with_vibrations(job, ranks, outcome);
+    return journal.add_footer(outcome.json);
+  }
+  if (ranks.size() > 1) outcome.json["ranks"] = ranks.size();
+  Run(job, pipeline, ranks, journal, outcome).execute();
+  static_cast<void>(ranks.broadcast(false));
 }
 
 }  // namespace oepdh::detail

@@ -20,12 +20,7 @@ namespace {
 /// Beside the first output that is a file, unless the job names a checkpoint.
 std::string implicit_state_path(const Job& job) {
   if (!job.checkpoint.empty()) return "";
-  for (const std::string& path : {job.files.csv, job.files.json, job.files.plot}) {
-    if (path.empty() || path == "-" || path.starts_with("/dev/")) continue;
-    std::error_code ignored;
-    if (!std::filesystem::is_other(path, ignored)) return path + ".state";
-  }
-  return "";
+  return state_path_beside({job.files.csv, job.files.json, job.files.plot});
 }
 
 /// What the root rank keeps of a scan.

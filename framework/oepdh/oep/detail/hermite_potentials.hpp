@@ -14,6 +14,8 @@ class HermitePotentials {
   void compute(double exponent, const Position& centre, int degree);
   /// out += Σ_tuv coefficient_tuv R_tuv, with the coefficients in monomial order.
   void add_to(double* out, const double* coefficients) const;
+  /// One point a row, and R_tuv in monomial order.
+  [[nodiscard]] const Matrix& values() const { return values_; }
 
  private:
   const Points& points_;

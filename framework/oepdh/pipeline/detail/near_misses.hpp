@@ -41,6 +41,12 @@ concept HasRespond = requires(const T& term, const Context& context, const Matri
 };
 
 template <class T>
+concept HasDifferentiate = requires(const T& term, const Context& context,
+                                    const IntegralSlopes& slopes) {
+  term.differentiate(context, slopes);
+};
+
+template <class T>
 concept HasSemilocal = requires(const T& term) {
   { term.semilocal() } -> std::convertible_to<std::optional<Semilocal>>;
 };
@@ -104,6 +110,13 @@ struct TermSignatures {
                                     requires(T & term) { term.memory(some<System>()); }),
                 "A term's memory must be declared as: double memory(const System&, int channels) "
                 "const");
+  static_assert(
+      HasDifferentiate<T> ||
+          !requires(T & term, IntegralSlopes& slopes) {
+            term.differentiate(some<Context>(), slopes);
+          },
+      "A term's differentiate must be declared as: void differentiate(const Context&, "
+      "const IntegralSlopes&) const");
   static_assert(HasAdvice<T> || !OEPDH_HAS_FUNCTION(advice_when_unstable),
                 "A term's advice_when_unstable must be declared as: std::string "
                 "advice_when_unstable() const");

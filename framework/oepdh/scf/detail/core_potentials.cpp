@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <libecpint/ecpint.hpp>
+#include <memory>
 #include <mutex>
 
 #include "oepdh/grid/detail/harmonic_polynomials.hpp"
@@ -12,21 +13,11 @@
 namespace oepdh::detail {
 namespace {
 
-/// A shell's functions, one a column, in the monomials x^a y^b z^c that libecpint uses.
-Matrix in_monomials(int l) {
-  Matrix matrix = Matrix::Zero((l + 1) * (l + 2) / 2, 2 * l + 1);
-  for (int column = 0; column < matrix.cols(); ++column) {
-    for (const auto& [powers, coefficient] : harmonic_polynomials()[l * l + column]) {
-      matrix(monomial_index(powers) - monomial_count(l - 1), column) = coefficient;
-    }
-  }
-  return matrix;
-}
-
+/// From a shell that holds its radial coefficients.
 libecpint::GaussianShell to_libecpint(const Shell& shell) {
   libecpint::GaussianShell result(shell.centre, shell.l);
-  const std::vector<double> radial = shell.radial_coefficients();
-  for (std::size_t k = 0; k < radial.size(); ++k) result.addPrim(shell.exponents[k], radial[k]);
+  for (std::size_t k = 0; k < shell.exponents.size(); ++k)
+    result.addPrim(shell.exponents[k], shell.coefficients[k]);
   return result;
 }
 
@@ -43,28 +34,47 @@ libecpint::ECP to_libecpint(const CorePotential& potential) {
   return result;
 }
 
+libecpint::ECPIntegral core_engine(int highest_l, int local_l) {
+  static std::mutex tables;  // Making an engine fills global tables of factorials.
+  const std::lock_guard lock(tables);
+  return {highest_l, local_l};
+}
+
 }  // namespace
+
+ShellBlocks core_potential_blocks(const CorePotential& potential,
+                                  const std::vector<Shell>& shells) {
+  std::vector<libecpint::GaussianShell> converted;
+  converted.reserve(shells.size());
+  for (const Shell& shell : shells) converted.push_back(to_libecpint(shell));
+  const auto engine = std::make_shared<const libecpint::ECPIntegral>(
+      core_engine(std::ranges::max(shells, {}, &Shell::l).l, potential.local_l));
+  return [engine, converted, own = to_libecpint(potential)](int first, int second) {
+    libecpint::TwoIndex<double> block;
+    engine->compute_shell_pair(own, converted[first], converted[second], block);
+    return block.data;
+  };
+}
 
 Matrix core_potential_matrix(const BasisSet& basis) {
   const Phase phase("core potentials");
   std::vector<libecpint::GaussianShell> shells;
-  for (const Shell& shell : basis.shells) shells.push_back(to_libecpint(shell));
+  for (Shell shell : basis.shells) {
+    shell.coefficients = shell.radial_coefficients();
+    shells.push_back(to_libecpint(shell));
+  }
   std::vector<libecpint::ECP> potentials;
   for (const CorePotential& one : basis.core_potentials) potentials.push_back(to_libecpint(one));
-  const libecpint::ECPIntegral engine = [&] {
-    static std::mutex tables;  // Making an engine fills global tables of factorials.
-    const std::lock_guard lock(tables);
-    return libecpint::ECPIntegral(
-        std::ranges::max(basis.shells, {}, &Shell::l).l,
-        std::ranges::max(basis.core_potentials, {}, &CorePotential::local_l).local_l);
-  }();
+  const libecpint::ECPIntegral engine =
+      core_engine(std::ranges::max(basis.shells, {}, &Shell::l).l,
+                  std::ranges::max(basis.core_potentials, {}, &CorePotential::local_l).local_l);
 
   const auto offsets = basis.offsets();
   Matrix matrix(basis.size(), basis.size());
   parallel_for(std::ssize(shells), [&](Index p, int /*thread*/) {
-    const Matrix left = in_monomials(basis.shells[p].l);
+    const Matrix left = shell_in_monomials(basis.shells[p].l);
     for (Index q = 0; q <= p; ++q) {
-      const Matrix right = in_monomials(basis.shells[q].l);
+      const Matrix right = shell_in_monomials(basis.shells[q].l);
       Matrix sum = Matrix::Zero(right.rows(), left.rows());  // libecpint's blocks are by rows.
       for (const libecpint::ECP& potential : potentials) {
         libecpint::TwoIndex<double> block;

@@ -82,7 +82,7 @@ SemilocalKernel::SemilocalKernel(const Context& context, const Semilocal& functi
 
 void SemilocalKernel::add_block(std::size_t block, const std::vector<DensityChanges>& changes,
                                 Index count, SpinMatrices& sums) const {
-  const auto& [points, weights, shells, reached] = (*grid_)[block];
+  const auto& [points, weights, shells, reached, owners] = (*grid_)[block];
   const Matrix functions = evaluator_.values(points, moments_ > 1 ? 1 : 0, shells);
   SpinMatrices rights;
   SpinMatrices bands;

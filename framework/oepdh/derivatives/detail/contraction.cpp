@@ -1,0 +1,83 @@
+#include "oepdh/derivatives/detail/contraction.hpp"
+
+#include "oepdh/derivatives/detail/one_body_gradient.hpp"
+#include "oepdh/derivatives/displacement.hpp"
+#include "oepdh/integrals/detail/two_body_gradient.hpp"
+#include "oepdh/scf/detail/precision.hpp"
+#include "oepdh/scf/detail/stored_integrals.hpp"
+#include "oepdh/support/blas.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/phase.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+// B = I L⁻ᵀ, with I = (μν|J).
+void contract_factors(FactorSlopes slopes, SlopeSums& sums) {
+  const Phase phase("slopes of the factors");
+  const System& system = sums.system;
+  const auto& [factors, lower, charges] = factorisation(system, slopes.interaction);
+  if (factors.size() == 0) return;
+  sums.by_mixing += 2 * factors.sum_of_products(slopes.by_factors);
+  Matrix weights = std::move(slopes.by_factors).folded();
+  Matrix metric = -0.5 * symmetric_part(product_tn(factors.values(), weights) + slopes.metric_rest);
+  divide_by_lower(metric, {lower});
+  metric.transposeInPlace();
+  divide_by_lower(metric, {lower});
+  divide_by_lower(weights, {lower});
+
+  const TwoBody kind{slopes.interaction, false, precision_of(system.settings().accuracy).integrals};
+  const ShellPairs& pairs = shell_pairs(system);
+  if (const auto& fitting = system.settings().fitting_basis) {
+    add_three_centre_gradient(pairs, system.basis(), *fitting, charges, kind, weights,
+                              sums.by_atoms);
+    add_two_centre_gradient(*fitting, charges, kind, metric, sums.by_atoms);
+  } else {
+    add_four_centre_gradient(pairs, system.basis(), charges, kind, std::move(weights), metric,
+                             sums.by_atoms);
+  }
+}
+
+}  // namespace
+
+Matrix contract_slopes(SlopeSums sums) {
+  const System& system = sums.system;
+  for (auto& item : sums.factors) contract_factors(std::move(item.second), sums);
+  add_core_hamiltonian_gradient(system, sums.by_core_hamiltonian, sums.by_atoms);
+  sums.by_mixing += 2 * product(system.core_hamiltonian(), sums.by_core_hamiltonian);
+  add_overlap_gradient(
+      system.basis(),
+      overlap_slopes(system.overlap(), system.orthonormal_basis().cols(), sums.by_mixing),
+      sums.by_atoms);
+  return sums.by_atoms;
+}
+
+// A kept eigenvector k of S takes in a dropped one d by δS_dk / (s_k − s_d).
+Matrix overlap_slopes(const Matrix& overlap, Index kept, const Matrix& by_mixing) {
+  const auto [s, vectors] = diagonalise(overlap);
+  const Index dropped = s.size() - kept;
+  Matrix slopes = transform(by_mixing, vectors);
+  slopes.leftCols(dropped).setZero();
+  for (Index k = dropped; k < s.size(); ++k) {
+    for (Index p = 0; p < s.size(); ++p) slopes(p, k) /= p < dropped ? s[k] - s[p] : -2 * s[p];
+  }
+  return symmetric_part(back_transform(slopes, vectors));
+}
+
+Matrix nuclear_energy_gradient(const System& system) {
+  const std::vector<Atom>& atoms = system.molecule().atoms;
+  const Matrix positions = positions_of(system.molecule());
+  Matrix gradient(positions.rows(), 3);
+  for (Index a = 0; a < positions.rows(); ++a) {
+    Eigen::RowVector3d field(system.settings().field.data());
+    for (Index b = 0; b < positions.rows(); ++b) {
+      if (b == a || atoms[b].ghost || atoms[a].ghost) continue;
+      const Eigen::RowVector3d apart = positions.row(a) - positions.row(b);
+      field += atoms[b].nuclear_charge() / std::pow(apart.norm(), 3) * apart;
+    }
+    gradient.row(a) = -atoms[a].nuclear_charge() * field;
+  }
+  return gradient;
+}
+
+}  // namespace oepdh::detail

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "oepdh/solver/solve.hpp"
+
+namespace oepdh::detail {
+
+/// Under this occupied_overlap(), two solutions are different states.
+inline constexpr double least_overlap_of_one_state = 0.8;
+
+/// The state of `near` in a system whose atoms have moved a little, as a difference needs it. It
+/// uses the orbitals and the OEP's ranks of `near`. Throws ConvergenceError if the state is lost.
+Solution solve_nearby(const Model& model, const System& system, const Solution& near,
+                      SolveOptions options, std::vector<std::string>& warnings);
+
+}  // namespace oepdh::detail

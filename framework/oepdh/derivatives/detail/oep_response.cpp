@@ -1,0 +1,285 @@
+#include "oepdh/derivatives/detail/oep_response.hpp"
+
+#include <algorithm>
+
+#include "oepdh/derivatives/detail/contraction.hpp"
+#include "oepdh/derivatives/detail/oep_channel.hpp"
+#include "oepdh/derivatives/detail/one_body_gradient.hpp"
+#include "oepdh/integrals/detail/two_body_gradient.hpp"
+#include "oepdh/integrals/one_electron.hpp"
+#include "oepdh/pipeline/detail/checked_terms.hpp"
+#include "oepdh/scf/detail/diis.hpp"
+#include "oepdh/scf/detail/stored_integrals.hpp"
+#include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/mean_field.hpp"
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/phase.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+constexpr int most_response_steps = 80;
+/// Of the difference along Y, as a share of the levels' distances from the middle of the gap.
+constexpr double relative_step = 2e-5;
+
+LocalTerms local_terms(const Model& model, const Context& context, bool counted_only = false) {
+  LocalTerms sum;
+  for (const ModelTerm* term : active_terms(model, Treatment::local)) {
+    if (counted_only && term->only_for_orbitals) continue;
+    const Contribution part = checked_evaluate(*term, context, Need::derivative);
+    add_scaled(sum.by_potential, term->weight, part.by_potential);
+    add_scaled(sum.by_core_hamiltonian, term->weight, part.by_core_hamiltonian);
+    if (part.exchange_hole) sum.holes.emplace_back(term->weight, *part.exchange_hole);
+  }
+  return sum;
+}
+
+Model without_local_terms(Model model) {
+  std::erase_if(model.terms, [](auto& term) { return term.treatment == Treatment::local; });
+  return model;
+}
+
+void contract_potential_basis(const System& system, const PotentialBasis& basis,
+                              const BasisSet& set, SymmetricStack by_elements,
+                              const Matrix& by_roughness, SlopeSums& sums) {
+  const Phase phase("slopes of the factors");
+  sums.by_mixing += 2 * basis.elements.sum_of_products(by_elements);
+  const Matrix weights = std::move(by_elements).folded();
+  Matrix by_mixing = product_tn(basis.elements.values(), weights);
+  if (!by_roughness.isZero(0)) {
+    by_mixing += 4 * product(kinetic_matrix(set), by_roughness);
+    add_kinetic_gradient(set, 2 * by_roughness, sums.by_atoms);
+  }
+  add_overlap_gradient(set, overlap_slopes(overlap_matrix(set), basis.size(), by_mixing),
+                       sums.by_atoms);
+  Charges functions;
+  for (int k = 0; k < set.size(); ++k) functions.push_back({k, -1});
+  add_three_centre_gradient(shell_pairs(system), system.basis(), set, functions, {.contact = true},
+                            weights, sums.by_atoms);
+}
+
+class OepResponse {
+ public:
+  OepResponse(const Model& model, const OepModel& oep, const Context& context,
+              const Solution& solution)
+      : model_(model),
+        oep_(oep),
+        context_(context),
+        direct_(context_of(without_local_terms(model), context.system(), context.wavefunction())),
+        terms_(local_terms(model, context)) {
+    for (int s = 0; s < context.channel_count(); ++s) {
+      if (context.orbitals(s).occupied_count() == 0) continue;
+      channels_.try_emplace(s, oep, context, s, terms_, solution.oep.at(s));
+    }
+  }
+
+  /// ∂E/∂F of the SCF's energy. F has no occupied-virtual block, so the terms that are not local
+  /// give minus the local potential's.
+  [[nodiscard]] SpinMatrices energy_slopes() const {
+    SpinMatrices slopes = local_terms(model_, context_, true).by_potential;
+    add_scaled(slopes, 0, terms_.by_potential);
+    for (const auto& [s, channel] : channels_)
+      slopes[s] -= potential_derivative(context_.orbitals(s), channel.potential());
+    return slopes;
+  }
+
+  /// Λ, from ∂E/∂F.
+  [[nodiscard]] SpinMatrices solve(const SpinMatrices& by_kohn_sham) const {
+    Phase phase("OEP response");
+    const Accuracy accuracy = context_.system().settings().accuracy;
+    const double tolerance = accuracy == Accuracy::tight  ? 1e-6
+                             : accuracy == Accuracy::fast ? 1e-4
+                                                          : 1e-5;
+    const Vector right = joined(by_kohn_sham);
+    Diis diis(most_response_steps);
+    Vector lambda = right;
+    for (int step = 0; step < most_response_steps; ++step) {
+      const Vector proposal = right + joined(feedback(parted(lambda)));
+      const Vector error = proposal - lambda;
+      lambda = diis.extrapolate(proposal, error);
+      if (std::getenv("DBG")) fprintf(stderr, "%d %.3e %.3e\n", step, error.norm(), lambda.norm());
+      if (error.norm() < tolerance) return parted(lambda);
+    }
+    throw ConvergenceError(ConvergenceError::Cause::not_converged, most_response_steps,
+                           "the response of the OEP did not converge; the solution may be close to "
+                           "an instability, or the potential need a stronger regularizer");
+  }
+
+  /// Adds Λ · ∂Φ/∂x but for the determinant's part, whose densities it gives.
+  [[nodiscard]] FeelingDensities finish(const SpinMatrices& lambda,
+                                        const IntegralSlopes* slopes) const {
+    const ChannelSlopes parts = channel_slopes(lambda);
+    FeelingDensities densities{over_functions(lambda),
+                               local_terms(model_, context_, true).by_core_hamiltonian};
+    // y · b is the slope of the local terms' energy along Y.
+    const auto [step, turns, shifted] = shifted_along(parts);
+    if (slopes) add_local_slopes(shifted, slopes->times(1 / step));
+    const SpinMatrices there = local_terms(model_, shifted).by_core_hamiltonian;
+    add_scaled(densities.of_mean_field, -1 / step, terms_.by_core_hamiltonian);
+    if (!slopes) {
+      add_scaled(densities.of_mean_field, 1 / step, there);
+      return densities;
+    }
+    differentiate_determinant(model_, shifted, false, {{}, there}, slopes->times(1 / step));
+    add_local_slopes(context_, slopes->times(-1 / step), step);
+    add_potential_slopes(parts, slopes->times(spin_degeneracy(context_.wavefunction())));
+    return densities;
+  }
+
+ private:
+  using ChannelSlopes = std::map<int, OepChannel::Slopes>;
+
+  /// The orbitals of F + step · Y.
+  struct Shift {
+    double step;
+    SpinMatrices turns;
+    Context context;
+  };
+
+  [[nodiscard]] Index orbital_count() const { return context_.orbitals(0).size(); }
+
+  [[nodiscard]] Vector joined(const SpinMatrices& matrices) const {
+    Matrix all(orbital_count() * orbital_count(), matrices.size());
+    for (Index s = 0; s < all.cols(); ++s) all.col(s) = matrices[s].reshaped();
+    return all.reshaped();
+  }
+
+  [[nodiscard]] SpinMatrices parted(const Vector& all) const {
+    const Index n = orbital_count();
+    SpinMatrices matrices;
+    for (Index first = 0; first < all.size(); first += n * n)
+      matrices.emplace_back(all.segment(first, n * n).reshaped(n, n));
+    return matrices;
+  }
+
+  [[nodiscard]] SpinMatrices over_functions(SpinMatrices matrices) const {
+    for (int s = 0; Matrix & one : matrices)
+      one = back_transform(one, context_.orbitals(s++).coefficients);
+    return matrices;
+  }
+
+  [[nodiscard]] ChannelSlopes channel_slopes(const SpinMatrices& lambda) const {
+    const SpinMatrices densities = over_functions(lambda);
+    ChannelSlopes parts;
+    for (const auto& [s, channel] : channels_) parts.emplace(s, channel.slopes(densities[s]));
+    return parts;
+  }
+
+  [[nodiscard]] Shift shifted_along(const ChannelSlopes& parts) const {
+    Wavefunction wavefunction = context_.wavefunction();
+    double size = relative_step;
+    for (const auto& [s, part] : parts) {
+      const Orbitals& own = wavefunction[s];
+      if (own.virtual_count() == 0) continue;
+      const double middle = own.energies.segment(own.occupied_count() - 1, 2).mean();
+      const Vector scale = (own.energies.array() - middle).abs().rsqrt();
+      size = std::max(size, (scale.asDiagonal() * part.potential * scale.asDiagonal()).norm());
+    }
+    const double step = relative_step / size;
+    SpinMatrices turns(wavefunction.size());
+    for (const auto& [s, part] : parts) {
+      Orbitals& own = wavefunction[s];
+      const Spectrum moved = diagonalise(Matrix(own.energies.asDiagonal()) + step * part.potential);
+      own = {product(own.coefficients, moved.vectors), moved.values, own.occupations};
+      turns[s] = moved.vectors;
+    }
+    return {step, std::move(turns), context_.with(std::move(wavefunction))};
+  }
+
+  /// Λ · ∂Φ/∂F
+  [[nodiscard]] SpinMatrices feedback(const SpinMatrices& lambda) const {
+    const ChannelSlopes parts = channel_slopes(lambda);
+    SpinMatrices occupied;
+    for (const Orbitals& own : context_.wavefunction()) occupied.emplace_back(own.occupied());
+    // Half the slopes by the occupied coefficients.
+    SpinMatrices pulls = direct_.mean_field_response(over_functions(lambda), occupied);
+    for (const auto& [s, part] : parts) {
+      for (const auto& [weight, interaction] : terms_.holes) {
+        const SpinMatrices own =
+            oep_.differentiate_reference(context_, s, interaction, part.by_fixed, nullptr);
+        for (std::size_t t = 0; t < own.size(); ++t) {
+          if (own[t].size() > 0) pulls.at(t) += 0.5 * weight * own[t];
+        }
+      }
+    }
+    SpinMatrices result;
+    for (int s = 0; const Orbitals& own : context_.wavefunction())
+      result.push_back(potential_derivative_of_slopes(own, product_tn(own.virtuals(), pulls[s++])));
+
+    // The energy's Hessian by F is symmetric, so y · ∂b/∂F is the change of the source along Y.
+    const auto [step, turns, shifted] = shifted_along(parts);
+    const SpinMatrices moved = local_terms(model_, shifted).by_potential;
+    for (const auto& [s, channel] : channels_) {
+      result[s] += channel.through_response(parts.at(s));
+      result[s] += (back_transform(channel.source(shifted.orbitals(s), moved[s]), turns[s]) -
+                    channel.source(context_.orbitals(s), terms_.by_potential[s])) /
+                   step;
+    }
+    return result;
+  }
+
+  /// The terms whose energy counts have their weight lowered by the share `discount`.
+  void add_local_slopes(const Context& context, const IntegralSlopes& slopes,
+                        double discount = 0) const {
+    for (const ModelTerm* term : active_terms(model_, Treatment::local)) {
+      const double share = term->only_for_orbitals ? 1 : 1 - discount;
+      term->differentiate(context, slopes.times(share * term->weight));
+    }
+  }
+
+  void add_potential_slopes(const ChannelSlopes& parts, const IntegralSlopes& slopes) const {
+    const PotentialBasis& basis = oep_.expander(context_.system());
+    SymmetricStack by_elements = basis.elements.zeros();
+    Matrix by_roughness = Matrix::Zero(by_elements.size(), by_elements.size());
+    for (const auto& [s, part] : parts) {
+      channels_.at(s).add_basis_slopes(part, slopes.weight(), by_elements, by_roughness);
+      for (const auto& [weight, interaction] : terms_.holes) {
+        const IntegralSlopes share = slopes.times(weight);
+        oep_.differentiate_reference(context_, s, interaction, part.by_fixed, &share);
+      }
+    }
+    contract_potential_basis(context_.system(), basis, basis.gaussians.value(),
+                             std::move(by_elements), by_roughness, slopes.sums());
+  }
+
+  const Model& model_;
+  const OepModel& oep_;
+  const Context& context_;
+  Context direct_;  // Its mean field is the Kohn–Sham matrix without the local potential.
+  LocalTerms terms_;
+  std::map<int, OepChannel> channels_;  // An empty spin has none.
+};
+
+bool shifts_by_a_constant(const OepModel& oep) {
+  const Matrix inverse = -Matrix::Ones(1, 1);
+  return oep.homo_condition({inverse, Vector::Ones(1), 1}).coefficients.size() == 0;
+}
+
+}  // namespace
+
+std::optional<std::string> obstacle_to_oep_response(const Model& model, const Context& context,
+                                                    const Solution& solution) {
+  const OepModel& oep = model.oep.value();
+  if (!oep.differentiate_reference) return "the reference potential has no differentiate()";
+  if (!oep.differentiate_regularizer) return "the regularizer has no differentiate()";
+  if (!oep.expander(context.system()).gaussians) return "the expander's are no plain Gaussians";
+  if (!shifts_by_a_constant(oep)) return "the HOMO condition is more than a constant";
+  if (std::ranges::any_of(solution.oep, [](auto& spin) { return spin.fragments > 1; }))
+    return "distant fragments have potentials of their own";
+  for (const ModelTerm* term : active_terms(model, Treatment::local)) {
+    if (term->semilocal || !term->evaluate(context, Need::derivative).fixed_potentials.empty())
+      return "'" + term->label + "' brings a fixed potential of its own";
+  }
+  return std::nullopt;
+}
+
+FeelingDensities oep_response(const Model& model, const Context& context, const Solution& solution,
+                              const SpinMatrices& after_scf, const IntegralSlopes* slopes) {
+  const OepResponse response(model, model.oep.value(), context, solution);
+  SpinMatrices by_kohn_sham = response.energy_slopes();
+  add_scaled(by_kohn_sham, 1, after_scf);
+  return response.finish(response.solve(by_kohn_sham), slopes);
+}
+
+}  // namespace oepdh::detail

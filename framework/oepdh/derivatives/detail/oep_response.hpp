@@ -1,0 +1,19 @@
+#pragma once
+
+#include "oepdh/derivatives/detail/determinant_slopes.hpp"
+#include "oepdh/solver/solution.hpp"
+
+namespace oepdh::detail {
+
+/// Why the response of a model's OEP is not known, if it is not.
+std::optional<std::string> obstacle_to_oep_response(const Model& model, const Context& context,
+                                                    const Solution& solution);
+
+/// How a solved OEP answers a perturbation. The Kohn–Sham matrix F is a fixed point F = Φ(F) that
+/// does not make the energy stationary, so dE/dx = ∂E/∂x + Λ · ∂Φ/∂x, with Λ = ∂E/∂F + Λ · ∂Φ/∂F.
+/// The result holds Λ. Unless `slopes` is null, it gets those of the local terms and potentials.
+/// `after_scf` is ∂E/∂F of all but the SCF's own energy, and may be empty.
+FeelingDensities oep_response(const Model& model, const Context& context, const Solution& solution,
+                              const SpinMatrices& after_scf, const IntegralSlopes* slopes);
+
+}  // namespace oepdh::detail

@@ -1,0 +1,144 @@
+#include "oepdh/derivatives/gradient.hpp"
+
+#include <algorithm>
+
+#include "oepdh/analysis/detail/orbital_response.hpp"
+#include "oepdh/derivatives/detail/contraction.hpp"
+#include "oepdh/derivatives/detail/oep_response.hpp"
+#include "oepdh/derivatives/detail/one_body_gradient.hpp"
+#include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/detail/workload.hpp"
+#include "oepdh/solver/mean_field.hpp"
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/phase.hpp"
+
+namespace oepdh {
+namespace {
+
+using detail::uses;
+
+bool has_high_shells(const BasisSet& basis) {
+  return std::ranges::max(basis.shells, {}, &Shell::l).l > detail::highest_l_of_gradients;
+}
+
+std::optional<std::string> obstacle_in_terms(const Model& model) {
+  const bool responds = uses(model, Treatment::local) || uses(model, Treatment::after_scf);
+  for (const ModelTerm& term : model.terms) {
+    if (term.weight == 0 || term.semilocal) continue;
+    if (!term.differentiate) return "'" + term.label + "' has no differentiate()";
+    if (responds && term.treatment == Treatment::density_matrix && !term.is_fock_exchange)
+      return "the gradient of the potential of '" + term.label + "' is not known";
+  }
+  if (model.dispersion && !model.dispersion_gradient) return "the dispersion has no gradient()";
+  return std::nullopt;
+}
+
+std::optional<std::string> obstacle_to_gradient(const Model& model, const Context& context,
+                                                const Solution& solution) {
+  if (auto obstacle = obstacle_in_terms(model)) return obstacle;
+  if (has_high_shells(context.system().basis())) return "the basis has h functions";
+  if (!model.oep || !uses(model, Treatment::local)) return std::nullopt;
+  if (auto obstacle = detail::obstacle_to_oep_response(model, context, solution)) return obstacle;
+  const auto& set = model.oep->expander(context.system()).gaussians;
+  if (set && has_high_shells(*set)) return "the potential basis has h functions";
+  return std::nullopt;
+}
+
+detail::FeelingDensities response_of_orbitals(const Model& model, const Context& context,
+                                              const Solution& solution,
+                                              const IntegralSlopes* slopes) {
+  const bool adds = uses(model, Treatment::after_scf);
+  detail::AddedSlopes added = adds ? detail::added_slopes(model, context) : detail::AddedSlopes{};
+  const auto is_zero = [](const Matrix& matrix) { return matrix.isZero(0); };
+  if (std::ranges::all_of(added.by_core_hamiltonian, is_zero)) added.by_core_hamiltonian.clear();
+  detail::FeelingDensities densities;
+  if (uses(model, Treatment::local)) {
+    densities = detail::oep_response(model, context, solution, added.by_potential, slopes);
+  } else if (adds) {
+    const Phase phase("relaxed density");
+    densities.of_kohn_sham = detail::with_orbital_response(model, context, added.by_potential);
+  }
+  detail::add_scaled(densities.of_mean_field, 1, added.by_core_hamiltonian);
+  return densities;
+}
+
+Density relaxed_by(const detail::FeelingDensities& response, const Solution& solution) {
+  Density density = determinant_density(solution.wavefunction);
+  if (!response.of_kohn_sham.empty()) density.kind = DensityKind::relaxed;
+  detail::add_scaled(density.channels, 1, response.of_kohn_sham);
+  detail::add_scaled(density.channels, 1, response.of_mean_field);
+  return density;
+}
+
+void add_dispersion_gradient(const Model& model, Molecule molecule, Matrix& gradient) {
+  if (!model.dispersion_gradient) return;
+  std::vector<Index> real;
+  for (Index a = 0; a < gradient.rows(); ++a) {
+    if (!molecule.atoms[a].ghost) real.push_back(a);
+  }
+  std::erase_if(molecule.atoms, [](const Atom& atom) { return atom.ghost; });
+  const Matrix part = model.dispersion_gradient(molecule);
+  if (part.rows() != std::ssize(real) || part.cols() != 3)
+    throw PolicyError("the dispersion's gradient() must give a row of x, y and z for each atom");
+  gradient(real, Eigen::all) += part;
+}
+
+Gradient analytic_gradient(const Model& model, const Context& context, const Solution& solution) {
+  const System& system = context.system();
+  detail::require_memory(system, detail::gradient_workload(model, system, context.channel_count()));
+  detail::SlopeSums sums(system);
+  const IntegralSlopes slopes(sums);
+  for (const ModelTerm& term : model.terms) {
+    if (term.weight == 0 || term.semilocal || term.only_for_orbitals) continue;
+    if (term.treatment != Treatment::local) term.differentiate(context, slopes.times(term.weight));
+  }
+  const detail::FeelingDensities response = response_of_orbitals(model, context, solution, &slopes);
+  detail::differentiate_determinant(model, context, true, response, slopes);
+  Gradient gradient{detail::contract_slopes(std::move(sums)), {}, relaxed_by(response, solution)};
+  gradient.values += detail::nuclear_energy_gradient(system);
+  add_dispersion_gradient(model, system.molecule(), gradient.values);
+  if (!gradient.values.allFinite())
+    throw PolicyError("the gradient is not finite; test each new term with check_term");
+  return gradient;
+}
+
+}  // namespace
+
+Gradient nuclear_gradient(const Model& model, const System& system, const Solution& solution,
+                          const SolveOptions& options) {
+  for (const Orbitals& orbitals : solution.wavefunction) {
+    if (orbitals.occupied_count() + orbitals.virtual_count() == orbitals.size()) continue;
+    throw InputError("a gradient needs whole occupations");
+  }
+  std::optional<std::string> obstacle;
+  {
+    const Context context = context_of(model, system, solution.wavefunction);
+    obstacle = obstacle_to_gradient(model, context, solution);
+    if (!obstacle) return analytic_gradient(model, context, solution);
+  }
+  Gradient gradient = numerical_gradient(model, system, solution, options);
+  gradient.why_numerical = obstacle;
+  return gradient;
+}
+
+Density relaxed_oep_density(const Model& model, const System& system, const Solution& solution) {
+  if (!uses(model, Treatment::local)) return relaxed_density(model, system, solution);
+  const Context context = context_of(model, system, solution.wavefunction);
+  if (const auto obstacle = detail::obstacle_to_oep_response(model, context, solution)) {
+    throw InputError("no relaxed density, for " + *obstacle +
+                     "; difference the energy in a finite field instead");
+  }
+  return relaxed_by(response_of_orbitals(model, context, solution, nullptr), solution);
+}
+
+Matrix gradient_at_fixed_orbitals(const ModelTerm& term, const Model& model,
+                                  const Context& context) {
+  detail::SlopeSums sums(context.system());
+  const IntegralSlopes slopes(sums);
+  term.differentiate(context, slopes);
+  const SpinMatrices feeling = term.evaluate(context, Need::derivative).by_core_hamiltonian;
+  detail::differentiate_determinant(model, context, false, {{}, feeling}, slopes);
+  return detail::contract_slopes(std::move(sums));
+}
+
+}  // namespace oepdh

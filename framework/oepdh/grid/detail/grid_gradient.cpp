@@ -1,0 +1,71 @@
+#include "oepdh/grid/detail/grid_gradient.hpp"
+
+#include <utility>
+
+#include "oepdh/grid/basis_values.hpp"
+#include "oepdh/grid/detail/atomic_grid.hpp"
+#include "oepdh/grid/detail/solid_harmonics.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/machine.hpp"
+#include "oepdh/support/parallel.hpp"
+#include "oepdh/support/phase.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+/// The band of ∂_axis of each of the first four bands.
+constexpr int derived_band[4][3]{{1, 2, 3}, {4, 5, 6}, {5, 7, 8}, {6, 8, 9}};
+
+/// pulls_k,axis += Σ_band slope_band(k) ∂_axis χ_band(k), for one function.
+OEPDH_VECTORISED void add_pulls(const double* slopes, Index bands, const double* values,
+                                Matrix& pulls) {
+  const Index count = pulls.rows();
+  for (Index band = 0; band < bands; ++band) {
+    for (Index axis = 0; axis < 3; ++axis) {
+      const double* derived = values + derived_band[band][axis] * count;
+      double* out = pulls.data() + axis * count;
+#pragma omp simd
+      for (Index k = 0; k < count; ++k) out[k] += slopes[band * count + k] * derived[k];
+    }
+  }
+}
+
+/// A function's value depends on the place of its point less that of its atom.
+void add_moving_functions(const GridBlock& block, const BasisSet& basis, const Matrix& values,
+                          const Matrix& by_values, Matrix& gradient) {
+  const Index count = block.points.rows();
+  Matrix pulls = Matrix::Zero(count, 3);
+  Eigen::RowVector3d before = Eigen::RowVector3d::Zero();
+  for (Index column = 0; const int number : block.shells) {
+    const Shell& shell = basis.shells[number];
+    for (int m = 0; m < shell.size(); ++m, ++column) {
+      add_pulls(&by_values(0, column), by_values.rows() / count, &values(0, column), pulls);
+    }
+    const Eigen::RowVector3d now = pulls.colwise().sum();
+    gradient.row(shell.atom) -= now - std::exchange(before, now);
+  }
+  for (Index k = 0; k < count; ++k) gradient.row(block.owners[k]) += pulls.row(k);
+}
+
+}  // namespace
+
+GridGradient grid_gradient(const Grid& grid, const Molecule& molecule, const BasisSet& basis,
+                           int order, const BlockDifferentiator& differentiate) {
+  const Phase phase("grid gradient");
+  const BasisEvaluator evaluator(basis);
+  std::vector<Matrix> by_atoms(thread_count(), Matrix::Zero(std::ssize(molecule.atoms), 3));
+  std::vector<Matrix> by_mixing(thread_count(), Matrix::Zero(basis.size(), basis.size()));
+  parallel_for(std::ssize(grid), [&](Index index, int thread) {
+    const GridBlock& block = grid[index];
+    const Matrix derived = evaluator.values(block.points, order + 1, block.shells);
+    const Matrix values = derived.topRows(band_count(order) * block.points.rows());
+    const BlockSlopes slopes = differentiate(index, values, thread);
+    add_moving_functions(block, basis, derived, slopes.by_values, by_atoms[thread]);
+    by_atoms[thread] += weight_gradient(molecule.atoms, block, slopes.integrand);
+    if (slopes.by_atoms.size() > 0) by_atoms[thread] += slopes.by_atoms;
+    by_mixing[thread](block.functions, block.functions) += product_tn(values, slopes.by_values);
+  });
+  return {sum_of(by_atoms), sum_of(by_mixing)};
+}
+
+}  // namespace oepdh::detail

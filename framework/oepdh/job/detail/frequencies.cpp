@@ -1,0 +1,145 @@
+#include "oepdh/job/detail/frequencies.hpp"
+
+#include <fmt/format.h>
+
+#include "oepdh/derivatives/detail/nearby.hpp"
+#include "oepdh/derivatives/displacement.hpp"
+#include "oepdh/job/detail/array_json.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/units.hpp"
+#include "oepdh/system/elements.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+constexpr double hessian_step = 0.01;  // In bohr.
+/// Above this force, in Eh/bohr, a geometry is plainly no stationary point.
+constexpr double stationary_force = 2e-3;
+
+/// Task 2k moves coordinate k forwards, and task 2k + 1 backwards.
+Ranks::Work displaced_gradients(const Job& job, const JobOutcome& outcome, const Vector& centre,
+                                const Solution& near) {
+  return [&](const std::string& text, const Ranks::Deliver& deliver) {
+    const Index task = std::stol(text);
+    const Model& model = outcome.assembly.model;
+    ResultJson message{{"task", task}};
+    try {
+      const Vector shift = Vector::Unit(centre.size(), task / 2) * (task % 2 == 0 ? 1 : -1);
+      const auto system = moved_to(*outcome.system, by_atoms(centre + hessian_step * shift));
+      std::vector<std::string> warnings;
+      const Solution solution = solve_nearby(model, *system, near, job.solver, warnings);
+      message["gradient"] =
+          vector_json(flattened(nuclear_gradient(model, *system, solution, job.solver).values));
+      message["warnings"] = warnings;
+    } catch (const std::exception&) {
+      const Failure failure = current_failure();
+      message.update({{"kind", failure.kind}, {"message", failure.message}});
+    }
+    deliver(json_text(message, -1));
+  };
+}
+
+std::string centre_text(const Vector& centre, const Solution& solution) {
+  ResultJson json{{"geometry", vector_json(centre)},
+                  {"orbitals", wavefunction_json(solution.wavefunction)},
+                  {"oep", ResultJson::array()}};
+  for (const OepDiagnostics& spin : solution.oep)
+    json["oep"].push_back({spin.kept_rank, spin.strength.value_or(0)});
+  return json_text(json, -1);
+}
+
+Matrix hessian_of(const Job& job, const Ranks& ranks, Journal& journal, GeometryState& state,
+                  const Solution& solution, const JobOutcome& outcome) {
+  const Vector centre = flattened(positions_of(outcome.system->molecule()));
+  std::vector<std::string> tasks;
+  for (Index task = 0; task < 2 * centre.size(); ++task) {
+    if (!state.displaced.contains(task)) tasks.push_back(std::to_string(task));
+  }
+  if (ranks.size() > 1) {
+    static_cast<void>(ranks.broadcast(true));
+    static_cast<void>(ranks.broadcast_text(centre_text(centre, solution)));
+  }
+  std::optional<Failure> failure;
+  std::size_t done = 0;
+  journal.report("frequencies", 0);
+  ranks.share(
+      tasks, displaced_gradients(job, outcome, centre, solution), [&](const std::string& text) {
+        const ResultJson message = ResultJson::parse(text);
+        if (message.contains("gradient")) {
+          state.displaced[message.at("task")] = vector_from(message.at("gradient"));
+          state.save(journal);
+          for (const std::string warning : message.at("warnings")) journal.warn(warning);
+        } else {
+          failure = {message.at("kind"), message.at("message")};
+          if (ranks.size() == 1) throw_failure(*failure);
+        }
+        journal.say(fmt::format("displacement {}/{}", state.displaced.size(), 2 * centre.size()));
+        journal.report("frequencies",
+                       static_cast<double>(++done) / static_cast<double>(tasks.size()));
+      });
+  if (failure) throw_failure(*failure);
+  Matrix hessian(centre.size(), centre.size());
+  for (Index k = 0; k < centre.size(); ++k)
+    hessian.col(k) =
+        (state.displaced.at(2 * k) - state.displaced.at(2 * k + 1)) / (2 * hessian_step);
+  return symmetric_part(hessian);
+}
+
+void warn_of_imaginary(const Vector& wavenumbers, Journal& journal) {
+  std::vector<std::string> named;
+  for (Index k = 0; k < wavenumbers.size() && wavenumbers[k] < 0; ++k)
+    named.push_back(fmt::format("mode {} at {:.1f}i cm-1", k + 1, -wavenumbers[k]));
+  if (named.empty()) return;
+  journal.warn(fmt::format(
+      "imaginary frequencies: {}. This is no minimum, so move the atoms along such a mode and "
+      "optimize again; under about 50i, try --accuracy tight first",
+      fmt::join(named, ", ")));
+}
+
+}  // namespace
+
+Vibrations add_vibrations(const Job& job, const Ranks& ranks, Journal& journal,
+                          GeometryState& state, const Solution& solution, const Gradient& gradient,
+                          JobOutcome& outcome) {
+  const Molecule& molecule = outcome.system->molecule();
+  const double force = gradient.values.rowwise().norm().maxCoeff();
+  if (job.task == Task::run && force > stationary_force) {
+    journal.warn(
+        fmt::format("with a force of {:.1e} Eh/bohr this is no stationary point, so its "
+                    "frequencies mean little; use 'optimize'",
+                    force));
+  }
+  const Matrix hessian = molecule.atoms.size() == 1
+                             ? Matrix::Zero(3, 3)
+                             : hessian_of(job, ranks, journal, state, solution, outcome);
+  Vibrations vibrations = harmonic_vibrations(molecule, hessian, job.field == Position{});
+  const Vector wavenumbers = wavenumbers_per_hartree * vibrations.frequencies;
+  warn_of_imaginary(wavenumbers, journal);
+  ResultJson& json =
+      outcome.json["vibrations"] = {{"frequencies", vector_json(wavenumbers)},
+                                    {"imaginary", (wavenumbers.array() < 0).count()},
+                                    {"zero_point_energy", vibrations.zero_point_energy},
+                                    {"modes", ResultJson::array()},
+                                    {"hessian", matrix_json(hessian)}};
+  for (const auto mode : vibrations.modes.colwise())
+    json["modes"].push_back(matrix_json(by_atoms(mode)));
+  for (const Atom& atom : molecule.atoms)
+    json["masses"].push_back(isotope_mass(atom.atomic_number));
+  return vibrations;
+}
+
+void help_with_vibrations(const Job& job, const Ranks& ranks, const JobOutcome& outcome) {
+  while (ranks.broadcast(false)) {
+    const ResultJson json = ResultJson::parse(ranks.broadcast_text(""));
+    const Vector centre = vector_from(json.at("geometry"));
+    Solution near;
+    near.wavefunction = wavefunction_from(json.at("orbitals"));
+    for (const ResultJson& spin : json.at("oep")) {
+      near.oep.push_back({.kept_rank = spin.at(0)});
+      if (spin.at(1) != 0) near.oep.back().strength = spin.at(1).get<double>();
+    }
+    ranks.share({}, displaced_gradients(job, outcome, centre, near), {});
+  }
+}
+
+}  // namespace oepdh::detail

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <map>
+
+#include "oepdh/scf/system.hpp"
+
+namespace oepdh::detail {
+
+/// By the factors B of one interaction. An energy that holds them only as B Bᵀ changes with the
+/// charges' metric (J|K) = L Lᵀ by −½ L⁻ᵀ (Bᵀ ∂E/∂B) L⁻¹.
+struct FactorSlopes {
+  Interaction interaction;
+  SymmetricStack by_factors;
+  Matrix metric_rest;  ///< What any other energy adds to that Bᵀ ∂E/∂B.
+};
+
+/// What IntegralSlopes adds up, for the sum of both spins.
+struct SlopeSums {
+  explicit SlopeSums(const System& of);
+
+  FactorSlopes& of_factors(const Interaction& interaction);
+
+  const System& system;
+  Matrix by_core_hamiltonian;
+  std::map<std::string, FactorSlopes> factors;
+  Matrix by_atoms;   ///< Of the parts that are contracted already, with one atom a row.
+  Matrix by_mixing;  ///< Of the same parts: by A_μν, as χ_ν takes in A_μν χ_μ.
+};
+
+}  // namespace oepdh::detail

@@ -1,0 +1,71 @@
+#include "oepdh/scf/integral_slopes.hpp"
+
+#include "oepdh/grid/detail/grid_gradient.hpp"
+#include "oepdh/scf/detail/slope_sums.hpp"
+#include "oepdh/support/blas.hpp"
+#include "oepdh/support/errors.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+
+namespace oepdh {
+
+detail::SlopeSums::SlopeSums(const System& of)
+    : system(of),
+      by_core_hamiltonian(Matrix::Zero(of.basis().size(), of.basis().size())),
+      by_atoms(Matrix::Zero(std::ssize(of.molecule().atoms), 3)),
+      by_mixing(by_core_hamiltonian) {}
+
+detail::FactorSlopes& detail::SlopeSums::of_factors(const Interaction& interaction) {
+  const auto [entry, is_new] = factors.try_emplace(interaction.label());
+  if (is_new) {
+    const SymmetricStack& stack = system.repulsion(interaction);
+    entry->second = {interaction, stack.zeros(), Matrix::Zero(stack.size(), stack.size())};
+  }
+  return entry->second;
+}
+
+void IntegralSlopes::add_core_hamiltonian(const Matrix& density) const {
+  sums_->by_core_hamiltonian += weight_ * density;
+}
+
+void IntegralSlopes::add_coulomb(const Matrix& p, const Matrix& q,
+                                 const Interaction& interaction) const {
+  const SymmetricStack& factors = sums_->system.repulsion(interaction);
+  SymmetricStack& slopes = sums_->of_factors(interaction).by_factors;
+  slopes.add_outer(p, weight_ * factors.contract(q));
+  slopes.add_outer(q, weight_ * factors.contract(p));
+}
+
+// tr(P K) = Σ_P tr(H^Pᵀ P H^P), with H^P = B^P C.
+void IntegralSlopes::add_exchange(const Context& context, int channel, const Matrix& density,
+                                  const Interaction& interaction) const {
+  sums_->of_factors(interaction)
+      .by_factors.add_half(
+          product(2 * weight_ * density, context.half_transformed(channel, interaction)),
+          context.orbitals(channel).weighted_occupied());
+}
+
+void IntegralSlopes::add_occupied_virtual(const Context& context, int channel,
+                                          const Matrix& by_factors,
+                                          const Interaction& interaction) const {
+  const Orbitals& orbitals = context.orbitals(channel);
+  SymmetricStack& slopes = sums_->of_factors(interaction).by_factors;
+  if (by_factors.rows() != orbitals.occupied_count() * orbitals.virtual_count() ||
+      by_factors.cols() != slopes.size()) {
+    throw PolicyError("by_factors must have the shape of the occupied-virtual factors");
+  }
+  if (by_factors.size() == 0) return;
+  slopes.add_half(product(orbitals.virtuals(),
+                          with_columns(by_factors, orbitals.occupied_count() * slopes.size())),
+                  weight_ * orbitals.occupied());
+}
+
+void IntegralSlopes::add_quadrature(GridUse grid, int order,
+                                    const BlockDifferentiator& differentiate) const {
+  const System& system = sums_->system;
+  const detail::GridGradient part = detail::grid_gradient(system.grid(grid), system.molecule(),
+                                                          system.basis(), order, differentiate);
+  sums_->by_atoms += weight_ * part.by_atoms;
+  sums_->by_mixing += weight_ * part.by_mixing;
+}
+
+}  // namespace oepdh

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import accuracy
 import chemistry
+import geometries
 import peers
 import studies
 from processes import HERE, Programs
@@ -23,6 +24,9 @@ STUDIES = {
     "rpa": studies.rpa,
     "accuracy": accuracy.assess,
     "fit": accuracy.fit,
+    "gradients": geometries.gradient_cost,
+    "steps": geometries.steps,
+    "diatomics": geometries.diatomics,
     "clusters": studies.clusters,
     "caffeine": studies.caffeine,
 }

@@ -7,7 +7,7 @@ _oepdh() {
   local names=() topic='' files=yes name
 
   if ((COMP_CWORD == 1)); then
-    names=(run scan invert assess fit list check --help --version) files=''
+    names=(run optimize scan invert assess fit list check --help --version) files=''
   elif [[ $word == -* ]]; then
     mapfile -t names < <("$program" "$command" --help 2>/dev/null | grep -o '^  --[a-z-]*')
     files=''
@@ -16,7 +16,7 @@ _oepdh() {
       --recipe | check) topic=recipes ;;
       --basis | --density-fit) topic=basis ;;
       assess | fit | --test) topic=sets ;;
-      run | scan) topic=molecules ;;
+      run | optimize | scan) topic=molecules ;;
       list) names=(recipes components basis molecules sets) files='' ;;
       --accuracy) names=(fast default tight) files='' ;;
       --stability) names=(follow check off) files='' ;;

@@ -57,6 +57,22 @@ TEST_CASE("an unsymmetric G is caught, though its slope is right") {
                  {"not symmetric"});
 }
 
+TEST_CASE("a wrong part of the gradient is caught, and a derived term inherits none") {
+  ModelTerm term = local_mp2();
+  term.differentiate = [sound = term.differentiate](const Context& context,
+                                                    const IntegralSlopes& slopes) {
+    sound(context, slopes.times(context.channel_count() / 2.0));
+  };
+  expect_fault(term, {"differentiate()", "both spins"});
+
+  struct Replaced : Mp2 {
+    [[nodiscard]] Contribution evaluate(const Context& context, Need need) const {
+      return Rpa(potential).evaluate(context, need);
+    }
+  };
+  CHECK(!lower_term(Replaced{}).differentiate);
+}
+
 TEST_CASE("a wrong sign or size of the expectation is caught") {
   for (const auto& [factor, words] : {std::pair{-1.0, "sign is wrong"}, {2.0, "twice too large"}}) {
     ModelTerm term = local_mp2();

@@ -4,9 +4,10 @@ import sys
 import numpy as np
 from ase import Atoms
 from ase.collections import g2
+from ase.optimize import BFGS
 from ase.units import Bohr, Hartree
 from common import SMALL, ModuleTest
-from pyscf import gto, scf
+from pyscf import dft, gto, mp, scf
 from pyscf.dispersion import dftd3, dftd4
 
 import oepdh
@@ -62,13 +63,35 @@ class Neighbours(ModuleTest):
         atoms.info["charge"] = 1
         self.assertGreater(atoms.get_potential_energy(), correlated + 10)
 
+    def test_gradients_are_pyscfs(self):
+        atoms = "O 0.02 0 0.1; H 0.1 0.79 -0.45; H 0 -0.72 -0.5"
+        mole = gto.M(atom=atoms, basis="cc-pvdz", verbose=0)
+        hybrid = dft.RKS(mole, xc="hyb_gga_xc_b3lyp")
+        hybrid.grids.level = 5
+        second_order = mp.MP2(scf.RHF(mole).run(conv_tol=1e-12)).run()
+        for recipe, theirs in ("b3lyp", hybrid.run(conv_tol=1e-11)), ("mp2", second_order):
+            ours = oepdh.run(mole, recipe, basis="cc-pvdz", accuracy="tight", gradient=True)
+            np.testing.assert_allclose(ours.gradient, theirs.nuc_grad_method().kernel(), atol=2e-6)
+
+    def test_ase_finds_our_minimum_with_our_forces(self):
+        atoms = g2["H2O"]
+        found = oepdh.optimize(atoms, "hf", basis="6-31g", max_force=1e-5).positions * Bohr
+        atoms.calc = Oepdh(recipe="hf", basis="6-31g")
+        BFGS(atoms, logfile=None).run(fmax=1e-3)
+        self.assertAlmostEqual(atoms.get_distance(0, 1), np.linalg.norm(found[0] - found[1]), 3)
+
     def test_dispersion_is_that_of_grimmes_own_wrappers(self):
         mole = gto.M(atom="O 0 0 0; H 0 0 0.97; Ar 0 3 0", basis="6-31g", charge=-1, verbose=0)
         for recipe, theirs in (
             ("b2plyp-d3bj", dftd3.DFTD3Dispersion(mole, "b2plyp")),
             ("revdsd-pbep86-d4", dftd4.DFTD4Dispersion(mole, "revdsdpbep86")),
         ):
-            ours = oepdh.run(mole, recipe, basis="6-31g", accuracy="fast").energy.dispersion
+            run = oepdh.run(mole, recipe, basis="6-31g", accuracy="fast", gradient=True)
+            ours = run.energy.dispersion
+            off = {"dispersion.s6": 0, "dispersion.s8": 0, "dispersion.s9": 0}
+            bare = oepdh.run(mole, recipe, basis="6-31g", accuracy="fast", gradient=True, set=off)
+            slopes = theirs.get_dispersion(grad=True)["gradient"]
+            np.testing.assert_allclose(run.gradient - bare.gradient, slopes, atol=1e-8)
             self.assertAlmostEqual(ours, float(theirs.get_dispersion()["energy"]), 12)
 
     def test_the_order_of_imports_does_not_matter(self):

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from . import _core
 from .errors import ConvergenceError, Error, InputError, ResultWarning, TermError
-from .jobs import assess, fit, invert, run, scan
+from .jobs import assess, fit, invert, optimize, run, scan
 from .results import Array, Record, Result
 from .terms import Context, Orbitals, Term, check_term
 
@@ -33,6 +33,7 @@ __all__ = [
     "check_term",
     "fit",
     "invert",
+    "optimize",
     "recipe_names",
     "run",
     "scan",

@@ -17,7 +17,7 @@ class Oepdh(Calculator):  # type: ignore[misc]
     the initial charges and magnetic moments.
     """
 
-    implemented_properties: ClassVar[list[str]] = ["energy", "free_energy", "dipole"]
+    implemented_properties: ClassVar[list[str]] = ["energy", "free_energy", "dipole", "forces"]
     discard_results_on_any_change = True
     result: Result | None = None
 
@@ -40,10 +40,15 @@ class Oepdh(Calculator):  # type: ignore[misc]
     ) -> None:
         super().calculate(atoms, properties, system_changes)
         self.result = None  # Before the next is made: memory holds one.
-        self.result = run(self.atoms, **self.parameters)
+        options = dict(self.parameters)
+        if "forces" in properties:
+            options["gradient"] = True
+        self.result = run(self.atoms, **options)
         energy = self.result.energy.total * Hartree
         self.results = {
             "energy": energy,
             "free_energy": energy,
             "dipole": self.result.dipole * Bohr,
         }
+        if "gradient" in self.result:
+            self.results["forces"] = -self.result.gradient * Hartree / Bohr

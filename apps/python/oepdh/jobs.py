@@ -12,6 +12,7 @@ from .options import (
     AssessOptions,
     FitOptions,
     InvertOptions,
+    OptimizeOptions,
     Path,
     RecipeLike,
     RunOptions,
@@ -106,6 +107,19 @@ def run(
     """
     recipes = [] if recipe is None else [recipe]
     return _execute("run", frames(molecule, {**options}), recipes, terms, log, {**options})
+
+
+def optimize(
+    molecule: Any,
+    recipe: RecipeLike | None = None,
+    *,
+    terms: Terms = (),
+    log: Log = None,
+    **options: Unpack[OptimizeOptions],
+) -> Result:
+    """As run, at the nearest minimum of the geometry. `result.positions` has it, in bohr."""
+    inputs = frames(molecule, {**options})
+    return _execute("optimize", inputs, _recipe_list(recipe), terms, log, {**options})
 
 
 def scan(

@@ -64,6 +64,17 @@ class RunOptions(CalculationOptions, FieldOptions, total=False):
     tamm_dancoff: bool
     correlated_density: bool
     qcschema: Path
+    gradient: bool
+    frequencies: bool
+
+
+class OptimizeOptions(CalculationOptions, total=False):
+    frequencies: bool
+    max_steps: int
+    max_force: float
+    output: Path
+    trajectory: Path
+    molden: Path
 
 
 class ScanOptions(CalculationOptions, total=False):

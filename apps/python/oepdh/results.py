@@ -20,7 +20,9 @@ def _wrapped(value: Any) -> Any:
         return value
     if value and all(type(item) in (int, float) for item in value):
         return np.array(value, dtype=float)
-    return [_wrapped(item) for item in value]
+    items = [_wrapped(item) for item in value]
+    shapes = {item.shape if isinstance(item, np.ndarray) else None for item in items}
+    return np.array(items) if len(shapes) == 1 and None not in shapes else items
 
 
 class Record:
@@ -81,6 +83,11 @@ class Result(Record):
     def report(self) -> str:
         """The text that the command prints."""
         return self._core.report()
+
+    @property
+    def positions(self) -> Array:
+        """One atom a row."""
+        return np.array([atom.position for atom in self.molecule.atoms])
 
     @property
     def coefficients(self) -> Record:

@@ -8,22 +8,39 @@
 
 namespace oepdh {
 
-Vibrations harmonic_vibrations(const Molecule& molecule, const Matrix& hessian,
-                               bool rotates_freely) {
+namespace {
+
+Vector atom_masses(const Molecule& molecule) {
   Vector masses(molecule.atoms.size());
   for (Index a = 0; const Atom& atom : molecule.atoms)
     masses[a++] = electron_masses_per_dalton * isotope_mass(atom.atomic_number);
+  return masses;
+}
+
+}  // namespace
+
+Matrix vibrational_directions(const Molecule& molecule, bool rotates_freely) {
   // An optimised linear molecule is bent by up to about 0.01 bohr.
   constexpr double straightness = 0.02;
+  const Vector masses = atom_masses(molecule);
   Matrix motions =
       detail::internal_motions(positions_of(molecule), masses, rotates_freely, straightness);
   for (Index k = 0; k < motions.rows(); ++k) motions.row(k) /= std::sqrt(masses[k / 3]);
-  const Spectrum spectrum = diagonalise(transform(symmetric_part(hessian), motions));
-  Vibrations vibrations{spectrum.values.array().sign() * spectrum.values.array().abs().sqrt(),
-                        product(motions, spectrum.vectors)};
-  vibrations.modes.colwise().normalize();
-  vibrations.zero_point_energy = 0.5 * vibrations.frequencies.cwiseMax(0).sum();
-  return vibrations;
+  return product(motions, orthonormalise(product_tn(motions, motions), 0));
+}
+
+Vibrations harmonic_vibrations(const Molecule& molecule, const Matrix& directions,
+                               const Matrix& gradient_slopes) {
+  const Vector masses = atom_masses(molecule).transpose().replicate(3, 1).reshaped();
+  const Matrix frame = orthonormalise(product_tn(directions, masses.asDiagonal() * directions), 0);
+  const Spectrum spectrum =
+      diagonalise(transform(symmetric_part(product_tn(directions, gradient_slopes)), frame));
+  Matrix modes = product(directions, product(frame, spectrum.vectors));
+  const Matrix duals = masses.asDiagonal() * modes;
+  const Vector frequencies = spectrum.values.array().sign() * spectrum.values.array().abs().sqrt();
+  modes.colwise().normalize();
+  return {frequencies, modes, 0.5 * frequencies.cwiseMax(0).sum(),
+          product_nt(duals * spectrum.values.asDiagonal(), duals)};
 }
 
 }  // namespace oepdh

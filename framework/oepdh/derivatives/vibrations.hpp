@@ -10,11 +10,15 @@ struct Vibrations {
   Vector frequencies;  ///< Rising, in hartree. An imaginary one is given as negative.
   Matrix modes;        ///< One a column, of length 1, with x, y and z of each atom in turn.
   double zero_point_energy = 0;  ///< Of the real ones.
+  Matrix hessian;                ///< In Eh/bohr², without the motions that were left out.
 };
 
-/// From the Hessian in Eh/bohr², ordered as the modes. Translations are projected out, and so are
-/// rotations unless a field holds the molecule.
-Vibrations harmonic_vibrations(const Molecule& molecule, const Matrix& hessian,
-                               bool rotates_freely = true);
+/// Displacements of length 1, one a column, that span all motions of the atoms but translations
+/// and, unless a field holds the molecule, rotations.
+Matrix vibrational_directions(const Molecule& molecule, bool rotates_freely = true);
+
+/// From those directions and the slopes of the gradient along them, laid out likewise.
+Vibrations harmonic_vibrations(const Molecule& molecule, const Matrix& directions,
+                               const Matrix& gradient_slopes);
 
 }  // namespace oepdh

@@ -49,7 +49,7 @@ void refuse_idle_members(const Job& job) {
            !request.test.empty() || request.hold_out != 0,
        "--free, --bound, --weight, --test or --hold-out");
   only({fit, optimize}, !job.files.output.empty(), "--output");
-  only({optimize}, !job.files.trajectory.empty(), "--trajectory");
+  only({optimize}, !job.files.trajectory.empty() || job.max_force, "--trajectory or --max-force");
   only({run, optimize}, job.gradient || job.frequencies, "--gradient or --frequencies");
   only({run}, job.excitations.count > 0, "--excitations");
   only({run}, fields.correlated_density, "--correlated-density");
@@ -87,6 +87,7 @@ void check_job(const Job& job) {
     need(job.fit.hold_out == 0 || job.fit.hold_out > 1, "a --hold-out of 2 or more");
     need(std::ranges::all_of(job.fit.weights, is_weight), "weights of 0 or more");
   }
+  need(job.max_force.value_or(1) > 0, "a --max-force above 0");
   if (!std::ranges::all_of(job.field, [](double part) { return std::abs(part) <= 1; })) {
     throw InputError("--field: each part must be at most 1 in size, in atomic units");
   }

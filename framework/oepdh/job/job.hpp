@@ -146,6 +146,7 @@ struct Job {
   bool gradient = false;
   bool frequencies = false;
   int max_steps = 100;  ///< Of an optimisation.
+  std::optional<double> max_force{};
   ExcitationRequest excitations{};
   FieldRequest fields{};
   OutputFiles files{};

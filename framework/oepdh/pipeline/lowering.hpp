@@ -19,6 +19,17 @@ void validate_policy(const Held& held) {
   });
 }
 
+template <class Member, class Owner>
+Owner* owner_of(Member Owner::*);
+
+/// A term that replaces the evaluate() of the one that it derives from must replace its
+/// differentiate() too.
+template <class T>
+concept InheritsStaleGradient = requires {
+  requires !std::is_convertible_v<decltype(owner_of(&T::differentiate)),
+                                  decltype(owner_of(&T::evaluate))>;
+};
+
 /// Points `target` at the differentiate() of the policy that a slot holds, if it has one.
 template <class Held, class Result, class... Arguments>
 void erase_differentiate(const Held& held, std::function<Result(Arguments...)>& target) {
@@ -53,7 +64,7 @@ ModelTerm erase_term(const T& term, double weight) {
       return term.respond(context, left, right);
     };
   }
-  erase_differentiate(term, erased.differentiate);
+  if constexpr (!InheritsStaleGradient<T>) erase_differentiate(term, erased.differentiate);
   if constexpr (requires { T::is_fock_exchange; }) erased.is_fock_exchange = T::is_fock_exchange;
   if constexpr (HasMemory<T>) {
     erased.memory = [term](const System& system, int channels) {

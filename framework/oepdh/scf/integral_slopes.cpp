@@ -59,11 +59,11 @@ void IntegralSlopes::add_occupied_virtual(const Context& context, int channel,
                   weight_ * orbitals.occupied());
 }
 
-void IntegralSlopes::add_quadrature(GridUse grid, int order,
+void IntegralSlopes::add_quadrature(GridUse grid, int order, const GridMatrices& matrices,
                                     const BlockDifferentiator& differentiate) const {
   const System& system = sums_->system;
-  const detail::GridGradient part = detail::grid_gradient(system.grid(grid), system.molecule(),
-                                                          system.basis(), order, differentiate);
+  const detail::GridGradient part = detail::grid_gradient(
+      system.grid(grid), system.molecule(), system.basis(), order, matrices, differentiate);
   sums_->by_atoms += weight_ * part.by_atoms;
   sums_->by_mixing += weight_ * part.by_mixing;
 }

@@ -33,7 +33,8 @@ class IntegralSlopes {
   void add_occupied_virtual(const Context& context, int channel, const Matrix& by_factors,
                             const Interaction& interaction = {}) const;
   /// Of a sum over a grid, whose integrand holds the basis functions' derivatives up to `order`.
-  void add_quadrature(GridUse grid, int order, const BlockDifferentiator& differentiate) const;
+  void add_quadrature(GridUse grid, int order, const GridMatrices& matrices,
+                      const BlockDifferentiator& differentiate) const;
 
   /// For the framework.
   [[nodiscard]] detail::SlopeSums& sums() const { return *sums_; }

@@ -28,17 +28,19 @@ Matrix differentiate_points(const Context& context, int channel, const Matrix& d
     const Vector felt = applied.cwiseProduct(values).rowwise().sum();
     PointSlopes slopes = on_block({number, thread, block, orbital_shares(orbitals),
                                    orbitals.rowwise().norm(), block.weights.cwiseProduct(felt)});
-    sums[thread](block.functions, Eigen::all) += product_tn(values, slopes.by_orbitals);
+    const Matrix by_coefficients = product_tn(values, slopes.by_orbitals);
+    sums[thread](block.functions, Eigen::all) += by_coefficients;
     if (!integrals) return {};
     Vector integrand = felt.cwiseProduct(slopes.potential);
     if (slopes.rest.size() > 0) integrand += slopes.rest;
-    const Vector factors = 2 * block.weights.cwiseProduct(slopes.potential);
+    const Vector factors = block.weights.cwiseProduct(slopes.potential);
     return {integrand,
-            product_nt(slopes.by_orbitals, coefficients) + factors.asDiagonal() * applied,
+            product_nt(slopes.by_orbitals, coefficients) + (2 * factors).asDiagonal() * applied,
+            {{by_coefficients}, {product_tn(values, factors.asDiagonal() * values)}},
             std::move(slopes.by_atoms)};
   };
   if (integrals) {
-    integrals->add_quadrature(GridUse::reference, 0, differentiate);
+    integrals->add_quadrature(GridUse::reference, 0, {{occupied}, {density}}, differentiate);
   } else {
     const BasisEvaluator evaluator(context.system().basis());
     parallel_for(std::ssize(grid), [&](Index number, int thread) {

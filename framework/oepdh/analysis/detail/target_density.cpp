@@ -70,7 +70,7 @@ double density_error(const System& system, const Wavefunction& wavefunction,
   for (std::size_t s = 0; s < target.size(); ++s) {
     const Matrix difference = wavefunction[s].density() - target[s];
     parallel_for(errors.size(), [&](Index b, int /*thread*/) {
-      const auto& [points, weights, shells, reached] = grid[b];
+      const auto& [points, weights, shells, reached, owners] = grid[b];
       const Matrix functions = evaluator.values(points, 0, shells);
       const Matrix half = product(functions, difference(reached, reached));
       errors[b] += weights.dot(half.cwiseProduct(functions).rowwise().sum().cwiseAbs());

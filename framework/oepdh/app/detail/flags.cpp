@@ -32,6 +32,7 @@ constexpr Flag flag_table[] = {
     {"output", "FILE.toml", "fit", "write the fitted recipe"},
     {"output", "FILE.xyz", "optimize", "write the final geometry"},
     {"trajectory", "FILE.xyz", "optimize", "write the geometry of every step"},
+    {"max-force", "X", "optimize", "at a minimum, in Eh/bohr (default: by accuracy, 3e-4)"},
     {"max-steps", "N", "optimize", "give up after this many gradients (default: 100)"},
     {"basis", "NAME|FILE", "run optimize scan assess fit",
      "the orbital basis, or even-tempered (default: uncontracted cc-pVTZ)"},

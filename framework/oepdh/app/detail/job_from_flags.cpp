@@ -100,6 +100,7 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
     job.solver.max_iterations = job.inversion.max_iterations = *limit;
   }
   job.max_steps = arguments.integer("max-steps", 1, 100'000).value_or(job.max_steps);
+  job.max_force = arguments.number("max-force");
   return job;
 }
 

@@ -53,6 +53,7 @@ void differentiate_determinant(const Model& model, const Context& context, bool 
   if (!semilocal.energy && !semilocal.potential) return;
   const Grid& grid = context.system().grid(GridUse::fine);
   slopes.add_quadrature(GridUse::fine, semilocal.family() == Family::lda ? 0 : 1,
+                        {semilocal.occupied, both},
                         [&](Index block, const Matrix& values, int /*thread*/) {
                           return semilocal.slopes(grid[block], values);
                         });

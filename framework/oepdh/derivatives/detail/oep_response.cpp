@@ -263,7 +263,8 @@ std::optional<std::string> obstacle_to_oep_response(const Model& model, const Co
   const OepModel& oep = model.oep.value();
   if (!oep.differentiate_reference) return "the reference potential has no differentiate()";
   if (!oep.differentiate_regularizer) return "the regularizer has no differentiate()";
-  if (!oep.expander(context.system()).gaussians) return "the expander's are no plain Gaussians";
+  if (!oep.expander(context.system()).gaussians)
+    return "the potential's functions are no plain Gaussians";
   if (!shifts_by_a_constant(oep)) return "the HOMO condition is more than a constant";
   if (std::ranges::any_of(solution.oep, [](auto& spin) { return spin.fragments > 1; }))
     return "distant fragments have potentials of their own";

@@ -50,11 +50,15 @@ void add_moving_functions(const GridBlock& block, const BasisSet& basis, const M
 }  // namespace
 
 GridGradient grid_gradient(const Grid& grid, const Molecule& molecule, const BasisSet& basis,
-                           int order, const BlockDifferentiator& differentiate) {
+                           int order, const GridMatrices& matrices,
+                           const BlockDifferentiator& differentiate) {
   const Phase phase("grid gradient");
   const BasisEvaluator evaluator(basis);
   std::vector<Matrix> by_atoms(thread_count(), Matrix::Zero(std::ssize(molecule.atoms), 3));
-  std::vector<Matrix> by_mixing(thread_count(), Matrix::Zero(basis.size(), basis.size()));
+  GridMatrices zeros = matrices;
+  for (Matrix& one : zeros.orbitals) one.setZero();
+  for (Matrix& one : zeros.densities) one.setZero();
+  std::vector<GridMatrices> sums(thread_count(), zeros);
   parallel_for(std::ssize(grid), [&](Index index, int thread) {
     const GridBlock& block = grid[index];
     const Matrix derived = evaluator.values(block.points, order + 1, block.shells);
@@ -63,9 +67,20 @@ GridGradient grid_gradient(const Grid& grid, const Molecule& molecule, const Bas
     add_moving_functions(block, basis, derived, slopes.by_values, by_atoms[thread]);
     by_atoms[thread] += weight_gradient(molecule.atoms, block, slopes.integrand);
     if (slopes.by_atoms.size() > 0) by_atoms[thread] += slopes.by_atoms;
-    by_mixing[thread](block.functions, block.functions) += product_tn(values, slopes.by_values);
+    for (std::size_t k = 0; const Matrix& part : slopes.by_matrices.orbitals)
+      sums[thread].orbitals.at(k++)(block.functions, Eigen::all) += part;
+    for (std::size_t k = 0; const Matrix& part : slopes.by_matrices.densities)
+      sums[thread].densities.at(k++)(block.functions, block.functions) += part;
   });
-  return {sum_of(by_atoms), sum_of(by_mixing)};
+  // To mix the functions is to change C by A C, and P by A P + P Aᵀ.
+  GridGradient result{sum_of(by_atoms), Matrix::Zero(basis.size(), basis.size())};
+  for (const GridMatrices& sum : sums) {
+    for (std::size_t k = 0; k < sum.orbitals.size(); ++k)
+      result.by_mixing += product_nt(sum.orbitals[k], matrices.orbitals[k]);
+    for (std::size_t k = 0; k < sum.densities.size(); ++k)
+      result.by_mixing += 2 * product(symmetric_part(sum.densities[k]), matrices.densities[k]);
+  }
+  return result;
 }
 
 }  // namespace oepdh::detail

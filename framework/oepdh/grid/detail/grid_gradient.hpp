@@ -12,6 +12,7 @@ struct GridGradient {
 
 /// `order` is that of the derivatives of basis functions that the integrand holds: 0 or 1.
 GridGradient grid_gradient(const Grid& grid, const Molecule& molecule, const BasisSet& basis,
-                           int order, const BlockDifferentiator& differentiate);
+                           int order, const GridMatrices& matrices,
+                           const BlockDifferentiator& differentiate);
 
 }  // namespace oepdh::detail

@@ -39,7 +39,7 @@ BlockSlopes SemilocalLagrangian::slopes(const GridBlock& block, const Matrix& va
   const Index spins = std::ssize(occupied);
   const double degeneracy = spins == 1 ? 2 : 1;
   const SpinMatrices densities = block_densities(block, values, occupied);
-  BlockSlopes result{Vector::Zero(count), Matrix::Zero(values.rows(), values.cols())};
+  BlockSlopes result{Vector::Zero(count), Matrix::Zero(values.rows(), values.cols()), {}};
   SpinMatrices of_density(spins, Matrix::Zero(count, 5));
   if (potential) {
     BlockResponse response = block_response(*potential, block, values, densities, changes);
@@ -52,6 +52,8 @@ BlockSlopes SemilocalLagrangian::slopes(const GridBlock& block, const Matrix& va
       const Index rows = potential->family == Family::meta_gga ? 4 * count : count;
       add_gradient_bands(potential->family, product(values.topRows(rows), change),
                          response.factors[s], result.by_values);
+      result.by_matrices.densities.emplace_back(
+          2 * degeneracy * half_derivative(potential->family, values, response.factors[s]));
     }
   }
   if (energy) {
@@ -68,6 +70,7 @@ BlockSlopes SemilocalLagrangian::slopes(const GridBlock& block, const Matrix& va
     by_orbitals.topRows(count) = value_band(orbitals, of_density[s]);
     add_gradient_bands(family(), orbitals, of_density[s], by_orbitals);
     multiply(result.by_values, {by_orbitals}, {coefficients, Op::transposed}, degeneracy, 1);
+    result.by_matrices.orbitals.emplace_back(degeneracy * product_tn(values, by_orbitals));
   }
   return result;
 }

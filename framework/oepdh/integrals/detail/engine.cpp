@@ -5,6 +5,14 @@
 #pragma GCC diagnostic ignored "-Wstringop-overread"
 #endif
 
+// For three-centre derivatives, libint2 2.7 strides through its table of routines by the limit of
+// the fitting function where it means that of the pair. Equal limits make that right.
+#include <libint2/libint2_params.h>
+#if LIBINT2_CENTER_DEPENDENT_MAX_AM_3eri1
+#undef LIBINT2_MAX_AM_3eri1
+#define LIBINT2_MAX_AM_3eri1 LIBINT2_MAX_AM_default1  // NOLINT(readability-identifier-naming)
+#endif
+
 #include <algorithm>
 #include <cmath>
 #include <libint2.hpp>

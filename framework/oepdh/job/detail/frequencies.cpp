@@ -5,7 +5,6 @@
 #include "oepdh/derivatives/detail/nearby.hpp"
 #include "oepdh/derivatives/displacement.hpp"
 #include "oepdh/job/detail/array_json.hpp"
-#include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/units.hpp"
 #include "oepdh/system/elements.hpp"
 
@@ -16,16 +15,14 @@ constexpr double hessian_step = 0.01;  // In bohr.
 /// Above this force, in Eh/bohr, a geometry is plainly no stationary point.
 constexpr double stationary_force = 2e-3;
 
-/// Task 2k moves coordinate k forwards, and task 2k + 1 backwards.
-Ranks::Work displaced_gradients(const Job& job, const JobOutcome& outcome, const Vector& centre,
-                                const Solution& near) {
+/// A task is its number and its geometry.
+Ranks::Work displaced_gradients(const Job& job, const JobOutcome& outcome, const Solution& near) {
   return [&](const std::string& text, const Ranks::Deliver& deliver) {
-    const Index task = std::stol(text);
+    const ResultJson task = ResultJson::parse(text);
     const Model& model = outcome.assembly.model;
-    ResultJson message{{"task", task}};
+    ResultJson message{{"task", task.at(0)}};
     try {
-      const Vector shift = Vector::Unit(centre.size(), task / 2) * (task % 2 == 0 ? 1 : -1);
-      const auto system = moved_to(*outcome.system, by_atoms(centre + hessian_step * shift));
+      const auto system = moved_to(*outcome.system, by_atoms(vector_from(task.at(1))));
       std::vector<std::string> warnings;
       const Solution solution = solve_nearby(model, *system, near, job.solver, warnings);
       message["gradient"] =
@@ -39,50 +36,51 @@ Ranks::Work displaced_gradients(const Job& job, const JobOutcome& outcome, const
   };
 }
 
-std::string centre_text(const Vector& centre, const Solution& solution) {
-  ResultJson json{{"geometry", vector_json(centre)},
-                  {"orbitals", wavefunction_json(solution.wavefunction)},
+std::string centre_text(const Solution& solution) {
+  ResultJson json{{"orbitals", wavefunction_json(solution.wavefunction)},
                   {"oep", ResultJson::array()}};
   for (const OepDiagnostics& spin : solution.oep)
     json["oep"].push_back({spin.kept_rank, spin.strength.value_or(0)});
   return json_text(json, -1);
 }
 
-Matrix hessian_of(const Job& job, const Ranks& ranks, Journal& journal, GeometryState& state,
-                  const Solution& solution, const JobOutcome& outcome) {
+Matrix gradient_slopes(const Job& job, const Ranks& ranks, Journal& journal, GeometryState& state,
+                       const Solution& solution, const JobOutcome& outcome) {
   const Vector centre = flattened(positions_of(outcome.system->molecule()));
+  const Index count = state.directions.cols();
   std::vector<std::string> tasks;
-  for (Index task = 0; task < 2 * centre.size(); ++task) {
-    if (!state.displaced.contains(task)) tasks.push_back(std::to_string(task));
+  for (Index task = 0; task < 2 * count; ++task) {
+    if (state.displaced.contains(task)) continue;
+    const double step = task % 2 == 0 ? hessian_step : -hessian_step;
+    tasks.push_back(
+        json_text({task, vector_json(centre + step * state.directions.col(task / 2))}, -1));
   }
   if (ranks.size() > 1) {
     static_cast<void>(ranks.broadcast(true));
-    static_cast<void>(ranks.broadcast_text(centre_text(centre, solution)));
+    static_cast<void>(ranks.broadcast_text(centre_text(solution)));
   }
   std::optional<Failure> failure;
   std::size_t done = 0;
   journal.report("frequencies", 0);
-  ranks.share(
-      tasks, displaced_gradients(job, outcome, centre, solution), [&](const std::string& text) {
-        const ResultJson message = ResultJson::parse(text);
-        if (message.contains("gradient")) {
-          state.displaced[message.at("task")] = vector_from(message.at("gradient"));
-          state.save(journal);
-          for (const std::string warning : message.at("warnings")) journal.warn(warning);
-        } else {
-          failure = {message.at("kind"), message.at("message")};
-          if (ranks.size() == 1) throw_failure(*failure);
-        }
-        journal.say(fmt::format("displacement {}/{}", state.displaced.size(), 2 * centre.size()));
-        journal.report("frequencies",
-                       static_cast<double>(++done) / static_cast<double>(tasks.size()));
-      });
+  ranks.share(tasks, displaced_gradients(job, outcome, solution), [&](const std::string& text) {
+    const ResultJson message = ResultJson::parse(text);
+    if (message.contains("gradient")) {
+      state.displaced[message.at("task")] = vector_from(message.at("gradient"));
+      state.save(journal);
+      for (const std::string warning : message.at("warnings")) journal.warn(warning);
+    } else {
+      failure = {message.at("kind"), message.at("message")};
+      if (ranks.size() == 1) throw_failure(*failure);
+    }
+    journal.say(fmt::format("displacement {}/{}", state.displaced.size(), 2 * count));
+    journal.report("frequencies", static_cast<double>(++done) / static_cast<double>(tasks.size()));
+  });
   if (failure) throw_failure(*failure);
-  Matrix hessian(centre.size(), centre.size());
-  for (Index k = 0; k < centre.size(); ++k)
-    hessian.col(k) =
+  Matrix slopes(centre.size(), count);
+  for (Index k = 0; k < count; ++k)
+    slopes.col(k) =
         (state.displaced.at(2 * k) - state.displaced.at(2 * k + 1)) / (2 * hessian_step);
-  return symmetric_part(hessian);
+  return slopes;
 }
 
 void warn_of_imaginary(const Vector& wavenumbers, Journal& journal) {
@@ -109,10 +107,10 @@ Vibrations add_vibrations(const Job& job, const Ranks& ranks, Journal& journal,
                     "frequencies mean little; use 'optimize'",
                     force));
   }
-  const Matrix hessian = molecule.atoms.size() == 1
-                             ? Matrix::Zero(3, 3)
-                             : hessian_of(job, ranks, journal, state, solution, outcome);
-  Vibrations vibrations = harmonic_vibrations(molecule, hessian, job.field == Position{});
+  if (state.displaced.empty())
+    state.directions = vibrational_directions(molecule, job.field == Position{});
+  Vibrations vibrations = harmonic_vibrations(
+      molecule, state.directions, gradient_slopes(job, ranks, journal, state, solution, outcome));
   const Vector wavenumbers = wavenumbers_per_hartree * vibrations.frequencies;
   warn_of_imaginary(wavenumbers, journal);
   ResultJson& json =
@@ -120,7 +118,7 @@ Vibrations add_vibrations(const Job& job, const Ranks& ranks, Journal& journal,
                                     {"imaginary", (wavenumbers.array() < 0).count()},
                                     {"zero_point_energy", vibrations.zero_point_energy},
                                     {"modes", ResultJson::array()},
-                                    {"hessian", matrix_json(hessian)}};
+                                    {"hessian", matrix_json(vibrations.hessian)}};
   for (const auto mode : vibrations.modes.colwise())
     json["modes"].push_back(matrix_json(by_atoms(mode)));
   for (const Atom& atom : molecule.atoms)
@@ -131,14 +129,13 @@ Vibrations add_vibrations(const Job& job, const Ranks& ranks, Journal& journal,
 void help_with_vibrations(const Job& job, const Ranks& ranks, const JobOutcome& outcome) {
   while (ranks.broadcast(false)) {
     const ResultJson json = ResultJson::parse(ranks.broadcast_text(""));
-    const Vector centre = vector_from(json.at("geometry"));
     Solution near;
     near.wavefunction = wavefunction_from(json.at("orbitals"));
     for (const ResultJson& spin : json.at("oep")) {
       near.oep.push_back({.kept_rank = spin.at(0)});
       if (spin.at(1) != 0) near.oep.back().strength = spin.at(1).get<double>();
     }
-    ranks.share({}, displaced_gradients(job, outcome, centre, near), {});
+    ranks.share({}, displaced_gradients(job, outcome, near), {});
   }
 }
 

@@ -55,6 +55,9 @@ void GeometryState::read(const ResultJson& json, const System& system) {
   }
   for (const auto& item : json.at("displaced").items())
     displaced[std::stol(item.key())] = atoms_from(item.value());
+  if (!displaced.empty()) directions = matrix_from(json.at("directions"));
+  if (!displaced.empty() && directions.rows() != path.at(0).geometry.size())
+    throw InputError("its displacements lack atoms");
   warnings = json.at("warnings");
   orbitals = wavefunction_from(json.at("orbitals"));
   for (const Orbitals& own : orbitals) {
@@ -68,6 +71,7 @@ void GeometryState::save(Journal& journal) const {
                   {"inputs", inputs_},
                   {"warnings", warnings},
                   {"path", ResultJson::array()},
+                  {"directions", matrix_json(directions)},
                   {"displaced", ResultJson::object()},
                   {"orbitals", wavefunction_json(orbitals)}};
   for (const auto& [geometry, energy, gradient] : path) {

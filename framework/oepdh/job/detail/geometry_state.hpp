@@ -22,8 +22,10 @@ class GeometryState {
   void remove() const;
 
   std::vector<VisitedGeometry> path;
-  Wavefunction orbitals;              ///< Of the last geometry.
-  std::map<Index, Vector> displaced;  ///< The gradients around it, by their task's number.
+  Wavefunction orbitals;  ///< Of the last geometry.
+  Matrix directions;      ///< In which it is displaced, one a column; empty at first.
+  /// The gradients there: 2k is forwards along direction k, and 2k + 1 backwards.
+  std::map<Index, Vector> displaced;
   std::vector<std::string> warnings;
 
  private:

@@ -18,10 +18,12 @@ struct MinimumCriteria {
   double noise;  ///< Of the energy.
 };
 
-MinimumCriteria minimum_criteria(Accuracy accuracy) {
-  if (accuracy == Accuracy::fast) return {1e-3, 1e-2, 3e-5};
-  return accuracy == Accuracy::tight ? MinimumCriteria{3e-5, 3e-4, 1e-7}
-                                     : MinimumCriteria{3e-4, 3e-3, 2e-6};
+MinimumCriteria minimum_criteria(const Job& job) {
+  const auto [usual, noise] = job.accuracy == Accuracy::fast    ? std::pair{1e-3, 3e-5}
+                              : job.accuracy == Accuracy::tight ? std::pair{3e-5, 1e-7}
+                                                                : std::pair{3e-4, 2e-6};
+  const double force = job.max_force.value_or(usual);
+  return {force, 10 * force, noise};
 }
 
 std::string frame_with_energy(const Molecule& molecule, const VisitedGeometry& point) {
@@ -37,7 +39,7 @@ class Optimization {
         journal_(journal),
         state_(state),
         outcome_(outcome),
-        criteria_(minimum_criteria(job.accuracy)) {}
+        criteria_(minimum_criteria(job)) {}
 
   void run() {
     for (const std::string& warning : state_.warnings) journal_.warn(warning);
@@ -139,6 +141,7 @@ class Optimization {
     Solution solution = solve(model, system, options);
     const Gradient& gradient =
         outcome_.gradient.emplace(reported_gradient(model, system, solution, options, journal_));
+    if (!spin_squared_) spin_squared_ = solution.spin_squared;
     if (!state_.orbitals.empty()) compare_states(options.start, solution);
     state_.orbitals = solution.wavefunction;
     return {outcome_.solution.emplace(std::move(solution)).energy.total,
@@ -148,7 +151,9 @@ class Optimization {
   void compare_states(const std::optional<Wavefunction>& before, const Solution& now) {
     const double overlap =
         before ? occupied_overlap(*before, now.wavefunction, *outcome_.system) : 0;
-    if (overlap > least_overlap_of_one_state && now.stability.followed == 0) return;
+    const bool same_spin = std::abs(now.spin_squared - spin_squared_.value_or(0)) < 0.3;
+    if (overlap > least_overlap_of_one_state && now.stability.followed == 0 && same_spin) return;
+    spin_squared_ = now.spin_squared;
     const std::size_t step = state_.path.size() + 1;
     journal_.warn(state_.warnings.emplace_back(
         before ? fmt::format("the electronic state changes at step {}: an occupied orbital keeps "
@@ -164,6 +169,7 @@ class Optimization {
   GeometryState& state_;
   JobOutcome& outcome_;
   MinimumCriteria criteria_;
+  std::optional<double> spin_squared_;  // When the state last changed; the spins can part slowly.
 };
 
 }  // namespace

@@ -15,6 +15,12 @@ struct Properties {
   std::optional<Density> relaxed{};
 };
 
+/// What --relaxed asks for; nothing where that is the determinant's density. So it is too, with a
+/// warning, for an OEP whose response is not known and to which nothing is added.
+std::optional<Density> requested_density(const Model& model, const System& system,
+                                         const Solution& solution,
+                                         std::vector<std::string>& warnings);
+
 /// Throws InputError when the job asks for a property that the model cannot give.
 void check_properties(const Model& model, const Job& job);
 

@@ -138,10 +138,13 @@ class Run {
     return modes;
   }
 
-  Density relaxed(const Solution& solution) {
-    if (outcome_.gradient && outcome_.gradient->density) return *outcome_.gradient->density;
+  std::optional<Density> relaxed(const Solution& solution) {
+    if (outcome_.gradient && outcome_.gradient->density) return outcome_.gradient->density;
     journal_.say("relaxed density");
-    return relaxed_oep_density(model_, system(), solution);
+    std::vector<std::string> warnings;
+    std::optional<Density> density = requested_density(model_, system(), solution, warnings);
+    for (const std::string& warning : warnings) journal_.warn(warning);
+    return density;
   }
 
   void analyse(const Solution& solution) {

@@ -41,9 +41,9 @@ ResultJson ScanWorker::compute(std::size_t point) {
     if (job_.ip_ea && !model.has(Treatment::local)) {
       properties.fractional = fractional_ip_ea(model, *system_, solution, job_.solver);
     }
-    if (job_.relaxed && has_relaxed_density(model)) {
-      properties.relaxed = relaxed_density(model, *system_, solution);
-    }
+    std::vector<std::string> notes;
+    if (job_.relaxed) properties.relaxed = requested_density(model, *system_, solution, notes);
+    for (const std::string& note : notes) result["warnings"].push_back(note);
     add_properties(result, model, *system_, properties);
   } catch (const std::exception&) {
     Failure failure = current_failure();

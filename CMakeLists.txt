@@ -15,6 +15,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
+include(cmake/assumptions.cmake)
 include(cmake/folder_sources.cmake)
 include(cmake/library.cmake)
 include(cmake/add_app.cmake)

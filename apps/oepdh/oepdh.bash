@@ -14,7 +14,7 @@ _oepdh() {
   else
     case $before in
       --recipe | check) topic=recipes ;;
-      --basis | --density-fit) topic=basis ;;
+      --basis | --density-fit | --ecp) topic=basis ;;
       assess | fit | --test) topic=sets ;;
       run | optimize | scan) topic=molecules ;;
       list) names=(recipes components basis molecules sets) files='' ;;

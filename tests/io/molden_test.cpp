@@ -39,6 +39,30 @@ TEST_CASE("densities from PySCF and Psi4 have PySCF's dipoles") {
   }
 }
 
+TEST_CASE("each program's convention gives PySCF's dipole") {
+  for (const std::string program : {"orca", "molpro", "turbomole", "psi4", "cfour"}) {
+    INFO(program);
+    const MoldenDensity read = parse_molden(molden_sample("like-" + program), program);
+    const Position found = System(read.molecule, read.basis).dipole(2 * read.density.front());
+    // Printed by samples/make_conventions.py. All but the first are Cartesian.
+    CHECK((program == "orca" ? distance(found, {-0.62249352, -0.87149093, -1.61848316}) < 1e-6
+                             : distance(found, {-0.64005533, -0.89607746, -1.66414386}) < 3e-4));
+  }
+}
+
+TEST_CASE("Molpro's two files in one, and atoms out of order, give the same density") {
+  const std::string text = molden_sample("pyscf-uhf");
+  const std::size_t head = text.find("[MO]") + 5;
+  const std::size_t beta = text.rfind(" Sym=", text.find("Beta"));
+  const SpinMatrices whole = parse_molden(text, "f").density;
+  CHECK((parse_molden(text.substr(0, beta) + text.substr(0, head) + text.substr(beta), "f").density == whole));
+
+  const std::string start = "[Atoms] AU\nH 1 1 0 0 0\nHe 2 2 0 0 30\n[GTO]\n2 0\ns 1 1\n0.8 1\n1 0\ns 1 1\n0.3 1\n";
+  const MoldenDensity read = parse_molden(start + "[MO]\nOccup=2\n1 1\n2 0\nOccup=1\n1 0\n2 1\n", "f");
+  CHECK(read.basis.shells[0].exponents[0] == 0.3);
+  CHECK(read.density[1].isApprox(Eigen::Vector2d(0, 1).asDiagonal().toDenseMatrix()));
+}
+
 TEST_CASE("a Molden file that is cut at any line is refused, or has lost only empty orbitals") {
   for (const char* name : {"pyscf-rhf", "pyscf-uhf", "pyscf-natural", "psi4-uhf"}) {
     const std::string text = molden_sample(name);
@@ -64,8 +88,8 @@ TEST_CASE("a Molden file that gives no true density is refused with the cause") 
     return molden_refusal(test::replaced(text, old, with));
   };
   test::check_mentions(changed("(AU)", "(Angs)"), {"line", "not orthonormal"});
-  test::check_mentions(changed("[5D]", ""), {"Cartesian", "puream"});
-  test::check_mentions(changed("O    1    8", "O    1    6"), {"line 3", "ECP"});
+  CHECK(changed("[5D]", "") == "(accepted)");
+  test::check_mentions(changed("O    1    8", "O    1    6"), {"atom 1 (O)", "ECP"});
   test::check_mentions(changed("Occup=  2.0", "Occup=  1.9"), {"no whole number"});
   test::check_mentions(changed("Occup=  2.0", "Occup=  4.0"), {"outside 0 to 2"});
   test::check_mentions(changed("0.188972612546", "nan"), {"line 3", "'nan'"});

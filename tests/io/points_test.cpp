@@ -11,7 +11,7 @@ using namespace oepdh;
 TEST_CASE("points read the same however they are written") {
   for (const char* text :
        {"1 2 3\n4 5 6", ",x,y,z\n0,1,2,3\n1,4,5,6\n", "# bohr\n\n1\t2\t3 # first\n.4D1 5. +6\n",
-        "1,2,3\n,,\n4;5;6;\n", "\"Z\",\"label\",\"X\",\"Y\",\"vx\"\n3,a,1,2,\n6,,4,5,0.1\n"}) {
+        "1,2,3\n,,\n4;5;6;\n", "sep=;\nMy line 1\nx;y;z\nbohr;bohr;bohr\n1,0;2;3,0\n4;5,0;6\n", "x (bohr),y (bohr),z (bohr)\n1,2,3\n4,5,6\n", "\"Z\",\"label\",\"X\",\"Y\",\"vx\"\n3,a,1,2,\n6,,4,5,0.1\n"}) {
     const Points points = parse_points(text, "p");
     REQUIRE(points.rows() == 2);
     for (int k = 0; k < 6; ++k) CHECK(points(k / 3, k % 3) == k + 1);
@@ -26,7 +26,9 @@ TEST_CASE("faulty points are refused with their line") {
   test::check_mentions(refusal("1 2 3\n1 2\n"), {"line 2", "found 2"});
   test::check_mentions(refusal("1 0.5 0.5 0.5\n"), {"line 1", "found 4"});
   test::check_mentions(refusal("1,,3\n"), {"line 1", "not a finite number"});
-  test::check_mentions(refusal("1,5;2,5;3,5\n"), {"line 1", "decimal point"});
+  test::check_mentions(refusal("Points in angstrom\n1 2 3\n"), {"line 1", "bohr"});
+  test::check_mentions(refusal(std::string(200'000, '\n')), {"empty lines"});
+  CHECK(parse_points("x y z\nÅ Å Å\n0 0 1\n", "p")(0, 2) == doctest::Approx(1.8897261));
   test::check_mentions(refusal("x,y,z,n\n,2,3,4\n"), {"line 2", "not a finite number"});
   test::check_mentions(refusal("1,2,3\n#DIV/0!,2,3\n"), {"line 2", "spreadsheet"});
   test::check_mentions(refusal("1 inf 3\n"), {"line 1", "'inf'"});

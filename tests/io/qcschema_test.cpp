@@ -24,7 +24,8 @@ TEST_CASE("an AtomicInput comes back in its AtomicResult") {
   CHECK(result["id"] == "first");
   CHECK(result["molecule"]["molecular_multiplicity"] == 2);
   CHECK(result["extras"].dump() == R"({"note":"kept","oepdh":{"a":1}})");
-  CHECK(!parse_atomic_input(text, "result"));
+  CHECK(parse_atomic_input(text, "result").value().keywords == input.keywords);
+  CHECK(!parse_atomic_input(test::replaced(text, "\"oepdh\"", "\"psi4\""), "result"));
 
   const auto second = load_atomic_input(test::sample("qcschema/input-2.json")).value();
   CHECK(nlohmann::json::parse(format_atomic_result(

@@ -90,7 +90,15 @@ void bind_jobs(py::module_& module) {
       }));
   module.def("find_element", [](const std::string& symbol) { return find_element(symbol); });
   module.def("parse_molecules", [](const std::string& text, bool in_bohr) {
-    return parse_geometry(text, "the molecule", in_bohr ? LengthUnit::bohr : LengthUnit::angstrom);
+    GeometryNotes notes;
+    auto frames = parse_geometry(text, "the molecule",
+                                 in_bohr ? LengthUnit::bohr : LengthUnit::angstrom, notes);
+    const py::object category = py::module_::import("oepdh.errors").attr("ResultWarning");
+    for (const auto& texts : {notes.general, notes.on_charge, notes.on_multiplicity}) {
+      for (const std::string& note : texts)
+        py::module_::import("warnings").attr("warn")(note, category);
+    }
+    return frames;
   });
 
   const py::class_<Recipe> recipe(module, "Recipe");

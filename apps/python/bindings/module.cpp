@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include "oepdh/support/detail/data_folders.hpp"
+#include "oepdh/support/detail/process_limits.hpp"
 #include "oepdh/support/version.hpp"
 
 namespace oepdh::python {
@@ -44,6 +45,7 @@ void call_python(const std::function<void()>& call) {
 
 PYBIND11_MODULE(_core, module) {
   using namespace oepdh;
+  detail::use_default_threads();
   pybind11::register_local_exception_translator(python::translate_exception);
   module.def("version", [] { return std::string(version()); });
   module.def("prefer_data_root", detail::prefer_data_root);

@@ -83,6 +83,7 @@ class ScanOptions(CalculationOptions, total=False):
 
 
 class InvertOptions(CommonOptions, FieldOptions, total=False):
+    ecp: Path
     ip: float | str | Sequence[float]
 
 

@@ -11,6 +11,7 @@
 #include "oepdh/app/detail/job_from_flags.hpp"
 #include "oepdh/app/detail/report.hpp"
 #include "oepdh/job/detail/outputs.hpp"
+#include "oepdh/support/detail/process_limits.hpp"
 #include "oepdh/support/version.hpp"
 
 namespace oepdh {
@@ -54,6 +55,7 @@ int dispatch(const Policies& policies, const Arguments& arguments, const std::st
 }  // namespace detail
 
 int run_command_line(int argc, const char* const* argv, const Policies& policies) {
+  detail::use_default_threads();
   try {
     const std::string program = argc > 0 ? std::filesystem::path(argv[0]).filename() : "oepdh";
     if (argc < 2) {

@@ -56,7 +56,9 @@ detail::FeelingDensities response_of_orbitals(const Model& model, const Context&
     densities = detail::oep_response(model, context, solution, added.by_potential, slopes);
   } else if (adds) {
     const Phase phase("relaxed density");
-    densities.of_kohn_sham = detail::with_orbital_response(model, context, added.by_potential);
+    const bool tight = context.system().settings().accuracy == Accuracy::tight;
+    densities.of_kohn_sham =
+        detail::with_orbital_response(model, context, added.by_potential, tight ? 1e-7 : 5e-6);
   }
   detail::add_scaled(densities.of_mean_field, 1, added.by_core_hamiltonian);
   return densities;

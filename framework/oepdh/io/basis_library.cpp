@@ -212,6 +212,20 @@ BasisSet load_auxiliary_basis(const std::string& name_or_file, const Molecule& m
   return assemble_basis(name_or_file, molecule, BasisRole::auxiliary);
 }
 
+CorePotential load_core_potential(const std::string& name_or_file, int atomic_number) {
+  const auto choices = detail::parse_basis_choices(name_or_file);
+  BasisShelf shelf;
+  const ElementBasis& element = shelf.entry(set_for_element(choices, atomic_number), atomic_number);
+  if (!element.fault.empty()) throw InputError(element.fault);
+  if (!element.core_potential) {
+    throw InputError(fmt::format("{} has no ECP for {}", in_quotes(name_or_file),
+                                 element_symbol(atomic_number)));
+  }
+  if (const auto fault = detail::core_potential_fault(*element.core_potential, atomic_number))
+    throw InputError(*fault);
+  return *element.core_potential;
+}
+
 std::optional<BasisSet> load_matching_fitting_basis(const std::string& orbital_basis,
                                                     const Molecule& molecule) {
   std::string name;

@@ -17,6 +17,10 @@ BasisSet load_basis(const std::string& name_or_file, const Molecule& molecule);
 /// The same for a fitting or potential basis, which need not be able to hold the core orbitals.
 BasisSet load_auxiliary_basis(const std::string& name_or_file, const Molecule& molecule);
 
+/// The ECP alone that such a set has for an element, without its atom and centre. Throws InputError
+/// if there is none.
+CorePotential load_core_potential(const std::string& name_or_file, int atomic_number);
+
 /// The published Coulomb and exchange fitting set for a contracted orbital basis, named as for
 /// load_basis(), if there is one for every element.
 std::optional<BasisSet> load_matching_fitting_basis(const std::string& orbital_basis,

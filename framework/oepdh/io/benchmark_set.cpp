@@ -74,7 +74,8 @@ std::map<std::string, Molecule> read_set_molecules(const std::string& path, Leng
     throw InputError(path + " must hold XYZ frames, each starting with its count of atoms");
   }
   std::vector<detail::Line> comments;
-  std::vector<Molecule> frames = detail::parse_xyz(lines, unit, &comments);
+  GeometryNotes unread;  // They would be about the words of the names.
+  std::vector<Molecule> frames = detail::parse_xyz(lines, unit, unread, &comments);
   std::map<std::string, Molecule> molecules;
   for (std::size_t k = 0; k < frames.size(); ++k) {
     const std::string name = frames[k].title = frame_name(comments[k]);

@@ -16,9 +16,9 @@
 namespace oepdh {
 namespace {
 
-std::vector<Molecule> read_frames(const std::string& path, LengthUnit unit) {
+std::vector<Molecule> read_frames(const std::string& path, LengthUnit unit, GeometryNotes& notes) {
   auto frames = parse_geometry(detail::read_text(path, limits::geometry_bytes),
-                               detail::source_name(path), unit);
+                               detail::source_name(path), unit, notes);
   for (Molecule& frame : frames) {
     if (!frame.title.empty()) continue;
     frame.title = detail::source_name(std::filesystem::path(path).stem());
@@ -28,32 +28,60 @@ std::vector<Molecule> read_frames(const std::string& path, LengthUnit unit) {
 
 }  // namespace
 
-std::vector<Molecule> parse_geometry(std::string_view text, std::string_view name,
-                                     LengthUnit unit) {
-  if (detail::trim(text).starts_with('{')) return {detail::parse_qcschema_molecule(text, name)};
-  const detail::Lines lines(text, name);
+std::vector<Molecule> parse_geometry(std::string_view text, std::string_view name, LengthUnit unit,
+                                     GeometryNotes& notes) {
+  using namespace detail;
+  if (trim(text).starts_with('{')) return {parse_qcschema_molecule(text, name)};
+  const Lines lines(text, name);
   const auto first = lines.peek();
   if (!first) throw InputError(fmt::format("{} is empty", name));
-  if (detail::atom_count(*first)) return detail::parse_xyz(lines, unit);
-  return {detail::parse_atom_list(lines, unit)};
+  try {
+    if (is_molfile(lines)) return parse_molfile(lines, notes);
+    if (atom_count(*first)) return parse_xyz(lines, unit, notes);
+    for (const auto read : {read_turbomole, read_orca_input, read_gaussian_input}) {
+      if (std::optional<Molecule> molecule = read(lines, notes)) return {std::move(*molecule)};
+    }
+    if (is_pdb(lines)) return parse_pdb(lines, notes);
+    return {parse_atom_list(lines, unit, notes)};
+  } catch (const InputError&) {
+    refuse_foreign_geometry(text, name);
+    throw;
+  }
+}
+
+std::vector<Molecule> parse_geometry(std::string_view text, std::string_view name,
+                                     LengthUnit unit) {
+  GeometryNotes unread;
+  return parse_geometry(text, name, unit, unread);
 }
 
 std::vector<Molecule> load_frames(const std::string& source, LengthUnit unit) {
-  if (source == "-" || detail::is_file(source)) return read_frames(source, unit);
+  GeometryNotes unread;
+  return load_frames(source, unit, unread);
+}
+
+Molecule load_molecule(const std::string& source, LengthUnit unit) {
+  GeometryNotes unread;
+  return load_molecule(source, unit, unread);
+}
+
+std::vector<Molecule> load_frames(const std::string& source, LengthUnit unit,
+                                  GeometryNotes& notes) {
+  if (source == "-" || detail::is_file(source)) return read_frames(source, unit, notes);
   // "Co" is cobalt, but "co" and "CO" are the bundled molecule.
   const auto element = find_element(source);
   const auto bundled = detail::find_data_file("molecules", source, ".xyz");
   if (element && (!bundled || element_symbol(*element) == source)) {
     return {Molecule{.atoms = {{*element}}, .title = std::string(element_symbol(*element))}};
   }
-  if (bundled) return read_frames(*bundled, LengthUnit::angstrom);
-  if (source.find_first_of("./") != std::string::npos) return read_frames(source, unit);
+  if (bundled) return read_frames(*bundled, LengthUnit::angstrom, notes);
+  if (source.find_first_of("./") != std::string::npos) return read_frames(source, unit, notes);
   throw InputError(detail::unknown_name("file, element or molecule", source, bundled_molecules()) +
                    " (`oepdh list molecules` shows all)");
 }
 
-Molecule load_molecule(const std::string& source, LengthUnit unit) {
-  std::vector<Molecule> frames = load_frames(source, unit);
+Molecule load_molecule(const std::string& source, LengthUnit unit, GeometryNotes& notes) {
+  std::vector<Molecule> frames = load_frames(source, unit, notes);
   const std::string name = detail::source_name(source);
   if (frames.size() > 1) {
     throw InputError(fmt::format("{} holds {} frames; keep one, or run them all with `scan`", name,

@@ -11,7 +11,14 @@ namespace oepdh {
 /// Of XYZ and Z-matrix files. QCSchema is always in bohr, and bundled molecules are not affected.
 enum class LengthUnit { angstrom, bohr };
 
-/// Every frame of a source: a file (XYZ, Z-matrix or QCSchema), "-" for standard input, a bundled
+/// What a user should be told of a geometry file. The last two hold unless the job states these.
+struct GeometryNotes {
+  std::vector<std::string> general{};
+  std::vector<std::string> on_charge{};
+  std::vector<std::string> on_multiplicity{};
+};
+
+/// Every frame of a source: a file in a format of docs/files.md, "-" for standard input, a bundled
 /// molecule's name or an element symbol. Charge and multiplicity are the file's if it states them,
 /// and are left to validate(). Throws InputError with the file, the line and the cause.
 std::vector<Molecule> load_frames(const std::string& source,
@@ -23,6 +30,12 @@ Molecule load_molecule(const std::string& source, LengthUnit unit = LengthUnit::
 /// The frames in a file's UTF-8 text. `name` is for messages.
 std::vector<Molecule> parse_geometry(std::string_view text, std::string_view name,
                                      LengthUnit unit = LengthUnit::angstrom);
+
+// The same three with their notes.
+std::vector<Molecule> load_frames(const std::string& source, LengthUnit unit, GeometryNotes& notes);
+Molecule load_molecule(const std::string& source, LengthUnit unit, GeometryNotes& notes);
+std::vector<Molecule> parse_geometry(std::string_view text, std::string_view name, LengthUnit unit,
+                                     GeometryNotes& notes);
 
 /// An XYZ frame in ångström that parse_geometry() reads back, with ghosts, charge and multiplicity.
 std::string format_xyz(const Molecule& molecule);

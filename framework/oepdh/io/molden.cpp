@@ -7,6 +7,7 @@
 
 #include "oepdh/io/detail/basis_conventions.hpp"
 #include "oepdh/io/detail/molden_sections.hpp"
+#include "oepdh/io/detail/trexio_orbitals.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/detail/text_file.hpp"
 #include "oepdh/support/errors.hpp"
@@ -104,7 +105,14 @@ std::string format_molden_modes(const Molecule& molecule, const Vibrations& vibr
 }
 
 MoldenDensity parse_molden(std::string_view text, std::string_view name) {
-  return detail::molden_density(detail::parse_molden_sections(text, name), name);
+  return detail::molden_density(detail::parse_molden_sections(text, name), "");
+}
+
+MoldenDensity load_density(const std::string& path, const std::string& ecp) {
+  const std::string name = detail::source_name(path);
+  if (detail::is_trexio(path)) return detail::foreign_density(detail::trexio_orbitals(path), ecp);
+  const std::string text = detail::read_text(path);
+  return detail::molden_density(detail::parse_molden_sections(text, name), ecp);
 }
 
 MoldenDensity load_molden(const std::string& path) {

@@ -28,7 +28,10 @@ struct MoldenDensity {
 
 /// Throws InputError for a file that is cut short, or whose orbitals are not orthonormal.
 MoldenDensity load_molden(const std::string& path);
-/// The same from a file's UTF-8 text. `name` is for messages.
+/// The same for a Molden or a TREXIO file. `ecp` is a basis set, named as for load_basis(), with
+/// the ECPs of the atoms whose cores the density lacks; it may be empty.
+MoldenDensity load_density(const std::string& path, const std::string& ecp = "");
+/// load_molden() from a file's UTF-8 text. `name` is for messages.
 MoldenDensity parse_molden(std::string_view text, std::string_view name);
 
 }  // namespace oepdh

@@ -82,6 +82,21 @@ std::string qcschema_text(const QcJson& json) {
   return json.dump(2, ' ', false, QcJson::error_handler_t::replace) + "\n";
 }
 
+/// Another program's model and keywords mean nothing here, so its result is just a molecule.
+bool is_own_result(const QcJson& result) {
+  const QcJson::json_pointer creator("/provenance/creator");
+  return result.contains(creator) && result.at(creator) == "oepdh";
+}
+
+QcJson request_of_result(QcJson result) {
+  if (result.contains("input_data")) return result.at("input_data");
+  for (const char* key : {"return_result", "properties", "success", "provenance"})
+    result.erase(key);
+  if (result["extras"].is_object()) result["extras"].erase("oepdh");
+  result["schema_name"] = "qcschema_input";
+  return result;
+}
+
 }  // namespace
 
 std::optional<AtomicInput> load_atomic_input(const std::string& source) {
@@ -92,10 +107,16 @@ std::optional<AtomicInput> load_atomic_input(const std::string& source) {
 
 std::optional<AtomicInput> parse_atomic_input(std::string_view text, std::string_view name) {
   if (!detail::trim(text).starts_with('{')) return std::nullopt;
-  const QcJson document = detail::JsonInput::parse(text, name);
+  QcJson document = detail::JsonInput::parse(text, name);
+  std::string request(text);
+  if (document.contains("return_result")) {
+    if (!is_own_result(document)) return std::nullopt;
+    document = request_of_result(document);
+    request = qcschema_text(document);
+  }
   const detail::JsonInput root(document, name);
   const bool is_request = root.has("driver") || root.has("model") || root.has("specification");
-  if (!is_request || root.has("return_result")) return std::nullopt;
+  if (!is_request) return std::nullopt;
   if (root.has("schema_version") && root["schema_version"].integer() > 2) {
     root["schema_version"].fail("an AtomicInput is read up to version 2");
   }
@@ -114,7 +135,7 @@ std::optional<AtomicInput> parse_atomic_input(std::string_view text, std::string
     const detail::JsonInput keywords = specification["keywords"];
     for (const std::string& key : keywords.keys()) flatten_keyword(key, keywords[key].raw(), input);
   }
-  input.document = text;
+  input.document = request;
   input.wants_gradient = driver == "gradient";
   return input;
 }

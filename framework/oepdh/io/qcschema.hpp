@@ -23,7 +23,8 @@ struct AtomicInput {
   bool wants_gradient = false;
 };
 
-/// Nothing when the source, a file or "-", is no AtomicInput: load_molecule() takes it then.
+/// Nothing when the source, a file or "-", is neither an AtomicInput nor a result of oepdh, which
+/// stands for its request: load_molecule() takes it then.
 /// Throws InputError for a faulty request, or a driver other than "energy", "gradient" and
 /// "properties".
 std::optional<AtomicInput> load_atomic_input(const std::string& source);

@@ -64,7 +64,8 @@ void refuse_idle_members(const Job& job) {
        "a basis: the density's file has it");
   only({run, scan, assess, fit, optimize}, !job.checkpoint.empty() || job.field != Position{},
        "--field or --checkpoint");
-  only({invert}, !job.density.empty() || !job.inversion.ips.empty(), "a density or --ip");
+  only({invert}, !job.density.empty() || !job.inversion.ips.empty() || !job.ecp.empty(),
+       "a density, --ecp or --ip");
 }
 
 void check_job(const Job& job) {

@@ -118,7 +118,7 @@ struct GivenOption {
 struct Job {
   Task task = Task::run;
   std::vector<MoleculeSource> molecules{};
-  std::string density{};                ///< The Molden file to invert.
+  std::string density{};                ///< The Molden or TREXIO file to invert.
   std::vector<RecipeSource> recipes{};  ///< Without one, the default.
   std::vector<std::string> set{};       ///< Each "key=value" changes every recipe.
   std::vector<Axis> vary{};
@@ -128,6 +128,7 @@ struct Job {
 
   std::string basis{};  ///< Empty for uncontracted cc-pVTZ.
   bool uncontract = false;
+  std::string ecp{};                         ///< The set that has the ECPs of a density.
   std::optional<std::string> density_fit{};  ///< A set, or empty for a matching one.
   std::optional<int> charge{};
   std::optional<int> multiplicity{};

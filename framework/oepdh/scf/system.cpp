@@ -8,6 +8,7 @@
 #include "oepdh/scf/detail/core_potentials.hpp"
 #include "oepdh/scf/detail/precision.hpp"
 #include "oepdh/scf/detail/stored_integrals.hpp"
+#include "oepdh/support/detail/process_limits.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
@@ -30,6 +31,8 @@ System::System(Molecule molecule, BasisSet basis, Settings settings)
   }
   validate(molecule_);
   if (settings_.memory == 0) settings_.memory = memory_limit() / 4 * 3;
+  if (const auto left = detail::address_space_left())
+    settings_.memory = std::min(settings_.memory, *left / 4 * 3 + 1);
   if (basis_.size() < molecule_.spin_counts()[0]) refuse_small_basis(basis_.size());
 }
 

@@ -1,17 +1,68 @@
 #include "oepdh/support/machine.hpp"
 
 #include <omp.h>
+#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
 #include <fstream>
 #include <string>
 
 #include "oepdh/support/detail/data_folders.hpp"
+#include "oepdh/support/detail/process_limits.hpp"
+
+extern "C" char* openblas_get_config();
 
 namespace oepdh {
 namespace {
+
+constexpr std::size_t mapped_program_bytes = std::size_t{130} << 20U;
+/// OpenBLAS maps one for each thread as it loads, and one more for each thread that calls it.
+constexpr std::size_t blas_buffer_bytes = std::size_t{136} << 20U;
+
+// NOLINTNEXTLINE(cert-err58-cpp): it cannot throw.
+const int threads_at_start = omp_get_max_threads();
+
+int most_blas_threads() {
+  const char* stated = std::strstr(openblas_get_config(), "MAX_THREADS=");
+  return stated ? static_cast<int>(std::strtol(std::strchr(stated, '=') + 1, nullptr, 10)) : 64;
+}
+
+int cores_in_mask() {
+  cpu_set_t mask;
+  return sched_getaffinity(0, sizeof(mask), &mask) == 0
+             ? CPU_COUNT(&mask)
+             : static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN));
+}
+
+rlim_t address_limit() {
+  rlimit space{};
+  rlimit data{};
+  getrlimit(RLIMIT_AS, &space);
+  getrlimit(RLIMIT_DATA, &data);
+  return std::min(space.rlim_cur, data.rlim_cur);
+}
+
+/// The least quota of a control group and its ancestors, in cores, under cgroup 2 or 1.
+int group_cores(const std::string& mount, std::string group, int cores) {
+  while (true) {
+    long quota = 0;
+    long period = 0;
+    if (!(std::ifstream(mount + group + "/cpu.max") >> quota >> period)) {
+      std::ifstream(mount + group + "/cpu.cfs_quota_us") >> quota;
+      std::ifstream(mount + group + "/cpu.cfs_period_us") >> period;
+    }
+    if (quota > 0 && period > 0)
+      cores = static_cast<int>(std::min<long>(cores, (quota + period - 1) / period));
+    const std::size_t slash = group.rfind('/');
+    if (slash == std::string::npos) return cores;
+    group.erase(slash);
+  }
+}
 
 /// The least limit that a control group or one of its ancestors states in `file`.
 std::size_t group_limit(const std::string& mount, std::string group, const std::string& file,
@@ -28,7 +79,10 @@ std::size_t group_limit(const std::string& mount, std::string group, const std::
 }  // namespace
 
 // OpenBLAS's OpenMP build reads this setting at every call.
-void set_thread_count(int count) { omp_set_num_threads(std::max(1, count)); }
+void set_thread_count(int count) {
+  static const int most = std::max(1, most_blas_threads());
+  omp_set_num_threads(std::clamp(count, 1, most));
+}
 
 int thread_count() { return omp_get_max_threads(); }
 
@@ -44,6 +98,50 @@ std::size_t memory_limit() {
     }
   }
   return limit;
+}
+
+int detail::within_quota(int cores) {
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const std::string group = line.substr(line.find(':', line.find(':') + 1) + 1);
+    if (line.starts_with("0::")) {
+      cores = group_cores("/sys/fs/cgroup", group, cores);
+    } else if (line.find(":cpu,") != std::string::npos || line.find("cpu:") != std::string::npos) {
+      cores = group_cores("/sys/fs/cgroup/cpu", group, cores);
+    }
+  }
+  return cores;
+}
+
+void detail::use_default_threads() {
+  set_thread_count(std::getenv("OMP_NUM_THREADS") ? thread_count() : within_quota(thread_count()));
+}
+
+std::optional<std::size_t> detail::address_space_left() {
+  const rlim_t limit = address_limit();
+  if (limit == RLIM_INFINITY) return std::nullopt;
+  const std::size_t taken =
+      mapped_program_bytes +
+      blas_buffer_bytes * (threads_at_start + std::max(threads_at_start, thread_count()));
+  return limit - std::min<std::size_t>(limit, taken);
+}
+
+// No library is set up yet, so this keeps to plain C.
+void detail::refuse_tiny_address_space(int /*argc*/, char** /*argv*/, char** environment) {
+  long threads = cores_in_mask();
+  for (; *environment; ++environment) {
+    if (std::strncmp(*environment, "OMP_NUM_THREADS=", 16) != 0) continue;
+    if (const long stated = std::strtol(*environment + 16, nullptr, 10); stated > 0)
+      threads = std::min(threads, stated);
+  }
+  const std::size_t needed = mapped_program_bytes + blas_buffer_bytes * threads;
+  if (address_limit() >= needed) return;
+  dprintf(STDERR_FILENO,
+          "error: ulimit leaves %lu MB of memory, and OpenBLAS needs %zu MB just to start with %ld "
+          "threads; "
+          "raise ulimit -v, or set OMP_NUM_THREADS=1\n",
+          address_limit() / 1000000, needed / 1000000, threads);
+  _exit(2);
 }
 
 std::string data_directory() { return detail::data_folder(""); }

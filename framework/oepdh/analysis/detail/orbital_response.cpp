@@ -10,7 +10,7 @@
 namespace oepdh::detail {
 
 SpinMatrices with_orbital_response(const Model& model, const Context& context,
-                                   const SpinMatrices& by_potential) {
+                                   const SpinMatrices& by_potential, double tolerance) {
   SpinMatrices densities;
   SpinMatrices occupied;
   SpinMatrices levels;
@@ -25,7 +25,6 @@ SpinMatrices with_orbital_response(const Model& model, const Context& context,
     source[s] = -product_tn(context.orbitals(s).virtuals(), source[s]);
   }
   OrbitalHessian hessian(model, context, levels);
-  const double tolerance = context.system().settings().accuracy == Accuracy::tight ? 1e-8 : 1e-7;
   const SpinMatrices rotations = hessian.unpack(solve_symmetric(
       hessian.as_operator(Rotations::own_spin, GridUse::fine), hessian.pack(source), tolerance));
   for (int s = 0; s < context.channel_count(); ++s) {
@@ -72,7 +71,8 @@ AddedSlopes added_slopes(const Model& model, const Context& context) {
 
 ResponseDensities response_densities(const Model& model, const Context& context) {
   const auto [by_potential, by_core] = added_slopes(model, context);
-  return {with_orbital_response(model, context, by_potential), by_core};
+  const double tolerance = context.system().settings().accuracy == Accuracy::tight ? 1e-8 : 1e-7;
+  return {with_orbital_response(model, context, by_potential, tolerance), by_core};
 }
 
 }  // namespace oepdh::detail

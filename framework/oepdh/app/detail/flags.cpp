@@ -75,6 +75,7 @@ constexpr Flag flag_table[] = {
     {"excited-spin", "singlet|triplet|both", "run", "which excitations (default: both)"},
     {"tamm-dancoff", "", "run", "excitations in the Tamm-Dancoff approximation"},
     {"ip", "IP[,IP]", "invert", "sets the HOMO to -IP; in hartree, or as in 24.59eV"},
+    {"ecp", "NAME|FILE", "invert", "the basis set with the ECPs that the density was made with"},
     {"points", "FILE", "run invert", "points for fields: x y z in bohr a row"},
     {"line", "X,Y,Z:X,Y,Z[:N]", "run invert", "N points on a line, in bohr (default: 401)"},
     {"bond", "I,J[:N]", "run invert", "N points through two atoms, counted from 1"},

@@ -55,6 +55,7 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
           .fit = fit_argument(arguments),
           .basis = arguments.text("basis"),
           .uncontract = arguments.has("uncontract"),
+          .ecp = arguments.text("ecp"),
           .charge = arguments.integer("charge", -10'000, 10'000),
           .multiplicity = arguments.integer("multiplicity", 1, 10'000),
           .field = field_argument(arguments),

@@ -98,7 +98,6 @@ class OepResponse {
       const Vector proposal = right + joined(feedback(parted(lambda)));
       const Vector error = proposal - lambda;
       lambda = diis.extrapolate(proposal, error);
-      if (std::getenv("DBG")) fprintf(stderr, "%d %.3e %.3e\n", step, error.norm(), lambda.norm());
       if (error.norm() < tolerance) return parted(lambda);
     }
     throw ConvergenceError(ConvergenceError::Cause::not_converged, most_response_steps,

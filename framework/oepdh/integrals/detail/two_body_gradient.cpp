@@ -30,6 +30,40 @@ std::vector<BraMembers> members_by_shell(const BasisSet& auxiliary, const Charge
   return members;
 }
 
+/// Engines of several precisions, so that a block with small weights is screened harder.
+class GradedEngines {
+ public:
+  template <class... Shells>
+  explicit GradedEngines(TwoBody kind, const Shells&... shells) : precision_(kind.precision) {
+    kind.derivatives = true;
+    for (int grade = 0; grade < grades; ++grade, kind.precision *= grade_ratio) {
+      for (int thread = 0; thread < thread_count(); ++thread)
+        engines_.emplace_back(kind, shells...);
+    }
+  }
+
+  /// Null where the weights are negligible.
+  TwoBodyEngine* for_block(const BraMembers& bra, const ShellPairs::Pair& ket,
+                           const Matrix& weights, int thread) {
+    double largest = 0;
+    for (const auto& member : bra) {
+      const auto own = weights.col(member.second).segment(ket.first, ket.count);
+      largest = std::max(largest, own.cwiseAbs().maxCoeff());
+    }
+    if (largest < precision_) return nullptr;
+    std::size_t grade = 0;
+    for (; grade + 1 < grades && largest < 1; ++grade) largest *= grade_ratio;
+    return &engines_[grade * engines_.size() / grades + thread];
+  }
+
+ private:
+  static constexpr int grades = 3;
+  static constexpr double grade_ratio = 300;
+
+  double precision_;
+  std::vector<TwoBodyEngine> engines_;
+};
+
 bool on_one_atom(std::span<const int> atoms) {
   return std::ranges::count(atoms, atoms.front()) == std::ssize(atoms);
 }
@@ -61,11 +95,7 @@ void add_three_centre_gradient(const ShellPairs& pairs, const BasisSet& basis,
                                const BasisSet& auxiliary, const Charges& charges, TwoBody kind,
                                const Matrix& weights, Matrix& gradient) {
   Phase phase("derivative integrals");
-  kind.derivatives = true;
-  const EngineShells shells(auxiliary);
-  std::vector<TwoBodyEngine> engines;
-  for (int thread = 0; thread < thread_count(); ++thread)
-    engines.emplace_back(kind, shells, pairs.shells);
+  GradedEngines engines(kind, EngineShells(auxiliary), pairs.shells);
   const std::vector<BraMembers> members = members_by_shell(auxiliary, charges);
   std::vector<Matrix> sums(thread_count(), Matrix::Zero(gradient.rows(), 3));
   parallel_for(std::ssize(members), [&](Index bra, int thread) {
@@ -74,8 +104,10 @@ void add_three_centre_gradient(const ShellPairs& pairs, const BasisSet& basis,
       const auto [r, s] = pairs.shell_indices[ket];
       const std::array atoms{auxiliary.shells[bra].atom, basis.shells[r].atom,
                              basis.shells[s].atom};
-      if (on_one_atom(atoms) || !engines[thread].three_centre(static_cast<int>(bra), ket)) continue;
-      add_blocks(engines[thread], atoms, members[bra], pairs, ket, weights, sums[thread]);
+      if (on_one_atom(atoms)) continue;
+      TwoBodyEngine* engine = engines.for_block(members[bra], pairs.pairs[ket], weights, thread);
+      if (!engine || !engine->three_centre(static_cast<int>(bra), ket)) continue;
+      add_blocks(*engine, atoms, members[bra], pairs, ket, weights, sums[thread]);
     }
   });
   gradient += sum_of(sums);

@@ -33,6 +33,43 @@ bool may_be_shifted(const Words& fields, const Atom& atom) {
          (parse_integer(fields[1]) && !parse_integer(fields[3]) && !parse_integer(fields[4]));
 }
 
+bool are_integers(const Words& fields, std::initializer_list<std::size_t> places, int least,
+                  int most) {
+  return std::ranges::all_of(places, [&](std::size_t k) {
+    const auto number = k < fields.size() ? parse_integer(fields[k]) : std::nullopt;
+    return number && *number >= least && *number <= most;
+  });
+}
+
+/// Columns after z are passed over, but not where the rows may mean something else.
+void refuse_other_layouts(const std::vector<Line>& rows) {
+  bool mopac = true;
+  bool orca = rows.size() > 1;
+  bool z_matrix = rows.size() > 1;
+  std::size_t flagged = 0;
+  std::size_t plain = 0;
+  for (int earlier = 0; const Line& row : rows) {
+    const Words fields = columns(row.text);
+    mopac = mopac && are_integers(fields, {2, 4, 6}, -1, 1);
+    orca = orca && fields.size() >= 7 && are_integers(fields, {1, 2, 3}, 0, earlier);
+    z_matrix = z_matrix && fields.size() >= 7 && are_integers(fields, {1, 3, 5}, 0, earlier);
+    flagged +=
+        fields.size() == 5 && are_integers(fields, {1}, -1, 1) && parse_real(fields[4]) ? 1 : 0;
+    plain += fields.size() == 4 ? 1 : 0;
+    ++earlier;
+  }
+  const char* layout = mopac && rows.size() > 1 ? "MOPAC's, with a flag after each value"
+                       : orca || z_matrix       ? "internal coordinates"
+                       : flagged > 0 && flagged + plain == rows.size() && rows.size() > 1
+                           ? "coordinates after a flag"
+                           : nullptr;
+  if (!layout) return;
+  rows[0].fail(
+      fmt::format("these rows look like {}, not like x y z and further columns; give the "
+                  "program's whole input file, or the element and x y z alone",
+                  layout));
+}
+
 }  // namespace
 
 std::optional<Atom> find_atom_label(std::string_view label) {
@@ -52,6 +89,8 @@ std::optional<Atom> find_atom_label(std::string_view label) {
 
 Atom atom_from_label(const Line& line, std::string_view label) {
   if (const auto atom = find_atom_label(label)) return *atom;
+  if (lower(label) == "tv")
+    line.fail("Tv is a lattice vector, and periodic systems are not supported");
   if (parse_real(label)) line.fail("no element has the atomic number " + in_quotes(label));
   std::vector<std::string> symbols;
   for (int z = 1; z <= element_count; ++z) symbols.emplace_back(element_symbol(z));
@@ -101,6 +140,7 @@ std::vector<Atom> cartesian_atoms(const std::vector<Line>& rows) {
         "the second column looks like a nuclear charge or a flag, not like x; leave only "
         "the element and x y z in each row");
   }
+  refuse_other_layouts(rows);
   return atoms;
 }
 

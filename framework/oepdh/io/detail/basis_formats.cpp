@@ -62,7 +62,29 @@ bool is_nwchem(Lines lines) {
   return false;
 }
 
+auto basis_parser(const Lines& lines) {
+  Lines ahead = lines;
+  while (const auto line = ahead.next()) {
+    std::string text = lower(line->text.substr(0, 40));
+    std::erase_if(text, [](char c) { return c == ' ' || c == '\t'; });
+    const auto starts = [&](const char* mark) { return text.starts_with(mark); };
+    if (starts("$data") || starts("newgto") || starts("newecp") || starts("%basis"))
+      return parse_orca_basis;
+    if (starts("$basis") || starts("$jbas") || starts("$jkbas") || starts("$cbas") ||
+        starts("$ecp"))
+      return parse_turbomole_basis;
+    if (starts("basis={") || starts("ecp,") || starts("s,")) return parse_molpro_basis;
+    if (starts_with_number(*line)) break;
+  }
+  return is_nwchem(lines) ? parse_nwchem : parse_gaussian94;
+}
+
 }  // namespace
+
+void add_core_potential(const Line& header, const CorePotential& potential, ElementBasis& element) {
+  if (element.core_potential) header.fail("this element has an ECP already; keep one");
+  element.core_potential = potential;
+}
 
 std::optional<std::string> add_shells(const ShellTable& table, ElementBasis& element) {
   if (auto fault = shell_table_fault(table)) return fault;
@@ -154,16 +176,21 @@ ShellTable read_shell_table(Lines& lines, std::string_view label) {
   }
   if (lower(label) == "l" && table.coefficients.size() == 2)
     table.momenta = {0, 1};  // GAMESS's SP.
+  bool counts_rows = table.coefficients.size() > table.momenta.size();
+  for (double row = 0; const double exponent : table.exponents) counts_rows &= exponent == ++row;
+  if (counts_rows) lines.here().fail("this shell's first column counts its rows; leave that out");
   return table;
 }
 
 BasisFile parse_basis_file(std::string_view text, std::string_view name) {
   if (trim(text).starts_with('{')) return parse_bse_json(text, name);
   const Lines lines(text, name);
-  BasisFile file = is_nwchem(lines) ? parse_nwchem(lines) : parse_gaussian94(lines);
+  BasisFile file = basis_parser(lines)(lines);
   if (file.empty()) {
     throw InputError(
-        fmt::format("{} holds no basis set in Gaussian94, NWChem or JSON format", name));
+        fmt::format("{} holds no basis set in the format of Gaussian94, NWChem, ORCA, Molpro, "
+                    "Turbomole or JSON",
+                    name));
   }
   return file;
 }

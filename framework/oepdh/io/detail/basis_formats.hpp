@@ -34,6 +34,9 @@ struct ShellTable {
 /// Adds a shell for each column, without its zero coefficients. Gives the fault, if there is one.
 [[nodiscard]] std::optional<std::string> add_shells(const ShellTable& table, ElementBasis& element);
 
+/// Throws InputError for an element's second one.
+void add_core_potential(const Line& header, const CorePotential& potential, ElementBasis& element);
+
 /// Why a core potential is unusable for an element, if it is.
 std::optional<std::string> core_potential_fault(const CorePotential& potential, int z);
 
@@ -52,6 +55,10 @@ ShellTable read_shell_table(Lines& lines, std::string_view label);
 // Each throws InputError for a fault that belongs to no one element.
 BasisFile parse_gaussian94(Lines lines);
 BasisFile parse_nwchem(Lines lines);
+/// GAMESS's layout of shells, as ORCA reads it, or ORCA's NewGTO.
+BasisFile parse_orca_basis(Lines lines);
+BasisFile parse_molpro_basis(Lines lines);
+BasisFile parse_turbomole_basis(Lines lines);
 BasisFile parse_bse_json(std::string_view text, std::string_view name);
 /// Tells the format by the content.
 BasisFile parse_basis_file(std::string_view text, std::string_view name);

@@ -12,6 +12,8 @@
 namespace oepdh::detail {
 namespace {
 
+constexpr int most_empty_lines = 100'000;
+
 std::string_view unquoted(std::string_view word) {
   const bool in_marks = word.size() >= 2 && word.front() == '"' && word.back() == '"';
   return in_marks ? word.substr(1, word.size() - 2) : word;
@@ -35,6 +37,7 @@ bool is_spreadsheet_error(std::string_view text) {
 }  // namespace
 
 std::string Line::located(std::string_view message) const {
+  if (number == 0) return fmt::format("{}: {}", file, message);
   return fmt::format("{}, line {}: {}", file, number, message);
 }
 
@@ -63,7 +66,11 @@ std::optional<Line> Lines::next_raw() {
 }
 
 std::optional<Line> Lines::next(std::string_view comment_marks) {
+  const int start = number_;
   while (auto line = next_raw()) {
+    if (number_ - start > most_empty_lines)
+      line->fail(
+          fmt::format("the empty lines in a row are past the limit of {}", most_empty_lines));
     const auto comment = std::min(line->text.find_first_of(comment_marks), line->text.size());
     if (is_spreadsheet_error(line->text.substr(comment))) {
       line->fail("a cell holds a spreadsheet's error: " + in_quotes(line->text));

@@ -29,23 +29,52 @@ struct MoldenSection {
 /// By name, in lower case and without the brackets.
 using MoldenIndex = std::map<std::string, MoldenSection>;
 
+bool says_the_same(MoldenSection a, MoldenSection b) {
+  for (auto left = a.next(), right = b.next(); left || right; left = a.next(), right = b.next()) {
+    if (!left || !right || left->text != right->text) return false;
+  }
+  return true;
+}
+
+/// Molpro repeats the whole file for the β orbitals; they get the name "second mo".
 MoldenIndex index_molden(Lines lines) {
   MoldenIndex index;
   while (const auto line = lines.next()) {
     const auto close = line->text.find(']');
     if (!line->text.starts_with('[') || close == std::string_view::npos) continue;
     const std::string name = lower(line->text.substr(1, close - 1));
-    const bool is_new = index.emplace(name, MoldenSection{*line, lines}).second;
-    if (!is_new && name == "atoms") line->fail("a second molecule starts here; keep one a file");
-    if (!is_new && name == "mo")
-      line->fail("a second [MO] section starts here; keep one, with both spins");
-    if (name == "core" || name == "pseudo")
-      line->fail("the file was made with an ECP; an all-electron density is needed");
+    const MoldenSection section{*line, lines};
+    const auto [known, is_new] = index.emplace(name, section);
+    if (is_new) continue;
+    if ((name == "atoms" || name == "gto") && !says_the_same(known->second, section))
+      line->fail("a second molecule starts here; keep one a file");
+    if (name == "mo" && !index.emplace("second mo", section).second)
+      line->fail("a third [MO] section starts here; keep one, or one for each spin");
   }
   return index;
 }
 
-Molecule read_molden_atoms(MoldenSection section) {
+/// PySCF's [core] has rows "ATOM : CORE ELECTRONS", and [Pseudo] "ELEMENT ATOM CHARGE".
+void read_molden_cores(const MoldenIndex& index, Molecule& molecule) {
+  for (const std::string name : {"core", "pseudo"}) {
+    if (!index.contains(name)) continue;
+    MoldenSection section = index.at(name);
+    while (const auto row = section.next()) {
+      const Words words = split(row->text, " \t:");
+      const int number =
+          words.size() == (name == "core" ? 2 : 3) ? row->integer(words.end()[-2]) : 0;
+      if (number < 1 || number > std::ssize(molecule.atoms))
+        row->fail("expected an atom's number and its ECP's electrons");
+      Atom& atom = molecule.atoms[number - 1];
+      const int stated = row->integer(words.back());
+      if (stated < 0 || stated > atom.atomic_number) row->fail("the atom has no such ECP");
+      atom.core_electrons = name == "core" ? stated : atom.atomic_number - stated;
+    }
+  }
+}
+
+/// `places` gets, for each number that the file gives an atom, its place in the molecule.
+Molecule read_molden_atoms(MoldenSection section, std::map<int, int>& places) {
   const Words header = split(section.header.text, " \t[]()");
   const auto unit = find_length_unit(header.back());
   if (!unit) section.header.fail("[Atoms] must be followed by AU or Angs");
@@ -60,13 +89,19 @@ Molecule read_molden_atoms(MoldenSection section) {
       row->fail("a dummy atom must be left out, or be a ghost of an element");
     const int charge = row->integer(words[2]);
     atom.ghost = atom.ghost || charge == 0;
-    if (!atom.ghost && charge != atom.atomic_number) {
-      row->fail(fmt::format(
-          "{} has the nuclear charge {}, as with an ECP; an all-electron density is needed",
-          element_symbol(atom.atomic_number), charge));
+    if (charge < 0 || charge > atom.atomic_number) {
+      row->fail(fmt::format("{} cannot have the nuclear charge {}",
+                            element_symbol(atom.atomic_number), charge));
     }
+    if (!atom.ghost) atom.core_electrons = atom.atomic_number - charge;
     atom.position = {row->real(words[3]), row->real(words[4]), row->real(words[5])};
+    places.emplace(parse_integer(words[1]).value_or(0), molecule.atoms.size());
     molecule.atoms.push_back(atom);
+  }
+  // Where the numbers are no use, the rows count.
+  if (places.size() != molecule.atoms.size() || places.contains(0)) {
+    places.clear();
+    for (int a = 0; a < std::ssize(molecule.atoms); ++a) places[a + 1] = a;
   }
   finish_frame(molecule, *unit, section.header);
   return molecule;
@@ -75,7 +110,7 @@ Molecule read_molden_atoms(MoldenSection section) {
 bool is_marked_spherical(const MoldenIndex& index, int l) {
   if (l == 2) return index.contains("5d") || index.contains("5d7f") || index.contains("5d10f");
   if (l == 3) return index.contains("5d") || index.contains("5d7f") || index.contains("7f");
-  return l < 2 || index.contains("9g");
+  return l != 4 || index.contains("9g");
 }
 
 /// "TYPE PRIMITIVES 1.00" and its rows. An atom's header is numbers too, so the count decides.
@@ -106,25 +141,21 @@ std::vector<Shell> read_molden_shell(const Line& header, MoldenSection& section)
   return read.shells;
 }
 
-BasisSet read_molden_basis(const MoldenIndex& index, const Molecule& molecule) {
+BasisSet read_molden_basis(const MoldenIndex& index, const Molecule& molecule,
+                           std::map<int, int> places) {
   MoldenSection section = index.at("gto");
   BasisSet basis{"from " + std::string(section.header.file), {}};
   std::size_t functions = 0;
   int atom = -1;
   while (const auto line = section.next()) {
     if (const auto number = parse_integer(split(line->text)[0])) {
-      if (*number < 1 || *number > std::ssize(molecule.atoms)) line->fail("there is no such atom");
-      if (*number <= atom + 1) line->fail("the atoms of [GTO] must come in rising order");
-      atom = *number - 1;
+      const auto place = places.extract(*number);
+      if (!place) line->fail("there is no such atom, or it has its shells already");
+      atom = place.mapped();
       continue;
     }
     if (atom < 0) line->fail("expected an atom's number");
     for (Shell& shell : read_molden_shell(*line, section)) {
-      if (!is_marked_spherical(index, shell.l)) {
-        line->fail(
-            "this shell is Cartesian, as no [5D], [7F] or [9G] covers it; compute the "
-            "density with spherical functions (Psi4: set puream true)");
-      }
       functions += shell.size();
       shell.atom = atom;
       shell.centre = molecule.atoms[atom].position;
@@ -152,9 +183,8 @@ void read_molden_coefficient(const Line& line, Index functions, MoldenOrbital& o
   orbital.coefficients.emplace_back(function, line.real(words[1]));
 }
 
-std::array<std::vector<MoldenOrbital>, 2> read_molden_orbitals(MoldenSection section,
-                                                               Index functions) {
-  std::array<std::vector<MoldenOrbital>, 2> orbitals;
+void read_molden_orbitals(MoldenSection section, Index functions,
+                          std::array<std::vector<MoldenOrbital>, 2>& orbitals) {
   const auto is_key = [](const Line& line) {
     return line.text.find('=') != std::string_view::npos;
   };
@@ -185,9 +215,6 @@ std::array<std::vector<MoldenOrbital>, 2> read_molden_orbitals(MoldenSection sec
     }
     orbitals[spin].push_back(std::move(orbital));
   }
-  if (orbitals[0].empty())
-    section.header.fail("[MO] holds no Alpha orbital: the file may be cut short");
-  return orbitals;
 }
 
 }  // namespace
@@ -201,9 +228,33 @@ MoldenSections parse_molden_sections(std::string_view text, std::string_view nam
         section));
   }
   MoldenSections file;
-  file.molecule = read_molden_atoms(index.at("atoms"));
-  file.basis = read_molden_basis(index, file.molecule);
-  file.orbitals = read_molden_orbitals(index.at("mo"), file.basis.size());
+  std::map<int, int> places;
+  file.molecule = read_molden_atoms(index.at("atoms"), places);
+  read_molden_cores(index, file.molecule);
+  file.basis = read_molden_basis(index, file.molecule, places);
+  for (int l = 0; l <= max_angular_momentum; ++l)
+    file.spherical.at(l) = is_marked_spherical(index, l);
+  Index most_functions = 0;
+  for (const Shell& shell : file.basis.shells) most_functions += (shell.l + 1) * (shell.l + 2) / 2;
+  read_molden_orbitals(index.at("mo"), most_functions, file.orbitals);
+  if (index.contains("second mo")) {
+    decltype(file.orbitals) second;
+    read_molden_orbitals(index.at("second mo"), most_functions, second);
+    for (const std::size_t spin : {0, 1}) {
+      if (second.at(spin).empty()) continue;
+      if (!file.orbitals.at(spin).empty())
+        index.at("second mo")
+            .header.fail("a second molecule or set of orbitals starts here; keep one");
+      file.orbitals.at(spin) = std::move(second.at(spin));
+    }
+  }
+  if (file.orbitals[0].empty())
+    index.at("mo").header.fail("[MO] holds no Alpha orbital: the file may be cut short");
+  for (const auto& spin : file.orbitals) {
+    for (const MoldenOrbital& orbital : spin)
+      file.highest_function =
+          std::max(file.highest_function, orbital.coefficients.back().first + 1);
+  }
   return file;
 }
 

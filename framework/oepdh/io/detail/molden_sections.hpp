@@ -5,8 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "oepdh/io/detail/lines.hpp"
-#include "oepdh/io/molden.hpp"
+#include "oepdh/io/detail/foreign_orbitals.hpp"
 
 namespace oepdh::detail {
 
@@ -20,14 +19,19 @@ struct MoldenOrbital {
 /// What a Molden file says, before any check of its sense.
 struct MoldenSections {
   Molecule molecule;
-  BasisSet basis;
+  BasisSet basis;  ///< In the file's order, and with its numbers.
+  std::array<bool, max_angular_momentum + 1> spherical{};  ///< As marked, by l.
+  Index highest_function = 0;                          ///< That any orbital lists, counted from 1.
   std::array<std::vector<MoldenOrbital>, 2> orbitals;  ///< α and β
 };
 
 MoldenSections parse_molden_sections(std::string_view text, std::string_view name);
 
+/// Without the occupations. Throws InputError if no convention makes them orthonormal.
+ForeignOrbitals in_own_convention(const MoldenSections& file);
+
 /// Throws InputError unless the orbitals are whole, orthonormal and hold a whole number of
 /// electrons.
-MoldenDensity molden_density(MoldenSections file, std::string_view name);
+MoldenDensity molden_density(const MoldenSections& file, const std::string& ecp);
 
 }  // namespace oepdh::detail

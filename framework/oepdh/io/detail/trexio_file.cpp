@@ -12,6 +12,7 @@
 #include "oepdh/support/detail/output_file.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"
+#include "oepdh/support/limits.hpp"
 
 extern "C" {
 #include <trexio.h>
@@ -21,6 +22,10 @@ extern "C" {
 // NOLINTBEGIN(readability-identifier-naming)
 [[gnu::weak]] int H5dont_atexit();
 [[gnu::weak]] int H5Eset_auto2(std::int64_t stack, void* handler, void* data);
+[[gnu::weak]] std::int64_t H5Fopen(const char* path, unsigned flags, std::int64_t access);
+[[gnu::weak]] int H5Fclose(std::int64_t file);
+[[gnu::weak]] int H5LTmake_dataset_int(std::int64_t file, const char* name, int rank,
+                                       const unsigned long long* size, const int* values);
 // NOLINTEND(readability-identifier-naming)
 }
 
@@ -30,13 +35,16 @@ namespace {
 class TrexioFile {
  public:
   /// `shown` is the path that messages name.
-  TrexioFile(const std::string& path, char mode, std::string shown)
-      : shown_(std::move(shown)), mode_(mode) {
+  TrexioFile(const std::string& path, char mode, std::string shown, bool is_checkpoint = true)
+      : shown_(std::move(shown)),
+        mode_(mode),
+        is_checkpoint_(is_checkpoint),
+        is_folder_(!is_checkpoint && std::filesystem::is_directory(path)) {
     // HDF5's exit handler crashes on a file whose closing has failed.
     if (H5dont_atexit != nullptr) H5dont_atexit();
     if (H5Eset_auto2 != nullptr) H5Eset_auto2(0, nullptr, nullptr);
     trexio_exit_code code = TREXIO_SUCCESS;
-    file_ = trexio_open(path.c_str(), mode, TREXIO_HDF5, &code);
+    file_ = trexio_open(path.c_str(), mode, is_folder_ ? TREXIO_TEXT : TREXIO_HDF5, &code);
     if (file_ == nullptr) check(code == TREXIO_SUCCESS ? TREXIO_OPEN_ERROR : code);
   }
   ~TrexioFile() {
@@ -64,10 +72,15 @@ class TrexioFile {
   void read(trexio_exit_code (*function)(trexio_t*, T*, std::int64_t), std::int64_t size,
             std::vector<T>& values) const {
     // A damaged count must not allocate more than the file can hold.
-    if (size <= 0 || static_cast<std::uintmax_t>(size) > std::filesystem::file_size(shown_))
+    if (size <= 0 || static_cast<std::uintmax_t>(size) >
+                         (is_folder_ ? limits::file_bytes : std::filesystem::file_size(shown_)))
       check(TREXIO_INVALID_NUM);
     values.resize(size);
     call(function, values.data(), size);
+  }
+
+  [[nodiscard]] bool has(decltype(trexio_has_mo_num) function) const {
+    return function(file_) == TREXIO_SUCCESS;
   }
 
   void close() { check(trexio_close(std::exchange(file_, nullptr))); }
@@ -77,6 +90,10 @@ class TrexioFile {
     if (code == TREXIO_SUCCESS) return;
     const std::string reason = std::string(" (TREXIO: ") + trexio_string_of_error(code) + ")";
     if (mode_ == 'w') throw std::runtime_error("cannot write " + in_quotes(shown_) + reason);
+    if (!is_checkpoint_) {
+      throw InputError(in_quotes(shown_) +
+                       " is no TREXIO file of atoms, a Gaussian basis and orbitals" + reason);
+    }
     throw InputError(in_quotes(shown_) + " is no checkpoint, or is damaged" + reason +
                      "; remove it, or name another file");
   }
@@ -84,6 +101,8 @@ class TrexioFile {
   trexio_t* file_ = nullptr;
   std::string shown_;
   char mode_;
+  bool is_checkpoint_;
+  bool is_folder_;
 };
 
 /// TREXIO does not report a write that fails when HDF5 flushes it, so room is tried for first.
@@ -136,6 +155,54 @@ void write_trexio_system(const TrexioFile& file, const TrexioContent& content) {
   file.call(trexio_write_ecp_coefficient, content.ecp_coefficient.data());
 }
 
+/// Newer readers need basis.r_power, which Debian's TREXIO does not know.
+void add_radial_powers(const std::string& path, std::size_t shells) {
+  if (H5Fopen == nullptr || H5Fclose == nullptr || H5LTmake_dataset_int == nullptr) return;
+  constexpr unsigned read_and_write = 1;
+  const std::int64_t file = H5Fopen(path.c_str(), read_and_write, 0);
+  const unsigned long long size = shells;
+  H5LTmake_dataset_int(file, "basis/basis_r_power", 1, &size, std::vector<int>(shells).data());
+  H5Fclose(file);
+}
+
+/// What every file of orbitals has.
+TrexioContent read_trexio_orbitals(const TrexioFile& file) {
+  TrexioContent content;
+  const std::int64_t atoms = file.count(trexio_read_nucleus_num);
+  file.read(trexio_read_safe_nucleus_charge, atoms, content.nucleus_charge);
+  file.read(trexio_read_safe_nucleus_coord, 3 * atoms, content.nucleus_coord);
+  content.electron_up_num = file.count(trexio_read_electron_up_num);
+  content.electron_dn_num = file.count(trexio_read_electron_dn_num);
+
+  const std::int64_t shells = file.count(trexio_read_basis_shell_num);
+  const std::int64_t primitives = file.count(trexio_read_basis_prim_num);
+  const std::int64_t functions = file.count(trexio_read_ao_num);
+  file.read(trexio_read_safe_basis_nucleus_index, shells, content.basis_nucleus_index);
+  file.read(trexio_read_safe_basis_shell_ang_mom, shells, content.basis_shell_ang_mom);
+  file.read(trexio_read_safe_basis_shell_index, primitives, content.basis_shell_index);
+  file.read(trexio_read_safe_basis_exponent, primitives, content.basis_exponent);
+  file.read(trexio_read_safe_basis_coefficient, primitives, content.basis_coefficient);
+  file.read(trexio_read_safe_basis_prim_factor, primitives, content.basis_prim_factor);
+  file.read(trexio_read_safe_ao_shell, functions, content.ao_shell);
+
+  const std::int64_t orbitals = file.count(trexio_read_mo_num);
+  file.read(trexio_read_safe_mo_coefficient, orbitals * functions, content.mo_coefficient);
+  return content;
+}
+
+void read_trexio_potentials(const TrexioFile& file, TrexioContent& content) {
+  const std::int64_t atoms = std::ssize(content.nucleus_charge);
+  const std::int64_t terms = file.has(trexio_has_ecp_num) ? file.count(trexio_read_ecp_num) : 0;
+  if (terms == 0) return;
+  file.read(trexio_read_safe_ecp_z_core, atoms, content.ecp_z_core);
+  file.read(trexio_read_safe_ecp_max_ang_mom_plus_1, atoms, content.ecp_max_ang_mom_plus_1);
+  file.read(trexio_read_safe_ecp_nucleus_index, terms, content.ecp_nucleus_index);
+  file.read(trexio_read_safe_ecp_ang_mom, terms, content.ecp_ang_mom);
+  file.read(trexio_read_safe_ecp_power, terms, content.ecp_power);
+  file.read(trexio_read_safe_ecp_exponent, terms, content.ecp_exponent);
+  file.read(trexio_read_safe_ecp_coefficient, terms, content.ecp_coefficient);
+}
+
 }  // namespace
 
 void write_trexio(const std::string& path, const TrexioContent& content) {
@@ -154,6 +221,7 @@ void write_trexio(const std::string& path, const TrexioContent& content) {
     file.call(trexio_write_mo_occupation, content.mo_occupation.data());
     file.call(trexio_write_mo_spin, content.mo_spin.data());
     file.close();
+    add_radial_powers(temporary, content.basis_shell_ang_mom.size());
     try {
       if (read_trexio(temporary).mo_coefficient == content.mo_coefficient) return;
     } catch (const InputError&) {
@@ -172,30 +240,41 @@ std::string read_trexio_description(const std::string& path) {
 
 TrexioContent read_trexio(const std::string& path) {
   const TrexioFile file(path, 'r', path);
-  TrexioContent content;
-  const std::int64_t atoms = file.count(trexio_read_nucleus_num);
-  file.read(trexio_read_safe_nucleus_charge, atoms, content.nucleus_charge);
-  file.read(trexio_read_safe_nucleus_coord, 3 * atoms, content.nucleus_coord);
+  TrexioContent content = read_trexio_orbitals(file);
   file.call(trexio_read_nucleus_repulsion, &content.nucleus_repulsion);
-  content.electron_up_num = file.count(trexio_read_electron_up_num);
-  content.electron_dn_num = file.count(trexio_read_electron_dn_num);
-
-  const std::int64_t shells = file.count(trexio_read_basis_shell_num);
-  const std::int64_t primitives = file.count(trexio_read_basis_prim_num);
-  const std::int64_t functions = file.count(trexio_read_ao_num);
-  file.read(trexio_read_safe_basis_nucleus_index, shells, content.basis_nucleus_index);
-  file.read(trexio_read_safe_basis_shell_ang_mom, shells, content.basis_shell_ang_mom);
-  file.read(trexio_read_safe_basis_shell_index, primitives, content.basis_shell_index);
-  file.read(trexio_read_safe_basis_exponent, primitives, content.basis_exponent);
-  file.read(trexio_read_safe_basis_coefficient, primitives, content.basis_coefficient);
-  file.read(trexio_read_safe_basis_prim_factor, primitives, content.basis_prim_factor);
-  file.read(trexio_read_safe_ao_shell, functions, content.ao_shell);
-
   const std::int64_t orbitals = file.count(trexio_read_mo_num);
-  file.read(trexio_read_safe_mo_coefficient, orbitals * functions, content.mo_coefficient);
   file.read(trexio_read_safe_mo_energy, orbitals, content.mo_energy);
   file.read(trexio_read_safe_mo_occupation, orbitals, content.mo_occupation);
   file.read(trexio_read_safe_mo_spin, orbitals, content.mo_spin);
+  return content;
+}
+
+TrexioContent read_any_trexio(const std::string& path) {
+  const TrexioFile file(path, 'r', path, false);
+  if (file.has(trexio_has_mo_coefficient_im))
+    throw InputError(in_quotes(path) + " has complex orbitals, which are not supported");
+  TrexioContent content = read_trexio_orbitals(file);
+  std::vector<std::array<char, 64>> labels(content.nucleus_charge.size());
+  std::vector<char*> places;
+  places.reserve(labels.size());
+  for (auto& label : labels) places.push_back(label.data());
+  file.call(trexio_read_nucleus_label, places.data(), 32);
+  content.nucleus_label.assign(places.begin(), places.end());
+  content.ao_cartesian = file.count(trexio_read_ao_cartesian) != 0;
+  const auto read_if = [&](auto has, auto function, std::int64_t size, auto& values) {
+    if (file.has(has)) file.read(function, size, values);
+  };
+  content.basis_shell_factor.assign(content.basis_shell_ang_mom.size(), 1);
+  content.ao_normalization.assign(content.ao_shell.size(), 1);
+  read_if(trexio_has_basis_shell_factor, trexio_read_safe_basis_shell_factor,
+          std::ssize(content.basis_shell_factor), content.basis_shell_factor);
+  read_if(trexio_has_ao_normalization, trexio_read_safe_ao_normalization,
+          std::ssize(content.ao_shell), content.ao_normalization);
+  const std::int64_t orbitals = file.count(trexio_read_mo_num);
+  read_if(trexio_has_mo_occupation, trexio_read_safe_mo_occupation, orbitals,
+          content.mo_occupation);
+  read_if(trexio_has_mo_spin, trexio_read_safe_mo_spin, orbitals, content.mo_spin);
+  read_trexio_potentials(file, content);
   return content;
 }
 

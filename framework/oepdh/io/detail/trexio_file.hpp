@@ -24,7 +24,12 @@ struct TrexioContent {
   std::vector<double> basis_prim_factor;
   std::vector<std::int32_t> ao_shell;
 
-  // Empty without ECPs. They are written for other programs, and not read back.
+  // Only read_any_trexio() fills these three. In our files they are 1, 1 and false.
+  std::vector<double> basis_shell_factor;
+  std::vector<double> ao_normalization;
+  bool ao_cartesian = false;
+
+  // Empty without ECPs. A checkpoint does not read them back.
   std::vector<std::int32_t> ecp_z_core;
   std::vector<std::int32_t> ecp_max_ang_mom_plus_1;
   std::vector<std::int32_t> ecp_nucleus_index;
@@ -46,5 +51,9 @@ void write_trexio(const std::string& path, const TrexioContent& content);
 std::string read_trexio_description(const std::string& path);
 /// Without the description and the labels.
 TrexioContent read_trexio(const std::string& path);
+
+/// Any program's file of real Gaussian orbitals, in HDF5 or as a folder of text. What it leaves out
+/// of the ECPs, the spins and the occupations stays empty.
+TrexioContent read_any_trexio(const std::string& path);
 
 }  // namespace oepdh::detail

@@ -57,22 +57,6 @@ std::vector<Atom> extended_atoms(const std::vector<Line>& rows, const Line& comm
   return atoms;
 }
 
-void read_charge_and_spin(const Line& comment, const CommentKeys& keys, Molecule& molecule) {
-  for (const auto& [key, value] : keys) {
-    if (key == "charge" || key == "total_charge") molecule.charge = comment.integer(value);
-    if (key == "multiplicity" || key == "mult") molecule.multiplicity = comment.integer(value);
-  }
-  // Psi4 writes the comment "CHARGE MULTIPLICITY". Other pairs of numbers are just a title.
-  const Words words = split(comment.text);
-  if (words.size() != 2) return;
-  const int charge = parse_integer(words[0]).value_or(10);
-  const int multiplicity = parse_integer(words[1]).value_or(0);
-  if (charge < -9 || charge > 9 || multiplicity < 1 || multiplicity > 9) return;
-  if ((molecule.electron_count() - charge + multiplicity) % 2 == 0) return;
-  molecule.charge = charge;
-  molecule.multiplicity = multiplicity;
-}
-
 LengthUnit frame_unit(const Line& count, const Line& comment, const CommentKeys& keys,
                       LengthUnit asked) {
   for (const auto& [key, value] : keys) {
@@ -105,7 +89,7 @@ std::vector<Line> frame_body(Lines& lines) {
 }
 
 Molecule read_xyz_frame(const Line& count_line, std::size_t count, Lines& lines, LengthUnit unit,
-                        std::vector<Line>* comments) {
+                        GeometryNotes& notes, std::vector<Line>* comments) {
   if (count > limits::atoms) {
     count_line.fail(fmt::format("{} atoms are past the limit of {}", count, limits::atoms));
   }
@@ -138,7 +122,7 @@ Molecule read_xyz_frame(const Line& count_line, std::size_t count, Lines& lines,
                        : cartesian_atoms(rows);
   if (properties == keys.end()) molecule.title = trim(shortened(comment.text, 200));
   finish_frame(molecule, frame_unit(count_line, comment, keys, unit), count_line);
-  read_charge_and_spin(comment, keys, molecule);
+  read_state_in_comment(comment, molecule, notes);
   return molecule;
 }
 
@@ -154,13 +138,15 @@ std::optional<int> atom_count(const Line& line) {
   return count > 0 ? count : std::nullopt;
 }
 
-std::vector<Molecule> parse_xyz(Lines lines, LengthUnit unit, std::vector<Line>* comments) {
+std::vector<Molecule> parse_xyz(Lines lines, LengthUnit unit, GeometryNotes& notes,
+                                std::vector<Line>* comments) {
   std::vector<Molecule> frames;
   while (const auto line = lines.next()) {
     if (frames.size() == limits::frames) {
       line->fail(fmt::format("the frames are past the limit of {}", limits::frames));
     }
-    frames.push_back(read_xyz_frame(*line, atom_count(*line).value_or(0), lines, unit, comments));
+    frames.push_back(
+        read_xyz_frame(*line, atom_count(*line).value_or(0), lines, unit, notes, comments));
   }
   return frames;
 }

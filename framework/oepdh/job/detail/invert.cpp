@@ -22,7 +22,9 @@ void do_inversion(const Job& job, const ErasedPipeline& pipeline, Journal& journ
   const Assembly& assembly = outcome.assembly = pipeline.assemble(chosen_recipe(pipeline, job));
   if (!assembly.oep)
     throw InputError("this program was built without the OEP policies that 'invert' needs");
-  const MoldenDensity target = load_molden(job.density);
+  const MoldenDensity target = load_density(job.density, job.ecp);
+  if (!job.ecp.empty() && target.basis.core_potentials.empty())
+    journal.warn("--ecp is not used, for the density has the core electrons of every atom");
   outcome.system = SystemMaker(job, journal).make(target.molecule, target.basis);
   const System& system = *outcome.system;
   Outputs outputs(job, journal, system, nullptr, target.density.size() == 2, assembly.source);

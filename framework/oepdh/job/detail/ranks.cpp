@@ -4,11 +4,13 @@
 #include <cstdlib>
 #include <exception>
 
+#include "oepdh/support/detail/process_limits.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"
 
 #ifdef OEPDH_WITH_MPI
 #include <mpi.h>
+#include <sched.h>
 
 #include <chrono>
 #include <mutex>
@@ -144,6 +146,10 @@ Ranks::Ranks(bool use_mpi) {
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   MPI_Comm_size(machine, &local_size_);
+  cpu_set_t mask{};
+  sched_getaffinity(0, sizeof(mask), &mask);
+  MPI_Allreduce(MPI_IN_PLACE, &mask, sizeof(mask), MPI_BYTE, MPI_BOR, machine);
+  local_cores_ = within_quota(CPU_COUNT(&mask));
   MPI_Comm_free(&machine);
 #else
   throw InputError(

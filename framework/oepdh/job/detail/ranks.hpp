@@ -22,6 +22,8 @@ class Ranks {
   [[nodiscard]] bool is_root() const { return rank_ == 0; }
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] int on_this_machine() const { return local_size_; }
+  /// Those that its ranks may use together.
+  [[nodiscard]] int cores_on_this_machine() const { return local_cores_; }
 
   /// Every rank, the root too, takes the root's next task when it is free. No task is empty.
   /// `collect` gets the results on the root, one at a time but from either of two threads.
@@ -36,6 +38,7 @@ class Ranks {
   int rank_ = 0;
   int size_ = 1;
   int local_size_ = 1;
+  int local_cores_ = 1;
   bool started_ = false;
 };
 

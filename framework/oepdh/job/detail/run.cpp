@@ -6,6 +6,7 @@
 #include "oepdh/job/detail/frequencies.hpp"
 #include "oepdh/job/detail/optimize.hpp"
 #include "oepdh/job/detail/outputs.hpp"
+#include "oepdh/job/detail/request_as_run.hpp"
 #include "oepdh/job/detail/setup.hpp"
 #include "oepdh/job/detail/system_maker.hpp"
 #include "oepdh/solver/detail/channels.hpp"
@@ -16,9 +17,12 @@
 namespace oepdh::detail {
 namespace {
 
-Molecule chosen_molecule(const Job& job) {
+Molecule chosen_molecule(const Job& job, Journal& journal) {
   if (const auto* molecule = std::get_if<Molecule>(&job.molecules.front())) return *molecule;
-  return load_molecule(std::get<std::string>(job.molecules.front()), job.units);
+  GeometryNotes notes;
+  Molecule molecule = load_molecule(std::get<std::string>(job.molecules.front()), job.units, notes);
+  warn_of_geometry(notes, job, journal);
+  return molecule;
 }
 
 /// The job's own listeners, and the journal after them.
@@ -225,10 +229,7 @@ class Run {
   }
 
   void write_qcschema() {
-    AtomicInput request =
-        job_.qcschema_request.value_or(AtomicInput{{}, recipe_.name, system().basis().name});
-    request.molecule = system().molecule();
-    request.wants_gradient |= !job_.qcschema_request && job_.gradient;
+    const AtomicInput request = request_as_run(job_, recipe_, system().molecule());
     journal_.add_footer(result_);
     const Matrix gradient = outcome_.gradient ? outcome_.gradient->values : Matrix();
     write_output(job_.files.qcschema,
@@ -258,7 +259,8 @@ void do_run(const Job& job, const ErasedPipeline& pipeline, Journal& journal, Jo
   const Ranks ranks(job.use_mpi && (job.frequencies || job.task == Task::optimize));
   const SystemMaker maker = sharing_machine(ranks, job, journal);
   outcome.assembly = pipeline.assemble(chosen_recipe(pipeline, job));
-  outcome.system = maker.make(chosen_molecule(job), correlates_orbitals(outcome.assembly.model));
+  outcome.system =
+      maker.make(chosen_molecule(job, journal), correlates_orbitals(outcome.assembly.model));
   check_moving_atoms(job, outcome.assembly.model, *outcome.system);
   if (!ranks.is_root()) {
     help_with_vibrations(job, ranks, outcome);

@@ -8,10 +8,20 @@
 #include "oepdh/io/qcschema.hpp"
 #include "oepdh/job/detail/properties.hpp"
 #include "oepdh/support/detail/strings.hpp"
+#include "oepdh/support/detail/text_file.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/limits.hpp"
 
 namespace oepdh::detail {
+
+namespace {
+
+/// A scan takes its molecule alone.
+bool is_qcschema_result(const std::string& source) {
+  return ResultJson::parse(read_text(source), nullptr, false).contains("return_result");
+}
+
+}  // namespace
 
 void refuse_scan_size() {
   throw InputError(
@@ -32,7 +42,7 @@ ScanPlan::ScanPlan(const ErasedPipeline& pipeline, const Job& job, Journal& jour
   }
   recipes_ = chosen_recipes(pipeline, job);
   recipe_labels_ = recipe_labels(job, recipes_);
-  read_molecules(job);
+  read_molecules(job, journal);
   if (size() > limits::scan_points) refuse_scan_size();
   std::set<std::string> inputs;
   for (std::size_t point = 0; point < per_molecule(); ++point) {
@@ -44,7 +54,7 @@ ScanPlan::ScanPlan(const ErasedPipeline& pipeline, const Job& job, Journal& jour
   inputs_ = {inputs.begin(), inputs.end()};
 }
 
-void ScanPlan::read_molecules(const Job& job) {
+void ScanPlan::read_molecules(const Job& job, Journal& journal) {
   for (std::size_t place = 0; const MoleculeSource& entry : job.molecules) {
     ++place;
     if (const auto* molecule = std::get_if<Molecule>(&entry)) {
@@ -53,11 +63,13 @@ void ScanPlan::read_molecules(const Job& job) {
     }
     const auto& source = std::get<std::string>(entry);
     try {
-      if (load_atomic_input(source)) {
+      if (load_atomic_input(source) && !is_qcschema_result(source)) {
         throw InputError(source +
                          " is a QCSchema request with a model of its own: give it to 'run'");
       }
-      const std::vector<Molecule> frames = load_frames(source, job.units);
+      GeometryNotes notes;
+      const std::vector<Molecule> frames = load_frames(source, job.units, notes);
+      warn_of_geometry(notes, job, journal);
       for (std::size_t number = 0; const Molecule& frame : frames) {
         molecules_.push_back(
             {frames.size() > 1 ? fmt::format("{}#{}", source, ++number) : source, frame});

@@ -43,7 +43,7 @@ class ScanPlan {
   [[nodiscard]] Assembly assemble(std::size_t point) const;
 
  private:
-  void read_molecules(const Job& job);
+  void read_molecules(const Job& job, Journal& journal);
 
   const ErasedPipeline& pipeline_;
   std::vector<Axis> axes_;

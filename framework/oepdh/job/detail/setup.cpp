@@ -133,7 +133,17 @@ std::vector<std::string> basis_inputs(const Job& job) {
   std::vector<std::string> files;
   append_basis_files(files, orbital_basis_name(job), "--basis");
   append_basis_files(files, job.density_fit.value_or(""), "--density-fit");
+  append_basis_files(files, job.ecp, "--ecp");
   return files;
+}
+
+void warn_of_geometry(const GeometryNotes& notes, const Job& job, Journal& journal) {
+  const auto warn = [&](const std::vector<std::string>& texts) {
+    for (const std::string& text : texts) journal.warn(text);
+  };
+  warn(notes.general);
+  if (!job.charge) warn(notes.on_charge);
+  if (!job.multiplicity) warn(notes.on_multiplicity);
 }
 
 std::string accuracy_name(Accuracy accuracy) {

@@ -21,6 +21,9 @@ inline bool works_on_sets(const Job& job) {
 }
 std::string set_label(const SetSource& set);
 
+/// Passes on those of a file's notes that the job's own charge and multiplicity leave standing.
+void warn_of_geometry(const GeometryNotes& notes, const Job& job, Journal& journal);
+
 /// Warns of a parameter or an OEP override that changes nothing.
 void warn_of_idle_settings(const Assembly& assembly, Journal& journal);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <thread>
 
 #include "oepdh/integrals/fitting_basis.hpp"
 #include "oepdh/io/basis_library.hpp"
@@ -93,8 +92,7 @@ SystemMaker sharing_machine(const Ranks& ranks, const Job& job, Journal& journal
     throw InputError("under MPI every rank reads the inputs: name a file, not standard input");
   }
   if (job.threads == 0 && !std::getenv("OMP_NUM_THREADS")) {
-    const int cores =
-        static_cast<int>(std::thread::hardware_concurrency()) / ranks.on_this_machine();
+    const int cores = ranks.cores_on_this_machine() / ranks.on_this_machine();
     set_thread_count(std::clamp(cores, 1, thread_count()));
   }
   return job.memory == 0 ? maker.for_one_of(ranks.on_this_machine()) : maker;

@@ -44,12 +44,14 @@ double evaluate_expression(std::string text, const std::map<std::string, double>
     throw InputError(fmt::format("the expression is longer than the limit of {} characters",
                                  limits::expression_length));
   }
+  text = with_plain_minus(text);
   if (const auto plain = parse_real(trim(text))) return *plain;
   for (auto at = text.find("**"); at != std::string::npos; at = text.find("**", at)) {
     text.replace(at, 2, "^");
   }
   try {
     mu::Parser parser;
+    parser.EnableOptimizer(false);  // It cuts the operands of && and || to whole numbers.
     parser.ClearConst();
     parser.DefineConst("pi", std::numbers::pi);
     // As constants, parameters cannot be assigned to by muparser's "=".

@@ -7,6 +7,7 @@
 
 #include "oepdh/integrals/detail/shell_pairs.hpp"
 #include "oepdh/scf/detail/precision.hpp"
+#include "oepdh/support/detail/process_limits.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/machine.hpp"
 
@@ -102,6 +103,12 @@ void require_memory(const System& system, const Workload& workload) {
   double needed = needed_bytes(system, workload, allowed);
   if (needed <= allowed) return;
   for (int step = 0; step < 8; ++step) needed = needed_bytes(system, workload, needed);
+  if (const auto left = address_space_left(); left && 0.75 * static_cast<double>(*left) < needed) {
+    throw InputError(fmt::format(
+        "this job needs about {} of memory, and ulimit leaves {} beside OpenBLAS's buffers; "
+        "raise ulimit -v, or lower OMP_NUM_THREADS",
+        in_bytes(needed), in_bytes(0.75 * static_cast<double>(*left))));
+  }
   throw InputError(fmt::format(
       "this job needs about {} of memory and may use {}; raise --memory, or lower the need with "
       "{}a smaller basis{}",

@@ -14,9 +14,8 @@ TEST_CASE("the energy's slope by a parameter is that of solved energies") {
     double tolerance;  ///< An OEP is not quite stationary.
   };
   const System system = runs::in_uncontracted(runs::amidogen(), "sto-3g");
-  for (const Case& one :
-       {Case{"b2plyp", "a_x", 0.53, 2e-5}, Case{"b2plyp", "a_c", 0.27, 2e-5},
-        Case{"oep-1dh-sc", "lambda", 0.65, 1e-3}}) {
+  for (const Case& one : {Case{"b2plyp", "a_x", 0.53, 2e-5}, Case{"b2plyp", "a_c", 0.27, 2e-5},
+                          Case{"oep-1dh-sc", "lambda", 0.65, 1e-3}}) {
     INFO(one.recipe, " ", one.key);
     const auto moved = [&](double step) {
       return recipe_model(one.recipe, {fmt::format("{}={}", one.key, one.value + step)});

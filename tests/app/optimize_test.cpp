@@ -8,7 +8,9 @@ const std::string minimal_hf = " --recipe hf --basis sto-3g";
 
 double bond_length(const nlohmann::json& result, int a, int b) {
   const auto& atoms = result["molecule"]["atoms"];
-  const auto apart = [&](int k) { return gap_between(atoms[a]["position"][k], atoms[b]["position"][k]); };
+  const auto apart = [&](int k) {
+    return gap_between(atoms[a]["position"][k], atoms[b]["position"][k]);
+  };
   return 0.529177210903 * std::hypot(apart(0), apart(1), apart(2));
 }
 
@@ -40,7 +42,8 @@ TEST_CASE("a bent start becomes a linear molecule, and a saddle point is named")
   const auto linear = terminal.result("optimize hcn.xyz --frequencies" + minimal_hf);
   CHECK(bond_length(linear, 0, 1) + bond_length(linear, 1, 2) - bond_length(linear, 0, 2) < 1e-5);
   REQUIRE(linear["vibrations"]["frequencies"].size() == 4);
-  CHECK(gap_between(linear["vibrations"]["frequencies"][0], linear["vibrations"]["frequencies"][1]) < 1);
+  CHECK(gap_between(linear["vibrations"]["frequencies"][0],
+                    linear["vibrations"]["frequencies"][1]) < 1);
 
   terminal.write("flat.xyz", "N 0 0 0\nH 1 0 0\nH -0.5 0.866 0\nH -0.5 -0.866 0\n");
   const Outcome flat = terminal.run("optimize flat.xyz --frequencies --json -" + minimal_hf);
@@ -90,7 +93,8 @@ TEST_CASE("two ranks find the frequencies of one process") {
   terminal.use_ranks(2);
   const auto shared = terminal.result(line);
   CHECK(shared["ranks"] == 2);
-  for (int k = 0; k < 3; ++k) CHECK(gap_between(shared["vibrations"]["frequencies"][k], alone[k]) < 1e-3);
+  for (int k = 0; k < 3; ++k)
+    CHECK(gap_between(shared["vibrations"]["frequencies"][k], alone[k]) < 1e-3);
 }
 #endif
 

@@ -159,7 +159,9 @@ TEST_CASE("a QCSchema result names what ran, and repeats it") {
   Terminal terminal;
   terminal.write("job.json", R"({"driver": "energy", "model": {"method": "hf", "basis": "sto-3g"},
       "molecule": {"symbols": ["H", "H"], "geometry": [0, 0, 0, 0, 0, 1.4]}})");
-  terminal.run("run job.json --recipe 1dh --basis cc-pvdz --set lambda=0.3 --field 0,0,0.01 --density-fit --qcschema r.json");
+  terminal.run(
+      "run job.json --recipe 1dh --basis cc-pvdz --set lambda=0.3 --field 0,0,0.01 --density-fit "
+      "--qcschema r.json");
   const auto first = nlohmann::json::parse(terminal.read("r.json"));
   CHECK(first["model"] == nlohmann::json{{"method", "1dh"}, {"basis", "cc-pvdz"}});
   const auto second = terminal.run("run r.json --qcschema -").json();
@@ -173,7 +175,8 @@ TEST_CASE("a density with an ECP is inverted with that ECP, and not without") {
   std::string text = terminal.read("sr.molden");
   text.erase(text.find("[core]"), text.find("[GTO]") - text.find("[core]"));
   terminal.write("unmarked.molden", text.replace(text.find(" 10 "), 4, " 38 "));
-  for (const std::string file : {"sr.molden", "unmarked.molden"}) terminal.refuses("invert " + file, {"core", "--ecp"});
+  for (const std::string file : {"sr.molden", "unmarked.molden"})
+    terminal.refuses("invert " + file, {"core", "--ecp"});
   for (const std::string source : {"unmarked.molden --ecp def2-svp", "sr.h5"}) {
     const auto inverted = terminal.result("invert " + source);
     CHECK(inverted["molecule"]["charge"] == 0);
@@ -185,7 +188,9 @@ TEST_CASE("a density with an ECP is inverted with that ECP, and not without") {
 TEST_CASE("a small address space is refused, not waited for") {
   for (const std::string kilobytes : {"200000", "300000"}) {
     Terminal terminal;
-    terminal.prefix.insert(terminal.prefix.end(), {"bash", "-c", "ulimit -v " + kilobytes + R"(; exec timeout 20 "$0" "$@")"});
+    terminal.prefix.insert(
+        terminal.prefix.end(),
+        {"bash", "-c", "ulimit -v " + kilobytes + R"(; exec timeout 20 "$0" "$@")"});
     terminal.refuses("run He", {"ulimit"});
   }
 }
@@ -193,7 +198,8 @@ TEST_CASE("a small address space is refused, not waited for") {
 
 TEST_CASE("logic and typographic signs in a weight mean what they say") {
   Terminal terminal;
-  check_mentions(terminal.run("check 1dh --set lambda=(0.5&&0.5)−0.25*(0.1||0)").out, {"lambda = 0.75"});
+  check_mentions(terminal.run("check 1dh --set lambda=(0.5&&0.5)−0.25*(0.1||0)").out,
+                 {"lambda = 0.75"});
 }
 
 TEST_CASE("a terminated run resumes from its checkpoint") {

@@ -69,8 +69,9 @@ TEST_CASE("recipes are compared on the reactions that all of them solve") {
   terminal.write("s/molecules.xyz",
                  "1\nname=be\nBe 0 0 0\n1\nname=be+ charge=1\nBe 0 0 0\n"
                  "1\nname=he\nHe 0 0 0\n1\nname=he+ charge=1\nHe 0 0 0\n");
-  terminal.write("s/reactions.csv",
-                 "name,reference,stoichiometry,old\nbe,215,-1 be 1 be+,0\nhe,567,-1 he 1 he+,569\n");
+  terminal.write(
+      "s/reactions.csv",
+      "name,reference,stoichiometry,old\nbe,215,-1 be 1 be+,0\nhe,567,-1 he 1 he+,569\n");
   const Outcome outcome = terminal.run(
       "assess s --recipe hf oep-gl2 --basis cc-pvdz --uncontract --accuracy fast --json -", 3);
   check_mentions(outcome.err, {"be, oep-gl2: instability", "the 1 of 2 reactions"});
@@ -125,9 +126,10 @@ TEST_CASE("a fit finds the recipe that made its data") {
     Terminal terminal;
     write_light_set(terminal, "light");
     adopt_values(terminal, "light", recipe);
-    const auto result = terminal.result("fit light --free a_x,a_c --set a_x=0.2 --set a_c=0.6 "
-                                        "--hold-out 4 --output f.toml --recipe " +
-                                        recipe + quick);
+    const auto result = terminal.result(
+        "fit light --free a_x,a_c --set a_x=0.2 --set a_c=0.6 "
+        "--hold-out 4 --output f.toml --recipe " +
+        recipe + quick);
     check_schema(result);
     CHECK(gap_between(result["fit"]["parameters"][0]["value"], 0.53) < 1e-3);
     CHECK(gap_between(result["fit"]["parameters"][1]["value"], 0.27) < 1e-3);

@@ -6,6 +6,7 @@
 
 #include "oepdh/derivatives/displacement.hpp"
 #include "oepdh/integrals/fitting_basis.hpp"
+#include "oepdh/support/linear_algebra.hpp"
 #include "solver/cases.hpp"
 
 namespace oepdh::test {
@@ -46,8 +47,9 @@ void check_against_energies(const GradientCase& one) {
   direction.normalize();
   const auto energy = [&](double step) {
     const auto moved = moved_to(system, positions_of(system.molecule()) + step * direction);
-    return solve(model, *moved, {.start = carried_over(solution.wavefunction, *moved),
-                                 .stability = StabilityMode::off})
+    return solve(model, *moved,
+                 {.start = carried_over(solution.wavefunction, *moved),
+                  .stability = StabilityMode::off})
         .energy.total;
   };
   CHECK(std::abs(inner(gradient.values, direction) - (energy(1e-3) - energy(-1e-3)) / 2e-3) < 3e-6);
@@ -70,14 +72,14 @@ TEST_CASE("a standard recipe's gradient is the slope of its energy") {
 }
 
 TEST_CASE("an OEP's gradient is the slope of its energy") {
-  for (const GradientCase& one : std::vector<GradientCase>{
-           {bent_water, "exx", {}, "6-31g", false},
-           {bent_water, "oep-1dh", {"oep.regularizer.cutoff=1e-3"}},
-           {bent_water, "oep-1dh-smooth"},
-           {bent_amidogen, "oep-1dh-sc", {"oep.regularizer.kind=tikhonov"}},
-           {bent_amidogen, "exx", {"oep.reference.kind=fermi-amaldi"}},
-           {bent_water, "oep-1dh", {"correlation.mp2.potential=none"}},
-           {"1 2\nH 0 0 0\nH 0 0.3 1", "oep-gl2"}}) {
+  for (const GradientCase& one :
+       std::vector<GradientCase>{{bent_water, "exx", {}, "6-31g", false},
+                                 {bent_water, "oep-1dh", {"oep.regularizer.cutoff=1e-3"}},
+                                 {bent_water, "oep-1dh-smooth"},
+                                 {bent_amidogen, "oep-1dh-sc", {"oep.regularizer.kind=tikhonov"}},
+                                 {bent_amidogen, "exx", {"oep.reference.kind=fermi-amaldi"}},
+                                 {bent_water, "oep-1dh", {"correlation.mp2.potential=none"}},
+                                 {"1 2\nH 0 0 0\nH 0 0.3 1", "oep-gl2"}}) {
     check_against_energies(one);
   }
 }

@@ -9,8 +9,11 @@ void fuzz(std::string_view bytes) {
   if (bytes.empty()) return;
   const std::string value(bytes.substr(1));
   if (bytes[0] == 'v') return require(!parse_axis(value).values.empty());
-  if (bytes[0] == 'l') return require(fields_argument(Arguments({"run", "He", "--line=" + value, "--fields=f"})).points.has_value());
+  if (bytes[0] == 'l')
+    return require(fields_argument(Arguments({"run", "He", "--line=" + value, "--fields=f"}))
+                       .points.has_value());
   for (const BasisChoice& choice : parse_basis_choices(value)) {
-    if (is_even_tempered(choice.set)) require(!even_tempered_shells(choice.set, 8, false).orbital.empty());
+    if (is_even_tempered(choice.set))
+      require(!even_tempered_shells(choice.set, 8, false).orbital.empty());
   }
 }

@@ -55,10 +55,14 @@ TEST_CASE("Molpro's two files in one, and atoms out of order, give the same dens
   const std::size_t head = text.find("[MO]") + 5;
   const std::size_t beta = text.rfind(" Sym=", text.find("Beta"));
   const SpinMatrices whole = parse_molden(text, "f").density;
-  CHECK((parse_molden(text.substr(0, beta) + text.substr(0, head) + text.substr(beta), "f").density == whole));
+  CHECK(
+      (parse_molden(text.substr(0, beta) + text.substr(0, head) + text.substr(beta), "f").density ==
+       whole));
 
-  const std::string start = "[Atoms] AU\nH 1 1 0 0 0\nHe 2 2 0 0 30\n[GTO]\n2 0\ns 1 1\n0.8 1\n1 0\ns 1 1\n0.3 1\n";
-  const MoldenDensity read = parse_molden(start + "[MO]\nOccup=2\n1 1\n2 0\nOccup=1\n1 0\n2 1\n", "f");
+  const std::string start =
+      "[Atoms] AU\nH 1 1 0 0 0\nHe 2 2 0 0 30\n[GTO]\n2 0\ns 1 1\n0.8 1\n1 0\ns 1 1\n0.3 1\n";
+  const MoldenDensity read =
+      parse_molden(start + "[MO]\nOccup=2\n1 1\n2 0\nOccup=1\n1 0\n2 1\n", "f");
   CHECK(read.basis.shells[0].exponents[0] == 0.3);
   CHECK(read.density[1].isApprox(Eigen::Vector2d(0, 1).asDiagonal().toDenseMatrix()));
 }

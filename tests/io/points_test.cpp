@@ -11,7 +11,9 @@ using namespace oepdh;
 TEST_CASE("points read the same however they are written") {
   for (const char* text :
        {"1 2 3\n4 5 6", ",x,y,z\n0,1,2,3\n1,4,5,6\n", "# bohr\n\n1\t2\t3 # first\n.4D1 5. +6\n",
-        "1,2,3\n,,\n4;5;6;\n", "sep=;\nMy line 1\nx;y;z\nbohr;bohr;bohr\n1,0;2;3,0\n4;5,0;6\n", "x (bohr),y (bohr),z (bohr)\n1,2,3\n4,5,6\n", "\"Z\",\"label\",\"X\",\"Y\",\"vx\"\n3,a,1,2,\n6,,4,5,0.1\n"}) {
+        "1,2,3\n,,\n4;5;6;\n", "sep=;\nMy line 1\nx;y;z\nbohr;bohr;bohr\n1,0;2;3,0\n4;5,0;6\n",
+        "x (bohr),y (bohr),z (bohr)\n1,2,3\n4,5,6\n",
+        "\"Z\",\"label\",\"X\",\"Y\",\"vx\"\n3,a,1,2,\n6,,4,5,0.1\n"}) {
     const Points points = parse_points(text, "p");
     REQUIRE(points.rows() == 2);
     for (int k = 0; k < 6; ++k) CHECK(points(k / 3, k % 3) == k + 1);

@@ -5,6 +5,7 @@ Run it in this folder. It prints the dipoles that molden_test.cpp expects.
 
 import io
 import math
+from pathlib import Path
 
 import numpy as np
 from pyscf import gto, scf
@@ -32,8 +33,7 @@ def write(name, mole, orbitals, change=lambda text: text):
     text = io.StringIO()
     molden.header(mole, text)
     molden.orbital_coeff(mole, text, orbitals, occ=[2, 2, 0, 0])
-    with open(f"molden/{name}.molden", "w") as file:
-        file.write(change(text.getvalue()))
+    Path(f"molden/{name}.molden").write_text(change(text.getvalue()))
 
 
 def with_bare_primitives(text):

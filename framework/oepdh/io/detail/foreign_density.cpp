@@ -53,12 +53,17 @@ Vector core_occupations(const MoldenDensity& read) {
   return product(read.density.front(), overlaps).cwiseProduct(overlaps).colwise().sum();
 }
 
-void supply_core_potentials(MoldenDensity& read, const std::string& ecp, std::string_view name) {
+/// Few files mark an ECP. It shows as an empty 1s orbital, in a density short of electrons.
+void supply_core_potentials(MoldenDensity& read, int electrons, const std::string& ecp,
+                            std::string_view name) {
   const Vector cores = core_occupations(read);
+  const int missing = read.molecule.electron_count() - electrons;
   std::vector<CorePotential>& potentials = read.basis.core_potentials;
   for (int a = 0; a < cores.size(); ++a) {
     Atom& atom = read.molecule.atoms[a];
-    const bool lacks_core = atom.core_electrons > 0 || (atom.atomic_number > 2 && cores[a] < 0.5);
+    // A core has two electrons at least, of which an anion beyond beryllium may hide one.
+    const bool is_short = atom.atomic_number > 2 && missing >= (atom.atomic_number > 4 ? 1 : 2);
+    const bool lacks_core = atom.core_electrons > 0 || (is_short && cores[a] < 0.5);
     if (atom.ghost || !lacks_core || std::ranges::count(potentials, a, &CorePotential::atom) > 0)
       continue;
     const std::string which =
@@ -105,7 +110,7 @@ MoldenDensity foreign_density(ForeignOrbitals file, const std::string& ecp) {
   if (two_sets && electrons[0] == electrons[1] && (density[0] - density[1]).isZero(1e-9))
     density.pop_back();
 
-  supply_core_potentials(read, ecp, name);
+  supply_core_potentials(read, electrons[0] + electrons[1], ecp, name);
   Molecule& molecule = read.molecule;
   molecule.charge = molecule.electron_count() - electrons[0] - electrons[1];
   molecule.multiplicity = 1 + std::abs(electrons[0] - electrons[1]);

@@ -49,10 +49,10 @@ void read_gaussian_shell(const Line& header, Lines& lines, ElementBasis& element
     header.fail(fmt::format("the shell says {} primitives, but {} rows follow", count,
                             table.exponents.size()));
   }
-  if (count > 0 && table.coefficients.size() != table.momenta.size()) {
+  if (table.momenta.size() == 1 && table.coefficients.size() > 1) {
     header.fail(fmt::format(
-        "each row of this shell takes an exponent and {} coefficient, but has {} numbers",
-        table.momenta.size() == 1 ? "one" : "for each letter a", table.coefficients.size() + 1));
+        "each row of this shell takes an exponent and one coefficient, but has {} numbers",
+        table.coefficients.size() + 1));
   }
   for (double& exponent : table.exponents) exponent *= scale * scale;
   if (const auto fault = add_shells(table, element)) header.fail(*fault);

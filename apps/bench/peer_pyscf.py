@@ -5,7 +5,7 @@ import sys
 import time
 from pathlib import Path
 
-from pyscf import dft, gto
+from pyscf import df, dft, gto
 from pyscf.gto.basis import parse_gaussian
 from pyscf.mp import dfmp2, mp2
 
@@ -22,11 +22,13 @@ def main(geometry: str, basis_file: str, fitting: str) -> None:
     hybrid = dft.RKS(molecule, xc="0.65*HF + 0.35*B88, 0.5775*LYP")
     if fitting != "exact":
         hybrid = hybrid.density_fit(fitting)
-    hybrid.conv_tol = 1e-10
+    hybrid.conv_tol = 1e-10 if fitting == "exact" else 1e-9
     hybrid.kernel()
     if not hybrid.converged:
         sys.exit("PySCF did not converge")
     second_order = (mp2.RMP2 if fitting == "exact" else dfmp2.DFMP2)(hybrid)
+    if fitting != "exact":
+        second_order.with_df = df.DF(molecule, auxbasis=f"{basis}-ri")
     energy = hybrid.e_tot + 0.4225 * second_order.kernel(with_t2=False)[0]
     print(json.dumps({"seconds": time.perf_counter() - start, "energy": {"total": energy}}))
 

@@ -38,10 +38,10 @@ TEST_CASE("each program's file gives the same water") {
     check_is_water(load_molecule(sample(file)));
   }
   for (const std::string& cation : std::vector<std::string>{
-           "#p hf\n\ntitle\n\n1,2\nO(Fragment=1) -1 0 0 0.1173\nH 0 0 0.7572 -0.4692\n1 0 0 "
-           "-0.7572 -0.4692\n\nB 1 2 F\n",
-           "%mem=1GB\n# hf\n\nt\n\n1 2\nO\nH 1 r\nH 1 r 2 a\n\nr 0.95778\n\na=104.48\n\nO "
-           "0\ncc-pvdz\n****\n",
+           ("#p hf\n\ntitle\n\n1,2\nO(Fragment=1) -1 0 0 0.1173\nH 0 0 0.7572 -0.4692\n1 0 0 "
+            "-0.7572 -0.4692\n\nB 1 2 F\n"),
+           ("%mem=1GB\n# hf\n\nt\n\n1 2\nO\nH 1 r\nH 1 r 2 a\n\nr 0.95778\n\na=104.48\n\nO "
+            "0\ncc-pvdz\n****\n"),
            "! HF\n%scf maxiter 9 end\n*int 1 2\nO 0 0 0 0 0 0\nH 1 0 0 0.95778 0 0\nH 1 2 0 "
            "0.95778 104.48 0\n*\n",
            "! Bohrs\n* xyz 1 2\nO(1) 0 0 0.22166$\nH 0 1.4309 -0.88666\nH 0 -1.4309 -0.88666 *\n",

@@ -39,7 +39,8 @@ TEST_CASE("a hybrid of libxc equals the recipe that is written from its parts") 
                                        {"cam-b3lyp", "hyb_gga_xc_cam_b3lyp"},
                                        {"pbe", "gga_x_pbe,gga_c_pbe"},
                                        {"oep-cam-b3lyp", "oep-camb3lyp"}}) {
-    INFO(named);
+    const std::string label = named;
+    INFO(label);
     const Energy expected = execute(water_job(written, {}, 1)).solution().energy;
     const Result found = execute(water_job(named, {}, 1));
     CHECK(found.energy() == doctest::Approx(expected.total).epsilon(1e-10));

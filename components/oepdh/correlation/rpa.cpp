@@ -38,7 +38,9 @@ struct SpinOrbital {
   int channel;
   Index index;
 
-  auto operator<=>(const SpinOrbital&) const = default;
+  bool operator<(const SpinOrbital& other) const {
+    return std::pair{channel, index} < std::pair{other.channel, other.index};
+  }
 };
 
 struct RpaSums {

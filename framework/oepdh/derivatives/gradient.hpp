@@ -23,7 +23,7 @@ Gradient nuclear_gradient(const Model& model, const System& system, const Soluti
 
 /// By central differences, from six runs an atom that start from `solution`.
 Gradient numerical_gradient(const Model& model, const System& system, const Solution& solution,
-                            SolveOptions options = {});
+                            const SolveOptions& options = {});
 
 /// The derivative of an OEP's energy by the external potential. In a finite potential basis it is
 /// not the determinant's density. Throws InputError for a policy that does not state its part.

@@ -7,7 +7,7 @@
 namespace oepdh {
 
 Gradient numerical_gradient(const Model& model, const System& system, const Solution& solution,
-                            SolveOptions options) {
+                            const SolveOptions& options) {
   // In bohr. It weighs the cubic term against the small jumps of grids and Cholesky pivots.
   const double step = system.settings().accuracy == Accuracy::fast ? 1e-2 : 3e-3;
   const Matrix positions = positions_of(system.molecule());

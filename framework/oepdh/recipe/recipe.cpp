@@ -37,7 +37,7 @@ Recipe with_overrides(Recipe recipe, const std::vector<std::string>& overrides) 
   // Another recipe for the orbitals comes first, so that the order on a command line does not
   // matter.
   std::vector<std::string> ordered = overrides;
-  std::ranges::stable_partition(ordered, [](const std::string& text) {
+  std::stable_partition(ordered.begin(), ordered.end(), [](const std::string& text) {
     const std::string key =
         detail::lower(detail::trim(std::string_view(text).substr(0, text.find('='))));
     return key == "orbitals" || key == "orbitals.recipe";

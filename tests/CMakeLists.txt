@@ -20,6 +20,10 @@ foreach(folder IN LISTS folders)
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${folder} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
 endforeach()
+# The longest start first, so that no core ends up waiting for one.
+set_tests_properties(app PROPERTIES COST 100)
+set_tests_properties(solver reference PROPERTIES COST 50)
+set_tests_properties(analysis job PROPERTIES COST 25)
 add_subdirectory(refused)
 
 add_subdirectory(apps)

@@ -14,7 +14,9 @@ from processes import HERE, Programs
 
 STUDIES = {
     "peers": peers.compare,
+    "psi4": peers.psi4,
     "threads": studies.threads,
+    "ranks": studies.ranks,
     "spin": studies.spin,
     "fitting": studies.fitting,
     "fitting-sets": chemistry.fitting_sets,
@@ -28,7 +30,8 @@ STUDIES = {
     "steps": geometries.steps,
     "diatomics": geometries.diatomics,
     "clusters": studies.clusters,
-    "caffeine": studies.caffeine,
+    "laplace": studies.laplace,
+    "caffeine": peers.caffeine,
 }
 
 

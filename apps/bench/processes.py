@@ -74,9 +74,12 @@ def measure(command: Sequence[object], environment: dict[str, str]) -> Measureme
 class Programs:
     binary: Path
     threads: int
+    ranks: int = 1
 
     def oepdh(self, job: Job, recipe: str, *options: str) -> Measurement:
-        command = [self.binary, "run", job.molecule, "--basis", job.basis, "--recipe", recipe]
+        launcher = ["mpirun", "--oversubscribe", "-n", self.ranks] if self.ranks > 1 else []
+        command = [*launcher, self.binary, "run", job.molecule]
+        command += ["--basis", job.basis, "--recipe", recipe]
         command += ["--threads", str(self.threads), "--json", "-", *options]
         return measure(command + ["--density-fit"] * job.fitted, {})
 

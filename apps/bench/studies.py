@@ -5,12 +5,12 @@ import math
 import re
 import statistics
 import tempfile
-import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from processes import Job, Measurement, Programs, bundled
-from tables import heading, phase_table, row
+from tables import heading, row
 
 
 def iteration_seconds(run: Measurement) -> float:
@@ -21,7 +21,7 @@ def iteration_seconds(run: Measurement) -> float:
 
 def water_cluster(count: int) -> str:
     """Molecules on a cubic lattice of 2.9 Å, each giving hydrogen bonds along x and y."""
-    sites = sorted(np.ndindex(3, 2, 2), key=lambda site: (site[0], site[2], site[1]))[:count]
+    sites = sorted(np.ndindex(5, 2, 2), key=lambda site: (site[0], site[2], site[1]))[:count]
     lines = [str(3 * count), f"{count} water molecules"]
     for site in sites:
         for element, offset in ("O", (0, 0, 0)), ("H", (0.95, -0.12, 0)), ("H", (-0.12, 0.95, 0)):
@@ -30,21 +30,30 @@ def water_cluster(count: int) -> str:
 
 
 def clusters(programs: Programs, _: int) -> None:
+    growth(programs, "oep-1dh", "cc-pvdz", (1, 2, 4, 7, 10))
+
+
+def laplace(programs: Programs, _: int) -> None:
+    opposite_spins = ("--set", "correlation.mp2.same_spin=0", "--memory", "16GB")
+    growth(programs, "oep-1dh-sc", "cc-pvtz", (4, 6, 9), *opposite_spins)
+
+
+def growth(programs: Programs, recipe: str, basis: str, counts: Sequence[int], *flags: str) -> None:
     heading(
-        "`oep-1dh` on water clusters, cc-pVDZ, fitted; exponents are from the row above",
-        ["Molecules", "Iteration, s", "Exponent", "Peak, MB", "Exponent"],
+        f"`{recipe}` on water clusters, {basis}, fitted; exponents are from the row above",
+        ["Molecules", "Run, s", "Iteration, s", "Exponent", "Peak, MB", "Exponent"],
     )
     last = None
-    for count in 1, 2, 4, 7, 10:
+    for count in counts:
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch, "water.xyz")
             path.write_text(water_cluster(count))
-            run = programs.oepdh(Job(path, "cc-pvdz", fitted=True), "oep-1dh")
+            run = programs.oepdh(Job(path, basis, fitted=True), recipe, *flags)
         now = (count, iteration_seconds(run), run.megabytes)
         powers = ["", ""]
         if last:
             powers = [f"{math.log(now[k] / last[k], count / last[0]):.1f}" for k in (1, 2)]
-        row(count, f"{now[1]:.2f}", powers[0], f"{now[2]:.0f}", powers[1])
+        row(count, f"{run.seconds:.0f}", f"{now[1]:.2f}", powers[0], f"{now[2]:.0f}", powers[1])
         last = now
 
 
@@ -57,6 +66,29 @@ def threads(programs: Programs, repeats: int) -> None:
         ]
         one, many = (statistics.median(column) for column in zip(*pairs, strict=True))
         row(job, f"{one:.1f}", f"{many:.1f}", f"{one / many:.2f}")
+
+
+def ranks(programs: Programs, repeats: int) -> None:
+    heading(
+        f"`oep-1dh` on ranks of one thread, against one process of {programs.threads}",
+        ["Case", "Ranks", "Time", "Energy, Eh", "Peak memory of a rank", "MB sent by a rank"],
+    )
+    job = bundled("benzene", "cc-pvtz", fitted=True)
+    for count in 2, 4:
+        shared = dataclasses.replace(programs, threads=1, ranks=count)
+        pairs = [
+            (programs.oepdh(job, "oep-1dh"), shared.oepdh(job, "oep-1dh")) for _ in range(repeats)
+        ]
+        ratio = statistics.median(b.seconds / a.seconds for a, b in pairs)
+        alone, together = (run.result for run in pairs[0])
+        row(
+            job,
+            count,
+            f"{ratio:.2f}",
+            f"{together['energy']['total'] - alone['energy']['total']:+.0e}",
+            f"{max(together['by_rank']['peak_memory']) / alone['peak_memory']:.2f}",
+            f"{max(together['by_rank']['bytes_sent']) / 1e6:.0f}",
+        )
 
 
 def spin(programs: Programs, _: int) -> None:
@@ -113,38 +145,3 @@ def fitting(programs: Programs, _: int) -> None:
             for k in ("homo", "lumo", "ea")
         ]
         row(job, *[f"{error:+.1e}" for error in errors])
-
-
-def dgemm_rate() -> float:
-    """The median of five products of order 4000, in GFLOP/s, by NumPy's BLAS on all cores."""
-    matrix = np.full((4000, 4000), 0.5)
-    other, product = matrix.copy(), matrix.copy()
-    times = []
-    for _ in range(5):
-        start = time.perf_counter()
-        np.matmul(matrix, other, out=product)
-        times.append(time.perf_counter() - start)
-    return 2 * 4000**3 / statistics.median(times) / 1e9
-
-
-def caffeine(programs: Programs, _: int) -> None:
-    job = bundled("caffeine", "cc-pvtz", fitted=True)
-    before = dgemm_rate()
-    run = programs.oepdh(job, "oep-1dh", "--memory", "8GB")
-    peak = (before + dgemm_rate()) / 2
-    phase = run.phase("second-order contractions")
-    rate = phase["flops"] / phase["seconds"] / 1e9
-    heading(
-        "`oep-1dh` with `--memory 8GB`",
-        ["Case", "Energy, Eh", "Iterations", "Time, s", "Peak, MB", "Second order", "DGEMM"],
-    )
-    row(
-        job,
-        f"{run.energy:.6f}",
-        run.result["iterations"],
-        f"{run.seconds:.0f}",
-        f"{run.megabytes:.0f}",
-        f"{rate:.0f} GFLOP/s ({rate / peak:.0%})",
-        f"{peak:.0f} GFLOP/s",
-    )
-    phase_table("Seconds by phase", {str(job): run})

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "oepdh/correlation/detail/laplace.hpp"
 #include "oepdh/correlation/detail/self_energy.hpp"
 #include "oepdh/correlation/detail/semicanonical.hpp"
 #include "oepdh/correlation/frozen_core.hpp"
@@ -27,13 +28,21 @@ class SecondOrderProblem {
                 mp2.frozen_orbitals},
         orbitals_(detail::correlated_orbitals(context, choice_)),
         variant_{mp2.opposite_spin, mp2.same_spin, orbitals_.frozen, mp2.kappa,
-                 mp2.electron_interaction()} {}
+                 mp2.electron_interaction()},
+        is_local_(mp2.treatment() == Treatment::local) {
+    const auto is_whole = [](const Orbitals& own) {
+      return own.occupied_count() + own.virtual_count() == own.size();
+    };
+    if (orbitals_.rotated && std::ranges::all_of(context.wavefunction(), is_whole))
+      orbitals_.rotated->transform_from(context, variant_.interaction);
+  }
 
   [[nodiscard]] Contribution evaluate(Need need) const {
     Contribution result = detail::frozen_core_notes(context_, orbitals_);
     if (choice_.semicanonical && need == Need::derivative) {
       const detail::SemicanonicalDoubles& all = semicanonical();
       result.energy = all.doubles.energy;
+      if (all.doubles.by_laplace) result.details["laplace"] = 1;
       result.by_potential = all.by_potential;
       result.by_core_hamiltonian = all.density;
       return result;
@@ -42,6 +51,7 @@ class SecondOrderProblem {
                                   ? with_derivative()
                                   : detail::double_excitations(correlated(), variant_, need);
     result.energy = doubles.energy;
+    if (doubles.by_laplace) result.details["laplace"] = 1;
     result.by_potential = std::move(doubles.by_potential);
     for (std::size_t s = 0; orbitals_.rotated && s < result.by_potential.size(); ++s) {
       result.by_potential[s] = back_transform(result.by_potential[s], orbitals_.rotations[s]);
@@ -59,8 +69,11 @@ class SecondOrderProblem {
   // ∂E/∂n_p = A_pp + Σ_q U_pq² Σ_qq, where Kohn–Sham denominators have no A.
   [[nodiscard]] double expectation(int channel, Level level) const {
     const Vector weights = level_weights(channel, level);
-    if (!choice_.semicanonical)
-      return detail::self_energy(correlated(), variant_, channel, weights);
+    if (!choice_.semicanonical) {
+      // A local term has the amplitudes of its G at hand.
+      return detail::self_energy(correlated(), variant_, channel, weights,
+                                 is_local_ ? with_derivative().particle_sums[channel] : Vector());
+    }
     const detail::SemicanonicalDoubles& all = semicanonical();
     return all.level_response(context_, channel, level) +
            detail::self_energy(correlated(), variant_, channel, weights,
@@ -113,6 +126,7 @@ class SecondOrderProblem {
   detail::OrbitalChoice choice_;
   const detail::CorrelatedOrbitals& orbitals_;
   detail::SecondOrder variant_;
+  bool is_local_;
 };
 
 }  // namespace
@@ -142,12 +156,13 @@ void Mp2::differentiate(const Context& context, const IntegralSlopes& slopes) co
   SecondOrderProblem(*this, context).differentiate(slopes);
 }
 
-// B^P_ai and the amplitudes; Γ and its transform for G; the half-transform of rotated orbitals.
+// B^P_ai and the amplitudes, and Γ for G. Ranks also hold their rows of those, and a visitor's.
 double Mp2::memory(const System& system, int channels) const {
-  const bool rotates = denominators == Denominators::hybrid || frozen_core || frozen_orbitals > 0;
-  const int arrays =
-      channels * (rotates ? 2 : 1) + (treatment() == Treatment::local ? channels + 1 : 0);
-  return arrays * half_transform_memory(system) + batch_memory(system);
+  const int copies = treatment() == Treatment::local ? 2 : 1;
+  const double arrays = copies * (channels + (system.team().is_alone() ? 0 : channels + 1.5));
+  const bool may_take_laplace = kappa == 0 && (same_spin == 0 || channels == 2);
+  return arrays * half_transform_memory(system) + batch_memory(system) +
+         (may_take_laplace ? detail::laplace_memory(system, channels) : 0);
 }
 
 std::string Mp2::advice_when_unstable() const {

@@ -49,12 +49,13 @@ struct RpaSums {
 };
 
 /// The integrals over frequency, for whole occupations. Each frequency costs 3 ov m² operations for
-/// m modes, and a third of that for the energy alone.
+/// m modes, and a third of that for the energy alone. MPI ranks share the transitions.
 class FrequencyIntegral {
  public:
   FrequencyIntegral(const Rpa& rpa, const Context& context, Need need,
                     const std::vector<SpinOrbital>& wanted)
       : context_(context),
+        team_(context.system().team()),
         interaction_(rpa.electron_interaction()),
         need_(need),
         active_(active_orbitals(context,
@@ -64,7 +65,7 @@ class FrequencyIntegral {
   }
 
   [[nodiscard]] RpaSums run() && {
-    const Integrals integrals = factors_.size() > 0 ? integrate() : zeros();
+    const Integrals integrals = modes_.cols() > 0 ? integrate() : zeros();
     RpaSums sums{std::move(active_.notes), {}};
     sums.contribution.energy = integrals.energy;
     for (Index k = 0; const Probe& probe : probes_) {
@@ -99,21 +100,31 @@ class FrequencyIntegral {
     return context_.orbitals(channel).occupied_count() * context_.orbitals(channel).virtual_count();
   }
 
+  /// From a number for each of this rank's transitions.
+  [[nodiscard]] Vector of_all_ranks(const Vector& own) const {
+    return team_.join_columns(own.transpose(), all_gaps_.size()).transpose();
+  }
+
   /// Stacks the spins' B^P_ia, and turns P to the few modes that they span.
   void gather_transitions() {
     const Phase phase("RPA");
     const Index rows = pair_count(0) + (context_.channel_count() == 2 ? pair_count(1) : 0);
-    Matrix stacked = large_matrix(rows, context_.system().repulsion(interaction_).size());
-    gaps_.resize(rows);
+    Matrix stacked = large_matrix(rows, context_.system().own_repulsion(interaction_).size());
+    all_gaps_.resize(rows);
     for (int s = 0; s < context_.channel_count(); ++s) {
       const Orbitals& orbitals = context_.orbitals(s);
       require_gap(orbitals);
       const Index first = s * pair_count(0);
       const Vector occupied = active_.masks[s].head(orbitals.occupied_count());
       const Vector kept = occupied.transpose().replicate(orbitals.virtual_count(), 1).reshaped();
-      gaps_.segment(first, pair_count(s)) = -orbitals.energy_differences().reshaped();
+      all_gaps_.segment(first, pair_count(s)) = -orbitals.energy_differences().reshaped();
       stacked.middleRows(first, pair_count(s)) =
-          kept.asDiagonal() * context_.occupied_virtual(s, interaction_);
+          kept.asDiagonal() * context_.own_occupied_virtual(s, interaction_);
+    }
+    gaps_ = all_gaps_.segment(team_.share(rows).first, team_.share(rows).count);
+    if (!team_.is_alone()) {
+      stacked = team_.to_rows(stacked, context_.system().factor_count(interaction_),
+                              team_.row_shares(rows));
     }
     modes_ = spanned_modes(stacked);
     factors_ = product(stacked, modes_);
@@ -121,28 +132,31 @@ class FrequencyIntegral {
 
   /// The right singular vectors that matter, from the smaller of B Bᵀ and Bᵀ B.
   [[nodiscard]] Matrix spanned_modes(const Matrix& stacked) const {
-    if (stacked.size() == 0) return Matrix::Zero(stacked.cols(), 0);
+    if (all_gaps_.size() == 0 || stacked.cols() == 0) return Matrix::Zero(stacked.cols(), 0);
     const double floor = rpa_precision(context_.system()).least_mode;
-    if (stacked.rows() < stacked.cols()) {
+    if (team_.is_alone() && stacked.rows() < stacked.cols()) {
       return product_tn(stacked, orthonormalise(gram(stacked), floor));
     }
     Matrix metric(stacked.cols(), stacked.cols());
     multiply_by_transpose(metric, {stacked, Op::transposed});
-    const Spectrum spectrum = diagonalise(metric);
+    const Spectrum spectrum = diagonalise(team_.sum(std::move(metric)));
+    team_.require_same(spectrum.vectors);
     return spectrum.vectors.rightCols((spectrum.values.array() > floor).count());
   }
 
   [[nodiscard]] Probe probe_of(SpinOrbital orbital) const {
     const Orbitals& orbitals = context_.orbitals(orbital.channel);
     const Vector& mask = active_.masks[orbital.channel];
+    const auto [first, count] = team_.share(modes_.rows());
     const Matrix half =
         orbital.index < orbitals.occupied_count()
-            ? Matrix(context_.half_transformed(orbital.channel, interaction_)(
-                  Eigen::all, Eigen::seqN(orbital.index, modes_.rows(), orbitals.occupied_count())))
+            ? Matrix(context_.own_half_transformed(orbital.channel, interaction_)(
+                  Eigen::all, Eigen::seqN(orbital.index, count, orbitals.occupied_count())))
             : context_.system()
-                  .repulsion(interaction_)
+                  .own_repulsion(interaction_)
                   .half_transform(orbitals.coefficients.col(orbital.index));
-    const Matrix factors = product_tn(orbitals.coefficients, product(half, modes_));
+    const Matrix factors = product_tn(orbitals.coefficients,
+                                      team_.sum(product(half, modes_.middleRows(first, count))));
     return {orbital, (mask[orbital.index] * mask).asDiagonal() * factors};
   }
 
@@ -150,9 +164,10 @@ class FrequencyIntegral {
     Phase phase("RPA");
     // The self-energy has poles at the spacings of neighbouring levels, which lie under the gap.
     const std::vector<Frequency> rule = frequency_quadrature(
-        gaps_.minCoeff() / 4, highest_pole(), rpa_precision(context_.system()).quadrature);
+        all_gaps_.minCoeff() / 4, highest_pole(), rpa_precision(context_.system()).quadrature);
     // BLAS threads gain little on small matrices, so those take a thread for each frequency.
-    const int workers = factors_.size() < most_small_elements ? thread_count() : 1;
+    const int workers =
+        team_.is_alone() && factors_.size() < most_small_elements ? thread_count() : 1;
     std::vector<Integrals> parts(workers, zeros());
     if (!probes_.empty()) parts[0].self_energies = screen_statically();
     parallel_for(workers, [&](Index worker, int thread) {
@@ -174,12 +189,12 @@ class FrequencyIntegral {
   /// Transitions into very tight functions hold too little energy to need frequencies of their own.
   /// A transition's part goes as |B_ia|² / Δ_ia, and the rule gets one past its range nearly right.
   [[nodiscard]] double highest_pole() const {
-    const Vector squares = factors_.rowwise().squaredNorm();
-    const Eigen::ArrayXd shares = squares.cwiseQuotient(gaps_);
+    const Eigen::ArrayXd shares =
+        of_all_ranks(factors_.rowwise().squaredNorm().cwiseQuotient(gaps_));
     const double negligible = 30 * rpa_precision(context_.system()).quadrature * shares.sum();
-    double highest = 2 * gaps_.maxCoeff();  // The collective excitations lie a little higher.
-    while (highest > 8 * gaps_.minCoeff() &&
-           (gaps_.array() > highest / 2).select(shares, 0).sum() < negligible) {
+    double highest = 2 * all_gaps_.maxCoeff();  // The collective excitations lie a little higher.
+    while (highest > 8 * all_gaps_.minCoeff() &&
+           (all_gaps_.array() > highest / 2).select(shares, 0).sum() < negligible) {
       highest /= 2;
     }
     return highest;
@@ -222,7 +237,7 @@ class FrequencyIntegral {
       multiply_by_transpose(part, {scaled, Op::transposed});
       sum += part;
     });
-    return sum;
+    return team_.sum(std::move(sum));
   }
 
   static Matrix cholesky_of_dielectric(Matrix response) {
@@ -292,27 +307,35 @@ class FrequencyIntegral {
   }
 
   [[nodiscard]] SpinMatrices by_potential(const Integrals& integrals) const {
+    const Vector by_gaps = of_all_ranks(integrals.by_gaps);
+    Matrix by_factors = product_nt(integrals.by_factors, modes_);
+    if (!team_.is_alone()) {
+      Matrix own = Matrix::Zero(by_gaps.size(), team_.share(modes_.rows()).count);
+      team_.add_to_columns(by_factors, team_.row_shares(by_gaps.size()), own);
+      by_factors = std::move(own);
+    }
     SpinMatrices derivatives;
     for (int s = 0; s < context_.channel_count(); ++s) {
       const Orbitals& orbitals = context_.orbitals(s);
       const Index first = s * pair_count(0);
-      const Matrix by_gap = integrals.by_gaps.segment(first, pair_count(s))
+      const Matrix by_gap = by_gaps.segment(first, pair_count(s))
                                 .reshaped(orbitals.virtual_count(), orbitals.occupied_count());
       Vector by_levels(orbitals.size());
       by_levels.head(by_gap.cols()) = -by_gap.colwise().sum();
       by_levels.tail(by_gap.rows()) = by_gap.rowwise().sum();
-      derivatives.push_back(potential_derivative_of_factors(
-          context_, s, product_nt(integrals.by_factors.middleRows(first, pair_count(s)), modes_),
-          by_levels, interaction_));
+      derivatives.push_back(potential_derivative_of_own_factors(
+          context_, s, by_factors.middleRows(first, pair_count(s)), by_levels, interaction_));
     }
     return derivatives;
   }
 
   const Context& context_;
+  const Team& team_;
   Interaction interaction_;
   Need need_;
   ActiveOrbitals active_;
-  Vector gaps_;  // These two have a row for each transition of each spin.
+  Vector all_gaps_;  // Of each transition of each spin.
+  Vector gaps_;      // These two have a row for each of those that this rank takes.
   Matrix factors_;
   Matrix modes_;  // One a column, over P.
   std::vector<Probe> probes_;

@@ -32,8 +32,8 @@ double ExactExchange::expectation(const Context& context, int channel, Level lev
 
 Matrix ExactExchange::respond(const Context& context, const Matrix& left,
                               const Matrix& right) const {
-  const Matrix half =
-      exchange_matrix(context.system().repulsion(electron_interaction()), left, right);
+  const Matrix half = context.system().team().sum(
+      exchange_matrix(context.system().own_repulsion(electron_interaction()), left, right));
   return -(half + half.transpose());
 }
 

@@ -19,14 +19,15 @@ const PotentialBasis& GaussianExpander::expand(const System& system) const {
     // Combinations in which the functions all but cancel are ripple at the limit of the orbitals'
     // resolution. This makes them count as rougher, and leaves all others as they are.
     if (set.is_generated()) roughness.diagonal() *= 1 + 1e-6;
-    return PotentialBasis{three_centre_overlap(system, set),
+    return PotentialBasis{own_three_centre_overlap(system, set),
                           combinations,
                           transform(roughness, combinations),
                           [evaluator = BasisEvaluator(set)](const Points& points) {
                             return evaluator.values(points);
                           },
                           {},
-                          set.is_generated() ? std::nullopt : std::optional(set)};
+                          set.is_generated() ? std::nullopt : std::optional(set),
+                          system.team()};
   });
 }
 

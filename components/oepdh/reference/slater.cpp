@@ -21,7 +21,7 @@ namespace {
 std::vector<Matrix> tabulate_potentials(const Context& context, const Interaction& interaction,
                                         const ChargePotentials& potentials) {
   const System& system = context.system();
-  const Grid& grid = system.grid(GridUse::reference);
+  const Grid& grid = system.own_grid(GridUse::reference);
   // The shares leave room for a table of each kind of interaction.
   const bool full = interaction.range == Range::full;
   double spare = (full ? 0.6 : 0.15) * spare_memory(system);
@@ -89,14 +89,21 @@ LocalPotential Slater::potential(const Context& context, int channel,
   const std::vector<Matrix>& table = potential_table(context, interaction);
   const auto pairs = std::make_shared<const Matrix>(fit_occupied_pairs(context, channel));
 
-  const Grid& grid = system.grid(GridUse::reference);
+  const RoughMatrix rough_pairs = context.is_rough() ? roughen(*pairs) : RoughMatrix();
+  const auto pair_potentials = [&](const Matrix& charges) -> Matrix {
+    if (!context.is_rough()) return product_nt(charges, *pairs);
+    RoughMatrix rough(charges.rows(), pairs->rows());
+    multiply_roughly(rough, {roughen(charges)}, {rough_pairs, Op::transposed});
+    return rough.cast<double>();
+  };
+  const Grid& grid = system.own_grid(GridUse::reference);
   const auto on_block = [&](Index index, const Matrix& basis_values) {
     const GridBlock& block = grid[index];
     return slater_values(product(basis_values, occupied(block.functions, Eigen::all)),
-                         index < std::ssize(table) ? product_nt(table[index], *pairs)
-                                                   : product_nt(potentials(block.points), *pairs));
+                         index < std::ssize(table) ? pair_potentials(table[index])
+                                                   : pair_potentials(potentials(block.points)));
   };
-  return {integrate_potential(grid, system.basis(), on_block),
+  return {system.team().sum(integrate_potential(grid, system.basis(), on_block)),
           [=, &potentials, evaluator = BasisEvaluator(system.basis())](const Points& points) {
             return slater_values(product(evaluator.values(points), occupied),
                                  product_nt(potentials(points), *pairs));

@@ -11,6 +11,7 @@
 #include "oepdh/app/detail/job_from_flags.hpp"
 #include "oepdh/app/detail/report.hpp"
 #include "oepdh/job/detail/outputs.hpp"
+#include "oepdh/job/detail/ranks.hpp"
 #include "oepdh/support/detail/process_limits.hpp"
 #include "oepdh/support/version.hpp"
 
@@ -33,6 +34,7 @@ int job_command(const Policies& policies, const Arguments& arguments) {
   } catch (const InputError& error) {
     // A file stays untouched, for it may be what the error is about.
     if (request && arguments.text("qcschema") == "-") {
+      let_first_rank_report();
       print_result(format_failed_operation(*request, "input_error", error.what()));
     }
     throw;
@@ -65,6 +67,7 @@ int run_command_line(int argc, const char* const* argv, const Policies& policies
     return detail::dispatch(policies, detail::Arguments({argv + 1, argv + argc}), program);
   } catch (const std::exception&) {
     const Failure failure = detail::current_failure();
+    detail::let_first_rank_report();
     detail::Console(false).print("error: ", failure.message);
     return detail::exit_status(failure.kind);
   }

@@ -9,6 +9,18 @@
 #include "oepdh/support/parallel.hpp"
 
 namespace oepdh {
+namespace {
+
+/// Calls work(first, count, thread) on runs of matrices whose half-transforms make a good panel.
+template <class Work>
+void in_runs(Index matrices, Index width, Work work) {
+  const Index run = std::max<Index>(1, 384 / std::max<Index>(1, width));
+  parallel_for((matrices + run - 1) / run, [&](Index index, int thread) {
+    work(index * run, std::min(run, matrices - index * run), thread);
+  });
+}
+
+}  // namespace
 
 SymmetricStack::SymmetricStack(Index dimension, std::vector<Element> elements, Matrix values)
     : dimension_(dimension), elements_(std::move(elements)), values_(std::move(values)) {}
@@ -70,6 +82,41 @@ Matrix SymmetricStack::contract_half(const MatrixView& half) const {
     multiply(sums[thread], {squares[thread]}, {half.middleCols(p * count, count)}, 1, 1);
   });
   return sum_of(sums);
+}
+
+Matrix SymmetricStack::contract_half(const MatrixView& left, const MatrixView& half) const {
+  const Index width = half.cols() / std::max<Index>(1, size());
+  std::vector<Matrix> squares(thread_count(), Matrix::Zero(dimension_, dimension_));
+  std::vector<Matrix> sums(thread_count(), Matrix::Zero(dimension_, width));
+  std::vector<Matrix> panels(thread_count());
+  in_runs(size(), width, [&](Index first, Index count, int thread) {
+    Matrix& panel = panels[thread];
+    panel.resize(dimension_, count * width);
+    multiply(panel, {left}, {half.middleCols(first * width, count * width)});
+    for (Index k = 0; k < count; ++k) {
+      unpack(values_.col(first + k).data(), squares[thread]);
+      multiply(sums[thread], {squares[thread]}, {panel.middleCols(k * width, width)}, 1, 1);
+    }
+  });
+  return sum_of(sums);
+}
+
+Matrix SymmetricStack::transform(const MatrixView& left, const MatrixView& right) const {
+  const Index width = right.cols();
+  Matrix result = large_matrix(left.cols(), width * size());
+  std::vector<Matrix> squares(thread_count(), Matrix::Zero(dimension_, dimension_));
+  std::vector<Matrix> panels(thread_count());
+  in_runs(size(), width, [&](Index first, Index count, int thread) {
+    Matrix& panel = panels[thread];
+    panel.resize(dimension_, count * width);
+    for (Index k = 0; k < count; ++k) {
+      unpack(values_.col(first + k).data(), squares[thread]);
+      multiply(panel.middleCols(k * width, width), {squares[thread]}, {right});
+    }
+    multiply(result.middleCols(first * width, count * width), {left, Op::transposed}, {panel});
+  });
+  result.resize(left.cols() * width, size());  // Eigen keeps the numbers.
+  return result;
 }
 
 SymmetricStack SymmetricStack::zeros() const {

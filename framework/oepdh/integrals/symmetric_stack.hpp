@@ -37,6 +37,10 @@ class SymmetricStack {
   [[nodiscard]] Matrix half_transform(const MatrixView& orbitals) const;
   /// Σ_Pν B^P_μν H_ν,(iP), by μ and i: the adjoint of half_transform.
   [[nodiscard]] Matrix contract_half(const MatrixView& half) const;
+  /// contract_half(L H), without holding L H.
+  [[nodiscard]] Matrix contract_half(const MatrixView& left, const MatrixView& half) const;
+  /// (Lᵀ B^P R)_ai in row a + i · L.cols() and column P, without holding the half-transform.
+  [[nodiscard]] Matrix transform(const MatrixView& left, const MatrixView& right) const;
 
   [[nodiscard]] const std::vector<Element>& elements() const { return elements_; }
   [[nodiscard]] const Matrix& values() const { return values_; }

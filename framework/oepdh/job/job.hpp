@@ -153,8 +153,8 @@ struct Job {
   OutputFiles files{};
 
   Listener listener{};
-  /// Lets a scan, sets or frequencies spread over the ranks of an MPI launcher. Every rank must
-  /// then execute it.
+  /// Lets a run, a scan, sets or frequencies spread over the ranks of an MPI launcher. Every rank
+  /// must then execute it, and the first gets the result.
   bool use_mpi = false;
   /// How a front end was asked, for the record: the JSON's `options`, and the request that a
   /// QCSchema result repeats. They change nothing in the calculation.

@@ -124,22 +124,26 @@ Matrix differentiate_occupied_pairs(const Context& context, int channel, Matrix 
 
 Matrix fit_occupied_pairs(const Context& context, int channel) {
   const MatrixView lower = fit_metric(context.system());
-  const Matrix square =
-      product_tn(context.orbitals(channel).weighted_occupied(), context.half_transformed(channel));
-  const Index count = square.rows();
-  Matrix pairs(count * (count + 1) / 2, lower.cols());
-  for (Index p = 0; p < pairs.cols(); ++p) {
+  const Matrix& square = context.own_occupied_occupied(channel);
+  const Index count = context.orbitals(channel).occupied_count();
+  Matrix own(count * (count + 1) / 2, square.cols());
+  for (Index p = 0; p < own.cols(); ++p) {
     for (Index i = 0; i < count; ++i) {
-      pairs.col(p).segment(i * (i + 1) / 2, i + 1) = square.col(i + p * count).head(i + 1);
+      own.col(p).segment(i * (i + 1) / 2, i + 1) = square.col(p).segment(i * count, i + 1);
     }
   }
+  Matrix pairs = context.system().team().join_columns(own, context.system().factor_count());
+  pairs.conservativeResize(Eigen::NoChange, lower.cols());
   divide_by_lower(pairs, {lower});
   return pairs;
 }
 
 Matrix fit_density(const System& system, const Matrix& density) {
   const MatrixView lower = fit_metric(system);
-  Matrix row = system.repulsion().contract(density).head(lower.cols()).transpose();
+  Matrix row =
+      system.team()
+          .join_columns(system.own_repulsion().contract(density).transpose(), system.factor_count())
+          .leftCols(lower.cols());
   divide_by_lower(row, {lower});
   return row;
 }

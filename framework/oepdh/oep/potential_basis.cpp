@@ -6,11 +6,16 @@
 namespace oepdh {
 
 Vector PotentialBasis::project(const MatrixView& density) const {
-  return product_tn(combinations, elements.contract(density));
+  return product(team.join_columns(elements.contract(density).transpose(), combinations.rows()),
+                 combinations)
+      .transpose();
 }
 
 Matrix PotentialBasis::matrix(const Vector& coefficients) const {
-  return elements.expand(product(combinations, coefficients));
+  // The f_k nearly cancel, so all ranks must take the very same coefficients.
+  const Vector raw = team.broadcast(product(combinations, coefficients));
+  const auto [first, count] = team.share(raw.size());
+  return team.sum(elements.expand(raw.segment(first, count)));
 }
 
 Vector PotentialBasis::values(const Points& points, const Vector& coefficients) const {
@@ -18,8 +23,9 @@ Vector PotentialBasis::values(const Points& points, const Vector& coefficients) 
 }
 
 Matrix PotentialBasis::occupied_virtual(const Orbitals& orbitals) const {
-  const Matrix raw = product_tn(orbitals.virtuals(), elements.half_transform(orbitals.occupied()));
-  return product(with_columns(raw, elements.size()), combinations);
+  Matrix raw = elements.transform(orbitals.virtuals(), orbitals.occupied());
+  if (!team.is_alone()) raw = team.join_columns(raw, combinations.rows());
+  return product(raw, combinations);
 }
 
 }  // namespace oepdh

@@ -5,6 +5,7 @@
 
 #include "oepdh/integrals/symmetric_stack.hpp"
 #include "oepdh/scf/orbitals.hpp"
+#include "oepdh/support/team.hpp"
 #include "oepdh/system/basis_set.hpp"
 
 namespace oepdh {
@@ -22,6 +23,8 @@ struct PotentialBasis {
   /// The f_k, if they are plain Gaussians and T comes from orthonormalise() of their overlap.
   /// Analytic gradients need that.
   std::optional<BasisSet> gaussians{};
+  /// `elements` holds this team's share of the f_k.
+  Team team{};
 
   [[nodiscard]] Index size() const { return combinations.cols(); }
   /// Σ_μν D_μν ⟨μ|g_n|ν⟩, by n.

@@ -22,22 +22,31 @@ Matrix from_mixing(const Orbitals& orbitals, const Matrix& mixing) {
 }
 
 /// W_pq = ∂E/∂U_pq under φ_q → φ_q + φ_p U_pq. With Y = ∂E/∂B, W_pi = Σ Y^P_ai B^P_ap and
-/// W_pa = Σ Y^P_ai B^P_pi. Both are contracted over basis functions, so no integral with three
+/// W_pa = Σ Y^P_ai B^P_pi. The first is contracted over basis functions, so no integral with three
 /// virtual indices is formed.
 Matrix rotation_gradient(const Context& context, int channel, const Matrix& by_factors,
                          const Interaction& interaction) {
   const Orbitals& orbitals = context.orbitals(channel);
-  const SymmetricStack& factors = context.system().repulsion(interaction);
+  const SymmetricStack& factors = context.system().own_repulsion(interaction);
   const Index o = orbitals.occupied_count();
-  Matrix gradient = Matrix::Zero(orbitals.coefficients.rows(), orbitals.size());
+  const Index v = orbitals.virtual_count();
+  Matrix gradient = Matrix::Zero(orbitals.size(), orbitals.size());
   if (by_factors.size() > 0) {
-    const auto by_virtual = with_columns(by_factors, o * factors.size());
-    gradient.leftCols(o) = factors.contract_half(product(orbitals.virtuals(), by_virtual));
-    gradient.rightCols(orbitals.virtual_count()) =
-        product_nt(context.half_transformed(channel, interaction), by_virtual);
+    const Index columns = o * factors.size();
+    const auto by_virtual = with_columns(by_factors, columns);
+    gradient.leftCols(o) =
+        product_tn(orbitals.coefficients, factors.contract_half(orbitals.virtuals(), by_virtual));
+    gradient.topRightCorner(o, v) = product_nt(
+        with_columns(context.own_occupied_occupied(channel, interaction), columns), by_virtual);
+    gradient.bottomRightCorner(v, v) = product_nt(
+        with_columns(context.own_occupied_virtual(channel, interaction), columns), by_virtual);
   }
-  return product_tn(orbitals.coefficients, gradient);
+  return context.system().team().sum(std::move(gradient));
 }
+
+constexpr const char* factor_shapes =
+    "by_factors must have the shape of the occupied-virtual factors, and by_levels one element for "
+    "each orbital";
 
 }  // namespace
 
@@ -55,10 +64,24 @@ Matrix potential_derivative_of_slopes(const Orbitals& orbitals, const Matrix& sl
   return from_mixing(orbitals, slopes.cwiseQuotient(orbitals.energy_differences()));
 }
 
-// U_pq = v_pq / (ε_q − ε_p), so G_pq = (W_pq − W_qp) / 2(ε_q − ε_p), and G_pp = ∂E/∂ε_p.
 Matrix potential_derivative_of_factors(const Context& context, int channel,
                                        const Matrix& by_factors, const Vector& by_levels,
                                        const Interaction& interaction) {
+  const System& system = context.system();
+  if (by_factors.cols() != system.factor_count(interaction))
+    throw std::invalid_argument(factor_shapes);
+  if (system.team().is_alone())
+    return potential_derivative_of_own_factors(context, channel, by_factors, by_levels,
+                                               interaction);
+  const auto [first, count] = system.team().share(by_factors.cols());
+  return potential_derivative_of_own_factors(context, channel, by_factors.middleCols(first, count),
+                                             by_levels, interaction);
+}
+
+// U_pq = v_pq / (ε_q − ε_p), so G_pq = (W_pq − W_qp) / 2(ε_q − ε_p), and G_pp = ∂E/∂ε_p.
+Matrix potential_derivative_of_own_factors(const Context& context, int channel,
+                                           const Matrix& by_factors, const Vector& by_levels,
+                                           const Interaction& interaction) {
   const Phase phase("second-order transformations");
   const Orbitals& orbitals = context.orbitals(channel);
   const Vector& e = orbitals.energies;
@@ -67,11 +90,9 @@ Matrix potential_derivative_of_factors(const Context& context, int channel,
         "G needs whole occupations; compute it under Need::derivative only");
   }
   if (by_factors.rows() != orbitals.occupied_count() * orbitals.virtual_count() ||
-      by_factors.cols() != context.system().repulsion(interaction).size() ||
+      by_factors.cols() != context.system().own_repulsion(interaction).size() ||
       by_levels.size() != e.size()) {
-    throw std::invalid_argument(
-        "by_factors must have the shape of the occupied-virtual factors, and by_levels one "
-        "element for each orbital");
+    throw std::invalid_argument(factor_shapes);
   }
   const Matrix w = rotation_gradient(context, channel, by_factors, interaction);
   Matrix g = by_levels.asDiagonal();

@@ -58,6 +58,11 @@ Matrix potential_derivative_of_factors(const Context& context, int channel,
                                        const Matrix& by_factors, const Vector& by_levels,
                                        const Interaction& interaction = {});
 
+/// The same from this rank's columns, laid out as Context::own_occupied_virtual.
+Matrix potential_derivative_of_own_factors(const Context& context, int channel,
+                                           const Matrix& by_factors, const Vector& by_levels,
+                                           const Interaction& interaction = {});
+
 /// The adiabatic kernel of linear-response TDDFT.
 struct AdiabaticKernel {
   std::string name;

@@ -8,6 +8,7 @@
 
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/parallel.hpp"
 #include "oepdh/support/phase.hpp"
 
 namespace oepdh {
@@ -17,15 +18,29 @@ std::string context_key(const char* name, int channel, const Interaction& intera
   return fmt::format("context: {} {} {}", name, channel, interaction.label());
 }
 
+/// Σ_μ L_μa H_μ,(iP), in row a + i · L.cols() and column P.
+Matrix finish_transform(const Context& context, int channel, const Interaction& interaction,
+                        const MatrixView& left) {
+  const Phase phase("second-order transformations");
+  Matrix factors = product_tn(left, context.own_half_transformed(channel, interaction));
+  // Eigen keeps the numbers when the size stays the same.
+  factors.resize(left.cols() * context.orbitals(channel).occupied_count(),
+                 context.system().own_repulsion(interaction).size());
+  return factors;
+}
+
 }  // namespace
 
 Context::Context(const System& system, Wavefunction wavefunction, MeanField mean_field)
-    : system_(&system),
-      wavefunction_(std::move(wavefunction)),
-      mean_field_(std::move(mean_field)) {}
+    : system_(&system), wavefunction_(std::move(wavefunction)), mean_field_(std::move(mean_field)) {
+  // Shares that were made from different orbitals would sum to a wrong number.
+  for (const Orbitals& own : wavefunction_) system.team().require_same(own.coefficients);
+}
 
 Context Context::with(Wavefunction wavefunction) const {
-  return {*system_, std::move(wavefunction), mean_field_};
+  Context other(*system_, std::move(wavefunction), mean_field_);
+  other.rough_ = rough_;
+  return other;
 }
 
 const MeanField& Context::checked_mean_field() const {
@@ -36,47 +51,92 @@ const MeanField& Context::checked_mean_field() const {
 }
 
 const SpinMatrices& Context::mean_field() const {
-  return cached("context: mean field", [&] { return checked_mean_field().matrices(*this); });
+  return cached("context: mean field",
+                [&] { return system_->team().broadcast(checked_mean_field().matrices(*this)); });
 }
 
 SpinMatrices Context::mean_field_response(const SpinMatrices& changes,
                                           const SpinMatrices& onto) const {
-  return checked_mean_field().respond(*this, changes, onto);
+  return system_->team().broadcast(checked_mean_field().respond(*this, changes, onto));
 }
 
 const Matrix& Context::coulomb(const Interaction& interaction) const {
   return cached(context_key("coulomb", 0, interaction), [&] {
     const Phase phase("Coulomb and exchange");
-    return coulomb_matrix(system_->repulsion(interaction), total_density(wavefunction_));
+    return system_->team().sum(
+        coulomb_matrix(system_->own_repulsion(interaction), total_density(wavefunction_)));
   });
 }
 
 const Matrix& Context::exchange(int channel, const Interaction& interaction) const {
   return cached(context_key("exchange", channel, interaction), [&] {
     const Phase phase("Coulomb and exchange");
-    return gram(half_transformed(channel, interaction));
+    return system_->team().sum(gram(own_half_transformed(channel, interaction)));
   });
 }
 
 const Matrix& Context::half_transformed(int channel, const Interaction& interaction) const {
-  return cached(context_key("half", channel, interaction), [&] {
-    const Phase phase("Coulomb and exchange");
-    return system_->repulsion(interaction).half_transform(orbitals(channel).weighted_occupied());
+  const Matrix& own = own_half_transformed(channel, interaction);
+  if (system_->team().is_alone()) return own;
+  return cached(context_key("whole half", channel, interaction), [&] {
+    const Index count = system_->factor_count(interaction);
+    const Index o = orbitals(channel).occupied_count();
+    const Eigen::Map<const Matrix> by_factor(own.data(), own.rows() * o,
+                                             system_->team().share(count).count);
+    Matrix whole = system_->team().join_columns(by_factor, count);
+    whole.resize(own.rows(), o * count);
+    return whole;
   });
 }
 
 const Matrix& Context::occupied_virtual(int channel, const Interaction& interaction) const {
-  return cached(context_key("occupied-virtual", channel, interaction), [&] {
-    const Phase phase("second-order transformations");
-    const Orbitals& set = orbitals(channel);
-    const Index virtuals = set.virtual_count();
-    const Vector holes = (1 - set.occupations.tail(virtuals).array()).sqrt();
-    Matrix factors =
-        product_tn(set.virtuals() * holes.asDiagonal(), half_transformed(channel, interaction));
-    // Eigen keeps the numbers when the size stays the same.
-    factors.resize(virtuals * set.occupied_count(), system_->repulsion(interaction).size());
-    return factors;
+  const Matrix& own = own_occupied_virtual(channel, interaction);
+  if (system_->team().is_alone()) return own;
+  return cached(context_key("whole occupied-virtual", channel, interaction), [&] {
+    return system_->team().join_columns(own, system_->factor_count(interaction));
   });
+}
+
+const Matrix& Context::own_half_transformed(int channel, const Interaction& interaction) const {
+  return cached(context_key("half", channel, interaction), [&] {
+    const Phase phase("Coulomb and exchange");
+    return system_->own_repulsion(interaction)
+        .half_transform(orbitals(channel).weighted_occupied());
+  });
+}
+
+const Matrix& Context::own_occupied_virtual(int channel, const Interaction& interaction) const {
+  return cached(context_key("occupied-virtual", channel, interaction), [&] {
+    const Orbitals& set = orbitals(channel);
+    const Vector holes = (1 - set.occupations.tail(set.virtual_count()).array()).sqrt();
+    return finish_transform(*this, channel, interaction, set.virtuals() * holes.asDiagonal());
+  });
+}
+
+const Matrix& Context::own_occupied_occupied(int channel, const Interaction& interaction) const {
+  return cached(context_key("occupied-occupied", channel, interaction), [&] {
+    return finish_transform(*this, channel, interaction, orbitals(channel).weighted_occupied());
+  });
+}
+
+void Context::transform_from(const Context& other, const Interaction& interaction) const {
+  for (int s = 0; s < channel_count(); ++s) {
+    const auto turned = [&](const MatrixView& left) {
+      const Phase phase("second-order transformations");
+      const Matrix rotation = product_tn(other.orbitals(s).occupied(),
+                                         product(system_->overlap(), orbitals(s).occupied()));
+      Matrix factors = finish_transform(other, s, interaction, left);
+      parallel_for(factors.cols(), [&](Index p, int /*thread*/) {
+        Eigen::Map<Matrix> block(factors.col(p).data(), left.cols(), rotation.cols());
+        block = product(block, rotation);
+      });
+      return factors;
+    };
+    cached(context_key("occupied-virtual", s, interaction),
+           [&] { return turned(orbitals(s).virtuals()); });
+    cached(context_key("occupied-occupied", s, interaction),
+           [&] { return turned(orbitals(s).occupied()); });
+  }
 }
 
 }  // namespace oepdh

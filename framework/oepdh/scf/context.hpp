@@ -31,6 +31,23 @@ class Context {
   [[nodiscard]] const Matrix& occupied_virtual(int channel,
                                                const Interaction& interaction = {}) const;
 
+  /// Those two for the factors of System::own_repulsion.
+  [[nodiscard]] const Matrix& own_half_transformed(int channel,
+                                                   const Interaction& interaction = {}) const;
+  [[nodiscard]] const Matrix& own_occupied_virtual(int channel,
+                                                   const Interaction& interaction = {}) const;
+  /// √(n_i n_j) B^P_ij likewise, in row i + j · occupied_count.
+  [[nodiscard]] const Matrix& own_occupied_occupied(int channel,
+                                                    const Interaction& interaction = {}) const;
+  /// Makes the last two from the half-transform of another context, which saves making one here.
+  /// Both must have whole occupations and the same occupied space.
+  void transform_from(const Context& other, const Interaction& interaction) const;
+
+  /// Whether the solver is still so far from a solution that single precision will do. It never
+  /// ends on such a context.
+  [[nodiscard]] bool is_rough() const { return rough_; }
+  void make_rough() { rough_ = true; }
+
   /// F of each channel, the generalised Kohn–Sham matrix of this density: h + J + the ∂E/∂D of
   /// every exchange and semilocal term. Only a context with a MeanField has it: see context_of().
   [[nodiscard]] const SpinMatrices& mean_field() const;
@@ -51,6 +68,7 @@ class Context {
   const System* system_;
   Wavefunction wavefunction_;
   MeanField mean_field_;
+  bool rough_ = false;
   mutable detail::Cache cache_;
 };
 

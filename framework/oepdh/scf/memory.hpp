@@ -5,8 +5,8 @@
 // For a term's memory(), and for its batches.
 namespace oepdh {
 
-/// Bytes of one spin's Context::half_transformed, which bound those of its occupied_virtual. It is
-/// an estimate that computes no integrals.
+/// Bytes of one spin's Context::own_half_transformed, which bound those of its
+/// own_occupied_virtual. It is an estimate that computes no integrals.
 double half_transform_memory(const System& system);
 
 /// Bytes that a term may take for one batch of its work. Its memory() must count them.

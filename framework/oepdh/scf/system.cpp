@@ -64,7 +64,7 @@ const Matrix& System::core_hamiltonian() const {
     for (int axis = 0; axis < 3; ++axis) {
       if (settings_.field[axis] != 0) core += settings_.field[axis] * position()[axis];
     }
-    return core;
+    return team_.broadcast(std::move(core));
   });
 }
 
@@ -94,7 +94,46 @@ Position System::dipole(const Matrix& density) const {
 }
 
 const SymmetricStack& System::repulsion(const Interaction& interaction) const {
+  const SymmetricStack& own = own_repulsion(interaction);
+  if (team_.is_alone()) return own;
+  return cached("system: whole factors " + interaction.label(), [&] {
+    return SymmetricStack(own.dimension(), own.elements(),
+                          team_.join_columns(own.values(), factor_count(interaction)));
+  });
+}
+
+Index System::factor_count(const Interaction& interaction) const {
+  return detail::factorisation(*this, interaction).lower.cols();
+}
+
+const SymmetricStack& System::own_repulsion(const Interaction& interaction) const {
   return detail::factorisation(*this, interaction).factors;
+}
+
+const Grid& System::own_grid(GridUse use) const {
+  if (team_.is_alone()) return grid(use);
+  return cached(fmt::format("system: own grid {}", static_cast<int>(use)), [&] {
+    const Grid& whole = grid(use);
+    Grid own;
+    for (std::size_t block = team_.rank(); block < whole.size(); block += team_.size())
+      own.push_back(whole[block]);
+    return own;
+  });
+}
+
+void System::share_among(const Team& team) {
+  // Batches follow the memory, and the ranks take each batch together.
+  settings_.memory =
+      static_cast<std::size_t>(team.gather(static_cast<double>(settings_.memory)).minCoeff());
+  retired_.push_back(std::exchange(cache_, {}));
+  team_ = team;
+}
+
+void System::work_alone() {
+  cache_.erase_all<detail::Factorisation>();
+  cache_.erase_all<SymmetricStack>();
+  retired_.push_back(std::exchange(cache_, {}));
+  team_ = {};
 }
 
 void System::release(const Interaction& interaction) {

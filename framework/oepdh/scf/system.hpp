@@ -8,6 +8,7 @@
 #include "oepdh/integrals/symmetric_stack.hpp"
 #include "oepdh/scf/settings.hpp"
 #include "oepdh/support/detail/cache.hpp"
+#include "oepdh/support/team.hpp"
 
 namespace oepdh {
 
@@ -46,6 +47,21 @@ class System {
   [[nodiscard]] const SymmetricStack& repulsion(const Interaction& interaction = {}) const;
   [[nodiscard]] const Grid& grid(GridUse use = GridUse::fine) const;
 
+  /// The MPI ranks that solve this system together. Each holds a share of the large arrays, and
+  /// code that works on the own_ forms sums over the team. Code that asks for the whole ones gets
+  /// them on every rank: that is right too, but shares neither memory nor work.
+  [[nodiscard]] const Team& team() const { return team_; }
+  /// repulsion().size(), without the whole factors.
+  [[nodiscard]] Index factor_count(const Interaction& interaction = {}) const;
+  /// The factors P of team().share(factor_count()).
+  [[nodiscard]] const SymmetricStack& own_repulsion(const Interaction& interaction = {}) const;
+  /// This rank's blocks of the grid.
+  [[nodiscard]] const Grid& own_grid(GridUse use = GridUse::fine) const;
+  /// Between these two calls every rank must do the same with the system. What was cached before
+  /// each is made anew when it is needed.
+  void share_among(const Team& team);
+  void work_alone();
+
   /// Where a component keeps what it prepares once: make() runs on the first call with this key
   /// and result type.
   template <class Make>
@@ -62,7 +78,9 @@ class System {
   Molecule molecule_;
   BasisSet basis_;
   Settings settings_;
+  Team team_;
   mutable detail::Cache cache_;
+  std::vector<detail::Cache> retired_;  // A solution's potentials refer to what these hold.
 };
 
 }  // namespace oepdh

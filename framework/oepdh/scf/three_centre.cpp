@@ -14,6 +14,11 @@ SymmetricStack three_centre_overlap(const System& system, const BasisSet& set) {
   return detail::three_centre_integrals(detail::shell_pairs(system), set, {.contact = true});
 }
 
+SymmetricStack own_three_centre_overlap(const System& system, const BasisSet& set) {
+  return detail::three_centre_integrals(detail::shell_pairs(system), set, {.contact = true},
+                                        system.team());
+}
+
 Matrix two_centre_repulsion(const BasisSet& set, const Interaction& interaction) {
   return detail::metric_matrix(set, interaction);
 }

@@ -13,6 +13,9 @@ SymmetricStack three_centre_repulsion(const System& system, const BasisSet& set,
 /// ∫ P μ ν
 SymmetricStack three_centre_overlap(const System& system, const BasisSet& set);
 
+/// The same for the P of system.team().share(set.size()).
+SymmetricStack own_three_centre_overlap(const System& system, const BasisSet& set);
+
 /// (P|Q)
 Matrix two_centre_repulsion(const BasisSet& set, const Interaction& interaction = {});
 

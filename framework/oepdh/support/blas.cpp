@@ -19,9 +19,28 @@ namespace oepdh {
 namespace {
 
 int leading(Index stride) { return static_cast<int>(std::max<Index>(1, stride)); }
-const char* flag(const Factor& factor) { return factor.op == Op::plain ? "N" : "T"; }
-int inner_size(const Factor& left) {
+template <class Operand>
+const char* flag(const Operand& factor) {
+  return factor.op == Op::plain ? "N" : "T";
+}
+template <class Operand>
+int inner_size(const Operand& left) {
   return static_cast<int>(left.op == Op::plain ? left.matrix.cols() : left.matrix.rows());
+}
+
+template <class Square>
+void mirror_lower(Square& out) {
+  const Index n = out.rows();
+  constexpr Index tile = 32;
+#pragma omp parallel for schedule(dynamic) if (n > 512)
+  for (Index first_column = 0; first_column < n; first_column += tile) {
+    const Index last_column = std::min(n, first_column + tile);
+    for (Index row = first_column; row < n; ++row) {
+      for (Index column = first_column; column < std::min(row, last_column); ++column) {
+        out(column, row) = out(row, column);
+      }
+    }
+  }
 }
 
 }  // namespace
@@ -63,17 +82,59 @@ void multiply_by_transpose(Eigen::Ref<Matrix> out, const Factor& a) {
   const double one = 1;
   const double zero = 0;
   dsyrk_("L", flag(a), &n, &k, &one, a.matrix.data(), &lda, &zero, out.data(), &ldc);
-  constexpr int tile = 32;
-#pragma omp parallel for schedule(dynamic) if (n > 512)
-  for (int first_column = 0; first_column < n; first_column += tile) {
-    const int last_column = std::min(n, first_column + tile);
-    for (int row = first_column; row < n; ++row) {
-      for (int column = first_column; column < std::min(row, last_column); ++column) {
-        out(column, row) = out(row, column);
-      }
+  mirror_lower(out);
+}
+
+RoughMatrix roughen(const MatrixView& matrix) {
+  RoughMatrix rough(matrix.rows(), matrix.cols());
+  ask_for_huge_pages(rough.data(), sizeof(float) * rough.size());
+  // Products of smaller numbers would be subnormal, which many processors are slow at.
+  constexpr float floor = 1e-10F;
+#pragma omp parallel for if (matrix.size() > 1 << 19)
+  for (Index column = 0; column < matrix.cols(); ++column) {
+    const double* from = matrix.col(column).data();
+    float* to = rough.col(column).data();
+#pragma omp simd
+    for (Index row = 0; row < rough.rows(); ++row) {
+      const auto value = static_cast<float>(from[row]);
+      to[row] = std::abs(value) < floor ? 0 : value;
     }
   }
+  return rough;
 }
+
+void multiply_roughly(Eigen::Ref<RoughMatrix> out, const RoughFactor& a, const RoughFactor& b,
+                      float keep) {
+  const int m = static_cast<int>(out.rows());
+  const int n = static_cast<int>(out.cols());
+  const int k = inner_size(a);
+  if (k == 0 && keep == 0) out.setZero();
+  if (k == 0) out *= keep;
+  if (m == 0 || n == 0 || k == 0) return;
+  const int lda = leading(a.matrix.outerStride());
+  const int ldb = leading(b.matrix.outerStride());
+  const int ldc = leading(out.outerStride());
+  const float one = 1;
+  sgemm_(flag(a), flag(b), &m, &n, &k, &one, a.matrix.data(), &lda, b.matrix.data(), &ldb, &keep,
+         out.data(), &ldc);
+}
+
+void multiply_roughly_by_transpose(Eigen::Ref<RoughMatrix> out, const RoughFactor& a) {
+  const int n = static_cast<int>(out.rows());
+  const int k = inner_size(a);
+  if (n == 0 || k == 0) {
+    out.setZero();
+    return;
+  }
+  const int lda = leading(a.matrix.outerStride());
+  const int ldc = leading(out.outerStride());
+  const float one = 1;
+  const float zero = 0;
+  ssyrk_("L", flag(a), &n, &k, &one, a.matrix.data(), &lda, &zero, out.data(), &ldc);
+  mirror_lower(out);
+}
+
+void mirror_lower_triangle(Matrix& square) { mirror_lower(square); }
 
 void divide_by_lower(Eigen::Ref<Matrix> b, const Factor& lower) {
   const int m = static_cast<int>(b.rows());
@@ -106,15 +167,16 @@ PivotedFactor pivoted_cholesky(Matrix symmetric, double floor) {
   return factor;
 }
 
+void ask_for_huge_pages(void* data, std::size_t bytes) {
+  constexpr std::size_t page = 4096;
+  if (bytes < 1024 * page) return;
+  const std::size_t offset = reinterpret_cast<std::uintptr_t>(data) % page;
+  madvise(static_cast<char*>(data) - offset, bytes + offset, MADV_HUGEPAGE);
+}
+
 Matrix large_matrix(Index rows, Index columns) {
   Matrix matrix(rows, columns);
-  constexpr std::size_t page = 4096;
-  const std::size_t bytes = matrix.size() * sizeof(double);
-  if (bytes >= 1024 * page) {
-    auto* start = reinterpret_cast<char*>(matrix.data());
-    const std::size_t offset = reinterpret_cast<std::uintptr_t>(start) % page;
-    madvise(start - offset, bytes + offset, MADV_HUGEPAGE);
-  }
+  ask_for_huge_pages(matrix.data(), sizeof(double) * matrix.size());
   return matrix;
 }
 

@@ -21,6 +21,20 @@ void multiply(Eigen::Ref<Matrix> out, const Factor& a, const Factor& b, double s
 /// out = A Aᵀ
 void multiply_by_transpose(Eigen::Ref<Matrix> out, const Factor& a);
 
+// The same in single precision, at twice the speed, for a Context that is_rough().
+using RoughMatrix = Eigen::MatrixXf;
+struct RoughFactor {
+  Eigen::Ref<const RoughMatrix> matrix;
+  Op op = Op::plain;
+};
+RoughMatrix roughen(const MatrixView& matrix);
+void multiply_roughly(Eigen::Ref<RoughMatrix> out, const RoughFactor& a, const RoughFactor& b,
+                      float keep = 0);
+void multiply_roughly_by_transpose(Eigen::Ref<RoughMatrix> out, const RoughFactor& a);
+
+/// Copies the lower triangle into the upper one.
+void mirror_lower_triangle(Matrix& square);
+
 /// b ← b L⁻¹ or b L⁻ᵀ, for a lower triangle L.
 void divide_by_lower(Eigen::Ref<Matrix> b, const Factor& lower);
 
@@ -36,6 +50,9 @@ PivotedFactor pivoted_cholesky(Matrix symmetric, double floor);
 
 /// Uninitialised, and on huge pages if it is large: first touching it then costs far less.
 Matrix large_matrix(Index rows, Index columns);
+
+/// That for any memory that has not been touched yet.
+void ask_for_huge_pages(void* data, std::size_t bytes);
 
 /// The same numbers with another column count.
 inline Eigen::Map<const Matrix> with_columns(const Matrix& matrix, Index columns) {

@@ -1,7 +1,9 @@
 #include "oepdh/correlation/detail/doubles.hpp"
 
+#include <algorithm>
+
 #include "oepdh/correlation/detail/amplitudes.hpp"
-#include "oepdh/scf/memory.hpp"
+#include "oepdh/correlation/detail/laplace.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -10,15 +12,18 @@ namespace {
 Matrix doubles_derivative(const Context& context, const SecondOrder& variant, int channel,
                           const PairSide& side) {
   const Vector no_slopes = Vector::Zero(context.orbitals(channel).size());
-  Matrix g = 2 * potential_derivative_of_factors(context, channel, side.gamma, no_slopes,
-                                                 variant.interaction);
-  for (const ClosePair& pair : side.close_occupied) {
-    g(pair.first, pair.second) = g(pair.second, pair.first) = -pair.sum;
-  }
-  const Index o = side.occupied.size();
-  for (const ClosePair& pair : side.close_virtual) {
-    g(o + pair.first, o + pair.second) = g(o + pair.second, o + pair.first) = pair.sum;
-  }
+  Matrix g = 2 * potential_derivative_of_own_factors(context, channel, side.gamma, no_slopes,
+                                                     variant.interaction);
+  const auto put = [&](const std::vector<ClosePair>& pairs, Index first, double sign) {
+    Vector sums(pairs.size());
+    std::ranges::transform(pairs, sums.begin(), &ClosePair::sum);
+    sums = sign * context.system().team().sum(sums);
+    for (Index k = 0; const ClosePair& pair : pairs)
+      g(first + pair.first, first + pair.second) = g(first + pair.second, first + pair.first) =
+          sums[k++];
+  };
+  put(side.close_occupied, 0, -1);
+  put(side.close_virtual, side.occupied.size(), 1);
   return g;
 }
 
@@ -27,7 +32,8 @@ Vector particle_sums(const PairSide& side) {
   for (Index p = 0; p < side.gamma.cols(); ++p) {
     sums += side.gamma.col(p).cwiseProduct(side.factors.col(p));
   }
-  return sums.reshaped(side.virtuals.size(), side.occupied.size()).colwise().sum();
+  return side.system.team().sum(
+      sums.reshaped(side.virtuals.size(), side.occupied.size()).colwise().sum().transpose());
 }
 
 }  // namespace
@@ -38,15 +44,18 @@ Doubles double_excitations(const Context& context, const SecondOrder& variant, N
   std::vector<PairSide> sides;
   for (int s = 0; s < channels; ++s) {
     require_gap(context.orbitals(s));
-    sides.emplace_back(context.orbitals(s), context.occupied_virtual(s, variant.interaction),
-                       variant.frozen, need == Need::derivative, batch_memory(context.system()));
+    sides.emplace_back(context, s, variant, need == Need::derivative);
   }
   Doubles result;
   for (int s = 0; s < channels; ++s) {
     for (int t = 0; t <= s; ++t) {
       const double repeats = channels == 2 && s == t ? 0.5 : 1;
-      result.energy +=
-          repeats * sum_pairs(sides[s], sides[t], variant, variant.weights(channels, s == t));
+      const SpinWeights weights = variant.weights(channels, s == t);
+      const bool laplace = laplace_applies(sides[s], sides[t], variant, weights) &&
+                           variant.laplace.value_or(laplace_is_cheaper(sides[s], sides[t]));
+      result.by_laplace = result.by_laplace || laplace;
+      result.energy += repeats * (laplace ? sum_by_laplace(sides[s], sides[t], weights.direct)
+                                          : sum_pairs(sides[s], sides[t], variant, weights));
     }
   }
   for (int s = 0; need == Need::derivative && s < channels; ++s) {

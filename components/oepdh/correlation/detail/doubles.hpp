@@ -11,6 +11,7 @@ struct Doubles {
   SpinMatrices by_potential;  ///< G
   /// Σ_jab T̃_iajb (ia|jb) by channel and i: the costly half of the self-energy Σ_ii(ε_i).
   std::vector<Vector> particle_sums;
+  bool by_laplace = false;  ///< For the opposite spins.
 };
 
 /// Under Need::derivative, it adds to `slopes` too unless that is null.

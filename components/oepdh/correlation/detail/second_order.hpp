@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 
 #include "oepdh/integrals/interaction.hpp"
 #include "oepdh/support/matrix.hpp"
@@ -20,6 +21,7 @@ struct SecondOrder {
   Index frozen = 0;  ///< Orbitals of each spin.
   double kappa = 0;
   Interaction interaction{};
+  std::optional<bool> laplace{};  ///< Whether to take that path where it applies; else the cheaper.
 
   [[nodiscard]] SpinWeights weights(int channel_count, bool same_channel) const {
     if (channel_count == 1) return {opposite_spin + same_spin, same_spin};

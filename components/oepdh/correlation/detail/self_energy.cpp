@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "oepdh/scf/memory.hpp"
-#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/parallel.hpp"
 #include "oepdh/support/phase.hpp"
@@ -41,18 +40,26 @@ double pair_self_energy(const MatrixView& integrals, double energy, const Orbita
   return sums.sum();
 }
 
-/// Σ_ν B^P_μν C_νp for the chosen orbitals p, laid out as SymmetricStack::half_transform.
-Matrix half_transformed_of(const Context& context, const Interaction& interaction, int channel,
-                           const std::vector<Index>& chosen) {
+/// B^P_qp in row q + k · rows for the kth chosen p, and this rank's P in columns. The rows are all
+/// orbitals, or for occupied p the occupied ones alone.
+Matrix factors_of_chosen(const Context& context, const Interaction& interaction, int channel,
+                         const std::vector<Index>& chosen, Index rows) {
   const Orbitals& own = context.orbitals(channel);
-  const SymmetricStack& factors = context.system().repulsion(interaction);
   const Index o = own.occupied_count();
-  if (chosen.back() >= o) return factors.half_transform(own.coefficients(Eigen::all, chosen));
-  std::vector<Index> columns;
-  for (Index p = 0; p < factors.size(); ++p) {
-    for (const Index i : chosen) columns.push_back(i + p * o);
+  if (chosen.back() >= o) {
+    return context.system()
+        .own_repulsion(interaction)
+        .transform(own.coefficients, own.coefficients(Eigen::all, chosen));
   }
-  return context.half_transformed(channel, interaction)(Eigen::all, columns);
+  const Matrix& holes = context.own_occupied_occupied(channel, interaction);
+  const Matrix& particles = context.own_occupied_virtual(channel, interaction);
+  Matrix factors(rows * std::ssize(chosen), holes.cols());
+  for (Index first = 0; const Index p : chosen) {
+    factors.middleRows(first, o) = holes.middleRows(p * o, o);
+    factors.middleRows(first + o, rows - o) = particles.middleRows(p * (rows - o), rows - o);
+    first += rows;
+  }
+  return factors;
 }
 
 }  // namespace
@@ -62,7 +69,7 @@ double self_energy(const Context& context, const SecondOrder& variant, int chann
   const Phase phase("self-energy");
   const Orbitals& own = context.orbitals(channel);
   const Index o = own.occupied_count();
-  const Index factor_count = context.system().repulsion(variant.interaction).size();
+  const Index factor_count = context.system().factor_count(variant.interaction);
   std::vector<Index> wanted;
   for (Index p = std::min(variant.frozen, o); p < weights.size(); ++p) {
     if (weights[p] != 0) wanted.push_back(p);
@@ -72,23 +79,23 @@ double self_energy(const Context& context, const SecondOrder& variant, int chann
   const bool holes_only = wanted.back() < particle_sums.size();
   const Index rows = holes_only ? o : own.size();
   double sum = holes_only ? weights.head(o).dot(particle_sums) : 0;
-  const Index numbers = own.size() * (2 * factor_count + own.size() * std::max<Index>(1, o));
+  const Index numbers = rows * (factor_count + own.size() * std::max<Index>(1, o));
   const auto batch = std::max<Index>(
-      3, static_cast<Index>(batch_memory(context.system()) / sizeof(double)) / numbers);
+      holes_only ? 3 : 1,
+      static_cast<Index>(batch_memory(context.system()) / sizeof(double)) / numbers);
   for (Index first = 0; first < std::ssize(wanted); first += batch) {
     const std::vector<Index> chosen(wanted.begin() + first,
                                     wanted.begin() + std::min(first + batch, std::ssize(wanted)));
-    const Matrix factors =
-        product_tn(own.coefficients.leftCols(rows),
-                   half_transformed_of(context, variant.interaction, channel, chosen));
+    const Matrix factors = factors_of_chosen(context, variant.interaction, channel, chosen, rows);
     for (int other = 0; other < context.channel_count(); ++other) {
-      const Matrix integrals = product_nt(with_columns(factors, factor_count),
-                                          context.occupied_virtual(other, variant.interaction));
+      const SpinWeights spins = variant.weights(context.channel_count(), other == channel);
+      if (spins.direct == 0 && spins.exchanged == 0) continue;
+      const Matrix integrals = context.system().team().sum(
+          product_nt(factors, context.own_occupied_virtual(other, variant.interaction)));
       for (Index k = 0; const Index p : chosen) {
-        sum += weights[p] *
-               pair_self_energy(integrals.middleRows(rows * k++, rows), own.energies[p], own,
-                                context.orbitals(other), variant,
-                                variant.weights(context.channel_count(), other == channel));
+        sum +=
+            weights[p] * pair_self_energy(integrals.middleRows(rows * k++, rows), own.energies[p],
+                                          own, context.orbitals(other), variant, spins);
       }
     }
   }

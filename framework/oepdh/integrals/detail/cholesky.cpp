@@ -28,16 +28,22 @@ long coarse_rank(double diagonal) { return std::lround(16 * std::log(diagonal));
 class Decomposition {
  public:
   Decomposition(const ShellPairs& pairs, const TwoBody& kind, double threshold,
-                std::size_t cache_bytes)
+                std::size_t cache_bytes, const Team& team)
       : pairs_(pairs),
+        team_(team),
+        own_(pairs, team),
         threshold_(threshold),
-        cache_columns_(static_cast<Index>(cache_bytes / sizeof(double)) / pairs.element_count()),
-        diagonal_(pairs.element_count()),
-        pair_of_(pairs.element_count()),
-        factors_(large_matrix(pairs.element_count(), 12 * pairs.dimension)) {
+        cache_columns_(static_cast<Index>(cache_bytes / sizeof(double)) * team.size() /
+                       pairs.element_count()),
+        diagonal_(Vector::Zero(pairs.element_count())),
+        factors_(large_matrix(own_.row_count(), 12 * pairs.dimension)) {
     for (int thread = 0; thread < thread_count(); ++thread)
       engines_.emplace_back(kind, pairs.shells);
-    parallel_for(pairs.size(), [&](Index pair, int thread) { fill_diagonal(pair, thread); });
+    for (int pair = 0; pair < pairs.size(); ++pair)
+      pair_of_.insert(pair_of_.end(), pairs.pairs[pair].count, pair);
+    parallel_for(std::ssize(own_.pairs()),
+                 [&](Index k, int thread) { fill_diagonal(own_.pairs()[k], thread); });
+    diagonal_ = team_.sum(diagonal_);
   }
 
   Factorisation run() && {
@@ -49,10 +55,11 @@ class Decomposition {
       const Group group = candidates(floor);
       append(choose_pivots(group, floor));
     }
+    cache_.clear();
     factors_.conservativeResize(Eigen::NoChange, count_);
-    Factorisation result{{}, factors_(pivots_, Eigen::all), {}};
+    Factorisation result{{}, known_rows(pivots_), {}};
     for (const Index pivot : pivots_) result.charges.push_back(pairs_.elements[pivot]);
-    result.factors = {pairs_.dimension, pairs_.elements, std::move(factors_)};
+    result.factors = own_.stack(std::move(factors_));
     return result;
   }
 
@@ -71,8 +78,19 @@ class Decomposition {
     const double* block = engines_[thread].four_centre(id, id);
     for (Index e = first; e < first + count; ++e) {
       diagonal_[e] = block == nullptr ? 0.0 : block[Index{pairs_.position[e]} * (size + 1)];
-      pair_of_[e] = id;
     }
+  }
+
+  /// Of the factors so far, from whichever rank holds them.
+  [[nodiscard]] Matrix known_rows(const std::vector<Index>& elements) const {
+    Matrix rows(elements.size(), count_);
+    for (Index p = 0; p < count_; ++p) {
+      for (Index k = 0; k < rows.rows(); ++k) {
+        const Index row = own_.row(elements[k]);
+        rows(k, p) = row < 0 ? 0 : factors_(row, p);
+      }
+    }
+    return team_.sum(std::move(rows));
   }
 
   [[nodiscard]] bool cached(Index element) const { return cache_.contains(element); }
@@ -113,11 +131,12 @@ class Decomposition {
   /// What the factors so far leave of the integrals among a group's elements.
   Matrix remainder(const Group& group) {
     const auto& elements = group.elements;
-    Matrix matrix(elements.size(), elements.size());
+    Matrix matrix = Matrix::Zero(std::ssize(elements), std::ssize(elements));
     parallel_for(group.runs(), [&](Index bra, int thread) {
       for (Index ket = 0; ket <= bra; ++ket) fill_remainder(group, {bra, ket}, thread, matrix);
     });
-    const Matrix known = factors_(elements, Eigen::seqN(0, count_));
+    matrix = team_.sum(std::move(matrix));
+    const Matrix known = known_rows(elements);
     multiply(matrix, {known}, {known, Op::transposed}, -1, 1);
     return matrix;
   }
@@ -126,6 +145,7 @@ class Decomposition {
     const auto [bra, ket] = runs;
     const Index bra_element = group.elements[group.starts[bra]];
     const Index ket_element = group.elements[group.starts[ket]];
+    if (own_.row(cached(bra_element) ? ket_element : bra_element) < 0) return;
     const int ket_pair = pair_of_[ket_element];
     const bool stored = cached(bra_element) || cached(ket_element);
     const double* block =
@@ -136,7 +156,7 @@ class Decomposition {
         const Index p = group.elements[i];
         const Index q = group.elements[j];
         double value = 0;
-        if (stored) value = cached(p) ? cache_.at(p)[q] : cache_.at(q)[p];
+        if (stored) value = cached(p) ? cache_.at(p)[own_.row(q)] : cache_.at(q)[own_.row(p)];
         if (block != nullptr) value = block[pairs_.position[p] * stride + pairs_.position[q]];
         out(i, j) = out(j, i) = value;
       }
@@ -182,19 +202,20 @@ class Decomposition {
     const Group group = group_of(wanted, threshold_);
     std::vector<double*> columns;
     for (const Index element : group.elements) {
-      columns.push_back((cache_[element] = Vector(pairs_.element_count())).data());
+      columns.push_back((cache_[element] = Vector(own_.row_count())).data());
     }
-    constexpr int chunk = 16;
-    parallel_for((pairs_.size() + chunk - 1) / chunk, [&](Index index, int thread) {
-      const int begin = static_cast<int>(index) * chunk;
+    constexpr Index chunk = 16;
+    const Index pair_count = std::ssize(own_.pairs());
+    parallel_for((pair_count + chunk - 1) / chunk, [&](Index index, int thread) {
       for (Index run = 0; run < group.runs(); ++run) {
-        for (int pair = begin; pair < std::min(begin + chunk, pairs_.size()); ++pair) {
+        for (Index n = index * chunk; n < std::min((index + 1) * chunk, pair_count); ++n) {
+          const int pair = own_.pairs()[n];
           const auto [first, count, size] = pairs_.pairs[pair];
           const double* block = engines_[thread].four_centre(wanted[run], pair);
           for (Index k = group.starts[run]; k < group.starts[run + 1]; ++k) {
             const Index row = Index{pairs_.position[group.elements[k]]} * size;
             for (Index e = first; e < first + count; ++e) {
-              columns[k][e] = block == nullptr ? 0.0 : block[row + pairs_.position[e]];
+              columns[k][own_.row(e)] = block == nullptr ? 0.0 : block[row + pairs_.position[e]];
             }
           }
         }
@@ -215,18 +236,21 @@ class Decomposition {
     if (count_ + added > factors_.cols()) {
       factors_.conservativeResize(Eigen::NoChange, 2 * (count_ + added));
     }
-    const Matrix known = factors_(factor.pivots, Eigen::seqN(0, count_));
+    const Matrix known = known_rows(factor.pivots);
+    Vector taken = Vector::Zero(diagonal_.size());
     constexpr Index chunk = 512;
-    parallel_for((diagonal_.size() + chunk - 1) / chunk, [&](Index index, int /*thread*/) {
+    parallel_for((own_.row_count() + chunk - 1) / chunk, [&](Index index, int /*thread*/) {
       const Index first = index * chunk;
-      const Index rows = std::min(chunk, diagonal_.size() - first);
+      const Index rows = std::min(chunk, own_.row_count() - first);
       auto fresh = factors_.block(first, count_, rows, added);
       for (Index k = 0; k < added; ++k)
         fresh.col(k) = cache_.at(factor.pivots[k]).segment(first, rows);
       multiply(fresh, {factors_.block(first, 0, rows, count_)}, {known, Op::transposed}, -1, 1);
       divide_by_lower(fresh, {factor.lower, Op::transposed});
-      for (Index k = 0; k < added; ++k) diagonal_.segment(first, rows) -= fresh.col(k).cwiseAbs2();
+      const Vector squares = fresh.rowwise().squaredNorm();
+      for (Index row = 0; row < rows; ++row) taken[own_.elements()[first + row]] = squares[row];
     });
+    diagonal_ -= team_.sum(taken);
     for (const Index pivot : factor.pivots) diagonal_[pivot] = 0;
     pivots_.insert(pivots_.end(), factor.pivots.begin(), factor.pivots.end());
     count_ += added;
@@ -236,6 +260,8 @@ class Decomposition {
   }
 
   const ShellPairs& pairs_;
+  const Team& team_;
+  OwnPairs own_;  // The rows of `factors_` and of the cache.
   double threshold_;
   Index cache_columns_;
   std::vector<TwoBodyEngine> engines_;
@@ -250,8 +276,8 @@ class Decomposition {
 }  // namespace
 
 Factorisation cholesky_factors(const ShellPairs& pairs, const TwoBody& kind, double threshold,
-                               std::size_t cache_bytes) {
-  return Decomposition(pairs, kind, threshold, cache_bytes).run();
+                               std::size_t cache_bytes, const Team& team) {
+  return Decomposition(pairs, kind, threshold, cache_bytes, team).run();
 }
 
 }  // namespace oepdh::detail

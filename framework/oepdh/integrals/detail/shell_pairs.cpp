@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "oepdh/support/blas.hpp"
+
 namespace oepdh::detail {
 namespace {
 
@@ -65,6 +67,26 @@ ShellPairs::ShellPairs(const BasisSet& basis, double precision)
     pairs.push_back(
         {start, static_cast<int>(element_count() - start), first.size() * second.size()});
   }
+}
+
+OwnPairs::OwnPairs(const ShellPairs& all, const Team& team)
+    : all_(all), team_(team), elements_(team.size()), rows_(all.element_count(), -1) {
+  for (int pair = 0; pair < all.size(); ++pair) {
+    // The hash keeps a rank from getting all pairs of one kind, where the shells repeat in step.
+    const auto rank = static_cast<int>((pair * 2654435761U >> 16U) % team.size());
+    if (rank == team.rank()) pairs_.push_back(pair);
+    for (int k = 0; k < all.pairs[pair].count; ++k)
+      elements_[rank].push_back(all.pairs[pair].first + k);
+  }
+  for (Index row = 0; const Index element : elements()) rows_[element] = row++;
+}
+
+SymmetricStack OwnPairs::stack(Matrix own_rows) const {
+  if (team_.is_alone()) return {all_.dimension, all_.elements, std::move(own_rows)};
+  Matrix columns = large_matrix(all_.element_count(), team_.share(own_rows.cols()).count);
+  columns.setZero();
+  team_.add_to_columns(own_rows, elements_, columns);
+  return {all_.dimension, all_.elements, std::move(columns)};
 }
 
 Index count_products(const BasisSet& basis, double precision) {

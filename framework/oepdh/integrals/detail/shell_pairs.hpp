@@ -5,6 +5,7 @@
 
 #include "oepdh/integrals/detail/engine.hpp"
 #include "oepdh/integrals/symmetric_stack.hpp"
+#include "oepdh/support/team.hpp"
 
 namespace oepdh::detail {
 
@@ -27,6 +28,29 @@ struct ShellPairs {
   std::vector<Pair> pairs;
   std::vector<SymmetricStack::Element> elements;
   std::vector<int> position;  ///< Of each element in its pair's block.
+};
+
+/// Integrals are computed by rows, with the shell pairs dealt to the ranks, and stored by
+/// columns. The arguments must outlive it.
+class OwnPairs {
+ public:
+  OwnPairs(const ShellPairs& all, const Team& team);
+
+  [[nodiscard]] const std::vector<int>& pairs() const { return pairs_; }
+  [[nodiscard]] const std::vector<Index>& elements() const { return elements_[team_.rank()]; }
+  [[nodiscard]] Index row_count() const { return std::ssize(elements()); }
+  /// Of an element among this rank's rows; −1 for another rank's.
+  [[nodiscard]] Index row(Index element) const { return rows_[element]; }
+
+  /// This rank's share of the columns, from each rank's rows.
+  [[nodiscard]] SymmetricStack stack(Matrix own_rows) const;
+
+ private:
+  const ShellPairs& all_;
+  const Team& team_;
+  std::vector<int> pairs_;
+  RowSets elements_;
+  std::vector<Index> rows_;
 };
 
 /// ShellPairs::element_count, without making them.

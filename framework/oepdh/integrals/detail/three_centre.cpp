@@ -12,8 +12,8 @@ namespace oepdh::detail {
 namespace {
 
 /// Column k holds the integrals of auxiliary function functions[k].
-Matrix three_centre_columns(const ShellPairs& pairs, const BasisSet& auxiliary, const TwoBody& kind,
-                            const std::vector<Index>& functions) {
+Matrix three_centre_columns(const ShellPairs& pairs, const OwnPairs& own, const BasisSet& auxiliary,
+                            const TwoBody& kind, const std::vector<Index>& functions) {
   Phase phase("three-centre integrals");
   std::vector<Index> column_of(auxiliary.size(), -1);
   for (Index k = 0; k < std::ssize(functions); ++k) column_of[functions[k]] = k;
@@ -23,19 +23,19 @@ Matrix three_centre_columns(const ShellPairs& pairs, const BasisSet& auxiliary, 
   for (int thread = 0; thread < thread_count(); ++thread) {
     engines.emplace_back(kind, shells, pairs.shells);
   }
-  Matrix values = large_matrix(pairs.element_count(), std::ssize(functions));
+  Matrix values = large_matrix(own.row_count(), std::ssize(functions));
   const Index shell_count = std::ssize(auxiliary.shells);
   parallel_for(shell_count, [&](Index index, int thread) {
     if (thread == 0) phase.progress(static_cast<double>(index) / static_cast<double>(shell_count));
     const Shell& shell = auxiliary.shells[index];
-    for (int pair = 0; pair < pairs.size(); ++pair) {
+    for (const int pair : own.pairs()) {
       const auto [first, count, size] = pairs.pairs[pair];
       const double* block = engines[thread].three_centre(static_cast<int>(index), pair);
       for (int k = 0; k < shell.size(); ++k) {
         const Index column = column_of[offsets[index] + shell_component(shell.l, k)];
         if (column < 0) continue;
         for (Index e = first; e < first + count; ++e) {
-          values(e, column) = block == nullptr ? 0.0 : block[k * size + pairs.position[e]];
+          values(own.row(e), column) = block == nullptr ? 0.0 : block[k * size + pairs.position[e]];
         }
       }
     }
@@ -59,20 +59,22 @@ Matrix metric_matrix(const BasisSet& auxiliary, const Interaction& interaction) 
 }
 
 SymmetricStack three_centre_integrals(const ShellPairs& pairs, const BasisSet& auxiliary,
-                                      const TwoBody& kind) {
+                                      const TwoBody& kind, const Team& team) {
   std::vector<Index> functions(auxiliary.size());
   std::iota(functions.begin(), functions.end(), 0);
-  return {pairs.dimension, pairs.elements, three_centre_columns(pairs, auxiliary, kind, functions)};
+  const OwnPairs own(pairs, team);
+  return own.stack(three_centre_columns(pairs, own, auxiliary, kind, functions));
 }
 
 Factorisation fitted_factors(const ShellPairs& pairs, const BasisSet& auxiliary,
-                             const TwoBody& kind) {
+                             const TwoBody& kind, const Team& team) {
   const Phase phase("three-centre integrals");
   PivotedFactor metric = pivoted_cholesky(metric_matrix(auxiliary, kind.interaction), 1e-9);
-  Matrix values = three_centre_columns(pairs, auxiliary, kind, metric.pivots);
+  team.require_same(metric.lower);
+  const OwnPairs own(pairs, team);
+  Matrix values = three_centre_columns(pairs, own, auxiliary, kind, metric.pivots);
   divide_by_lower(values, {metric.lower, Op::transposed});
-  Factorisation result{
-      {pairs.dimension, pairs.elements, std::move(values)}, std::move(metric.lower), {}};
+  Factorisation result{own.stack(std::move(values)), std::move(metric.lower), {}};
   for (const Index pivot : metric.pivots) result.charges.push_back({static_cast<int>(pivot), -1});
   return result;
 }

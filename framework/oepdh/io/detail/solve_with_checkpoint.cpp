@@ -8,6 +8,21 @@
 namespace oepdh {
 namespace {
 
+/// The first rank alone reads the file, and hands the orbitals on.
+std::optional<Checkpoint> shared_checkpoint(const std::string& path, const System& system) {
+  const Team& team = system.team();
+  std::optional<Checkpoint> stored =
+      team.rank() == 0 ? read_checkpoint(path, system) : std::nullopt;
+  const double channels = team.gather(stored ? std::ssize(stored->wavefunction) : 0)[0];
+  if (channels == 0) return std::nullopt;
+  if (!stored) stored = Checkpoint{Wavefunction(static_cast<std::size_t>(channels))};
+  for (Orbitals& own : stored->wavefunction) {
+    own = {team.broadcast(own.coefficients), team.broadcast(own.energies),
+           team.broadcast(own.occupations)};
+  }
+  return stored;
+}
+
 std::optional<Solution> resume_checkpoint(const Model& model, const System& system,
                                           SolveOptions options, const std::string& path,
                                           const std::optional<Checkpoint>& stored) {
@@ -36,6 +51,7 @@ Solution solve_with_checkpoint(const Model& model, const System& system, SolveOp
                                const std::string& path, const std::string& recipe) {
   std::string failure;
   const auto save = [&](const Checkpoint& checkpoint) {
+    if (system.team().rank() > 0) return;
     try {
       write_checkpoint(path, system, checkpoint);
       failure.clear();
@@ -50,7 +66,7 @@ Solution solve_with_checkpoint(const Model& model, const System& system, SolveOp
     save({wavefunction, recipe, iteration.number});
     if (report) report(iteration, wavefunction);
   };
-  const std::optional<Checkpoint> stored = read_checkpoint(path, system);
+  const std::optional<Checkpoint> stored = shared_checkpoint(path, system);
   try {
     auto resumed = resume_checkpoint(model, system, options, path, stored);
     Solution solution = resumed ? std::move(*resumed) : solve(model, system, options);

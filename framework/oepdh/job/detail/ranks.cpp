@@ -1,8 +1,10 @@
 #include "oepdh/job/detail/ranks.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <cstdlib>
 #include <exception>
+#include <thread>
 
 #include "oepdh/support/detail/process_limits.hpp"
 #include "oepdh/support/detail/strings.hpp"
@@ -12,10 +14,8 @@
 #include <mpi.h>
 #include <sched.h>
 
-#include <chrono>
 #include <mutex>
 #include <stop_token>
-#include <thread>
 #endif
 
 namespace oepdh::detail {
@@ -141,6 +141,7 @@ Ranks::Ranks(bool use_mpi) {
   MPI_Query_thread(&level);
   if (level < MPI_THREAD_SERIALIZED) throw std::runtime_error("this MPI does not support threads");
   started_ = true;
+  transport_ = world_transport();
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
   MPI_Comm machine = MPI_COMM_NULL;
@@ -176,6 +177,20 @@ void Ranks::share(const std::vector<std::string>& tasks, const Work& work,
     return is_root() ? work_as_root(size_ - 1, tasks, work, collect) : work_for_root(work);
 #endif
   for (const std::string& task : tasks) work(task, collect);
+}
+
+void Ranks::together(const std::function<void()>& work) const {
+  if (transport_) return transport_->together(work);
+  work();
+}
+
+void let_first_rank_report() {
+  const auto is_later = [](const char* name) {
+    const char* value = std::getenv(name);
+    return value && parse_integer(value).value_or(0) > 0;
+  };
+  if (launched_with_others() && (is_later("PMIX_RANK") || is_later("PMI_RANK")))
+    std::this_thread::sleep_for(std::chrono::seconds(5));
 }
 
 bool Ranks::broadcast(bool answer) const {

@@ -4,6 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "oepdh/job/detail/mpi_transport.hpp"
+#include "oepdh/support/team.hpp"
+
 namespace oepdh::detail {
 
 /// The processes of an MPI job, or this one alone. MPI starts only under a launcher, unless the
@@ -34,12 +37,23 @@ class Ranks {
   /// Likewise. The others must not be long in coming, for this keeps a core busy.
   [[nodiscard]] std::string broadcast_text(std::string text) const;
 
+  /// For one calculation on all ranks, which must lie inside together().
+  [[nodiscard]] Team team() const { return transport_ ? Team(transport_) : Team(); }
+  /// As WorldTransport::together.
+  void together(const std::function<void()>& work) const;
+  [[nodiscard]] double bytes_sent() const { return transport_ ? transport_->bytes_sent() : 0; }
+
  private:
+  std::shared_ptr<WorldTransport> transport_;
   int rank_ = 0;
   int size_ = 1;
   int local_size_ = 1;
   int local_cores_ = 1;
   bool started_ = false;
 };
+
+/// For an error that ends the program. Under a launcher all ranks but the first wait a moment: if
+/// that one has the same error, the launcher ends them, and the user reads it once.
+void let_first_rank_report();
 
 }  // namespace oepdh::detail

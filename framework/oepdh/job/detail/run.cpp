@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include "oepdh/io/checkpoint.hpp"
 #include "oepdh/io/molden.hpp"
 #include "oepdh/job/detail/array_json.hpp"
 #include "oepdh/job/detail/frequencies.hpp"
@@ -8,6 +7,7 @@
 #include "oepdh/job/detail/outputs.hpp"
 #include "oepdh/job/detail/request_as_run.hpp"
 #include "oepdh/job/detail/setup.hpp"
+#include "oepdh/job/detail/shared_solve.hpp"
 #include "oepdh/job/detail/system_maker.hpp"
 #include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
@@ -117,12 +117,9 @@ class Run {
       if (const std::string path = geometry_state_path(job_); !path.empty())
         journal_.resumable_from(path);
       optimize_geometry(job_, journal_, state_, outcome_);
-    } else if (job_.checkpoint.empty()) {
-      outcome_.solution = solve(model_, system(), options_);
     } else {
-      journal_.resumable_from(job_.checkpoint);
-      outcome_.solution =
-          solve_with_checkpoint(model_, system(), options_, job_.checkpoint, recipe_.name);
+      if (!job_.checkpoint.empty()) journal_.resumable_from(job_.checkpoint);
+      solve_on_ranks(job_, ranks_, options_, outcome_);
     }
   }
 
@@ -253,21 +250,35 @@ class Run {
   GeometryState state_;
 };
 
+void help_first_rank(const Job& job, const Ranks& ranks, JobOutcome& outcome) {
+  try {
+    if (job.task == Task::run) solve_on_ranks(job, ranks, job.solver, outcome);
+  } catch (const ConvergenceError&) {  // The first rank goes on to write what it has.
+  }
+  outcome.solution.reset();
+  help_with_vibrations(job, ranks, outcome);
+}
+
 }  // namespace
 
 void do_run(const Job& job, const ErasedPipeline& pipeline, Journal& journal, JobOutcome& outcome) {
-  const Ranks ranks(job.use_mpi && (job.frequencies || job.task == Task::optimize));
-  const SystemMaker maker = sharing_machine(ranks, job, journal);
-  outcome.assembly = pipeline.assemble(chosen_recipe(pipeline, job));
-  outcome.system =
-      maker.make(chosen_molecule(job, journal), correlates_orbitals(outcome.assembly.model));
-  check_moving_atoms(job, outcome.assembly.model, *outcome.system);
-  if (!ranks.is_root()) {
-    help_with_vibrations(job, ranks, outcome);
+  const Ranks ranks(job.use_mpi);
+  std::optional<Run> run;
+  ranks.together([&] {
+    const SystemMaker maker = sharing_machine(ranks, job, journal);
+    outcome.assembly = pipeline.assemble(chosen_recipe(pipeline, job));
+    outcome.system =
+        maker.make(chosen_molecule(job, journal), correlates_orbitals(outcome.assembly.model));
+    check_moving_atoms(job, outcome.assembly.model, *outcome.system);
+    if (!ranks.is_root()) return;
+    if (ranks.size() > 1) outcome.json["ranks"] = ranks.size();
+    run.emplace(job, pipeline, ranks, journal, outcome);
+  });
+  if (!run) {
+    help_first_rank(job, ranks, outcome);
     return journal.add_footer(outcome.json);
   }
-  if (ranks.size() > 1) outcome.json["ranks"] = ranks.size();
-  Run(job, pipeline, ranks, journal, outcome).execute();
+  run->execute();
   static_cast<void>(ranks.broadcast(false));
 }
 

@@ -16,7 +16,11 @@ inline SpinMatrices weighted_occupied(const Context& context) {
 inline SemilocalIntegral semilocal_pass(const Context& context, const WeightedSemilocals& terms,
                                         GridUse use) {
   const System& system = context.system();
-  return integrate_semilocal(terms, system.grid(use), system.basis(), weighted_occupied(context));
+  SemilocalIntegral integral =
+      integrate_semilocal(terms, system.own_grid(use), system.basis(), weighted_occupied(context));
+  for (double& energy : integral.energies) energy = system.team().sum(energy);
+  integral.matrices = system.team().sum(std::move(integral.matrices));
+  return integral;
 }
 
 }  // namespace oepdh::detail

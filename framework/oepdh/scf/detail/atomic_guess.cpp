@@ -122,7 +122,13 @@ std::vector<OrbitalLabel> label_orbitals(const BasisSet& basis, const Matrix& co
 }
 
 Orbitals atomic_densities(const System& system) {
-  return system.cached("atomic densities", [&] { return side_by_side(system); });
+  return system.cached("atomic densities", [&] {
+    // Threads round the atoms' own SCF differently on each rank.
+    const Team& team = system.team();
+    const Orbitals own = side_by_side(system);
+    return Orbitals{team.broadcast(own.coefficients), team.broadcast(own.energies),
+                    team.broadcast(own.occupations)};
+  });
 }
 
 }  // namespace oepdh::detail

@@ -61,26 +61,29 @@ Workload& running_workload(const System& system) {
 double needed_bytes(const System& system, const Workload& work, double allowed) {
   const Dimensions& n = dimensions_of(system);
   const double square = n.functions * n.functions;
-  const double half = n.functions * n.occupied;  // For each matrix of a stack.
-  const double stored = work.interactions * (n.products + n.factors) * n.factors;
+  const double half = n.functions * n.occupied;         // For each matrix of a stack.
+  const double own = n.factors / system.team().size();  // The factors that this rank holds.
+  const double stored = work.interactions * (n.products * own + n.factors * n.factors);
 
   double solving =
-      work.channels * (work.interactions * half * n.factors + (50.0 + 3 * thread_count()) * square);
+      work.channels * (work.interactions * half * own + (50.0 + 3 * thread_count()) * square);
   if (work.term_bytes > 0) {
     solving +=
         (work.term_bytes + batch_bytes(system, allowed) - batch_memory(system)) / sizeof(double);
   }
   if (work.local_potential) {
-    solving += work.channels * half * n.factors + 2 * n.factors * n.factors;
-    solving += n.products * n.functions;
+    solving += 2 * n.factors * n.factors;
+    solving += n.products * n.functions / system.team().size();
     solving += 2 * half * n.functions;
   }
   double factorising = 2 * n.factors * n.factors;
   if (!system.settings().fitting_basis) {
-    factorising = std::min(allowed / 8 / sizeof(double), n.products * n.factors) +
+    factorising = std::min(allowed / 8 / sizeof(double), n.products * own) +
                   n.products * std::min(n.products, 400.0) +
                   static_cast<double>(thread_count() * engine_bytes(n.primitives)) / sizeof(double);
   }
+  // Ranks compute the factors by rows, and then trade them for columns.
+  if (!system.team().is_alone()) factorising = std::max(factorising, n.products * own);
   const double grids = 4e6 * static_cast<double>(system.molecule().atoms.size());
   return program_bytes + grids + sizeof(double) * (stored + std::max(solving, factorising));
 }
@@ -123,7 +126,7 @@ namespace oepdh {
 
 double half_transform_memory(const System& system) {
   const auto& n = detail::dimensions_of(system);
-  return sizeof(double) * n.functions * n.occupied * n.factors;
+  return sizeof(double) * n.functions * n.occupied * n.factors / system.team().size();
 }
 
 double batch_memory(const System& system) {

@@ -11,33 +11,38 @@ Screening::Screening(const System& system, const Wavefunction& wavefunction)
   const Phase phase("orbital update");
   // Exchange gives back a part of the Hartree response.
   const double strength = 0.8 * 2 * spin_degeneracy(wavefunction);
-  const SymmetricStack& factors = system.repulsion();
-  Matrix dielectric = Matrix::Identity(factors.size(), factors.size());
-  Matrix polarisability(factors.size(), factors.size());
+  const Team& team = system.team();
+  const Index count = system.factor_count();
+  Matrix dielectric = Matrix::Identity(count, count);
   for (const Orbitals& orbitals : wavefunction) {
     const Matrix& weights = weights_.emplace_back(
         (strength / orbitals.energy_differences().array().abs().max(0.05)).sqrt());
-    Matrix weighted = product_tn(orbitals.virtuals(), factors.half_transform(orbitals.occupied()));
-    weighted.resize(weights.size(), factors.size());
+    Matrix weighted = system.own_repulsion().transform(orbitals.virtuals(), orbitals.occupied());
     weighted.array().colwise() *= weights.reshaped().array();
+    if (!team.is_alone()) weighted = team.to_rows(weighted, count, team.row_shares(weights.size()));
+    Matrix polarisability(count, count);
     multiply_by_transpose(polarisability, {weighted, Op::transposed});
-    dielectric += polarisability;
-    weighted_.push_back(std::move(weighted));
+    dielectric += team.sum(std::move(polarisability));
   }
   dielectric_ = cholesky_factor(std::move(dielectric));
 }
 
 void Screening::apply(SpinMatrices& residuals) const {
-  Matrix induced = Matrix::Zero(1, dielectric_.cols());
+  const SymmetricStack& factors = system_.own_repulsion();
+  const Team& team = system_.team();
+  Matrix density = Matrix::Zero(factors.dimension(), factors.dimension());
   for (std::size_t s = 0; s < residuals.size(); ++s) {
     const Matrix& w = weights_[s];
-    const Vector mixing =
-        residuals[s].bottomLeftCorner(w.rows(), w.cols()).cwiseProduct(w).reshaped();
-    induced -= product_tn(weighted_[s], mixing).transpose();
+    const Matrix mixing =
+        residuals[s].bottomLeftCorner(w.rows(), w.cols()).cwiseProduct(w.cwiseAbs2());
+    density -=
+        product_nt(product(wavefunction_[s].virtuals(), mixing), wavefunction_[s].occupied());
   }
+  Matrix induced = team.join_columns(factors.contract(density).transpose(), dielectric_.cols());
   divide_by_lower(induced, {dielectric_, Op::transposed});
   divide_by_lower(induced, {dielectric_});
-  const Matrix hartree = system_.repulsion().expand(induced.transpose());
+  const auto [first, count] = team.share(induced.cols());
+  const Matrix hartree = team.sum(factors.expand(induced.middleCols(first, count).transpose()));
   for (std::size_t s = 0; s < residuals.size(); ++s) {
     residuals[s] += transform(hartree, wavefunction_[s].coefficients);
   }

@@ -17,9 +17,8 @@ class Screening {
  private:
   const System& system_;
   Wavefunction wavefunction_;
-  SpinMatrices weights_;   // w_ai = √(2 · spins / |Δ_ia|)
-  SpinMatrices weighted_;  // w_ai B^P_ai
-  Matrix dielectric_;      // The Cholesky factor of 1 + (wB)ᵀ (wB).
+  SpinMatrices weights_;  // w_ai = √(2 · spins / |Δ_ia|)
+  Matrix dielectric_;     // The Cholesky factor of 1 + (wB)ᵀ (wB).
 };
 
 }  // namespace oepdh::detail

@@ -50,7 +50,8 @@ void weigh_bands(const MatrixView& potentials, const Matrix& right, Eigen::Ref<M
 
 SemilocalKernel::SemilocalKernel(const Context& context, const Semilocal& functional,
                                  double beta_sign, GridUse grid)
-    : grid_(&context.system().grid(grid)),
+    : team_(context.system().team()),
+      grid_(&context.system().own_grid(grid)),
       evaluator_(context.system().basis()),
       moments_(moments_used(functional.family)),
       curvatures_(grid_->size()) {
@@ -128,7 +129,7 @@ SpinMatrices SemilocalKernel::apply(const std::vector<DensityChanges>& changes) 
   for (const SpinMatrices& sum : sums) {
     for (std::size_t s = 0; s < sum.size(); ++s) result[s] += sum[s];
   }
-  return result;
+  return team_.sum(std::move(result));
 }
 
 }  // namespace oepdh::detail

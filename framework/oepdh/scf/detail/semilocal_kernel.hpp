@@ -29,6 +29,7 @@ class SemilocalKernel {
   void add_block(std::size_t block, const std::vector<DensityChanges>& changes, Index count,
                  SpinMatrices& sums) const;
 
+  Team team_;
   const Grid* grid_;
   BasisEvaluator evaluator_;
   Index moments_;  // Of one spin, that the functional uses.

@@ -21,9 +21,10 @@ const Factorisation& factorisation(const System& system, const Interaction& inte
     if (interaction.range == Range::erf && interaction.mu == 0) {
       return {{pairs.dimension, pairs.elements, Matrix(pairs.element_count(), 0)}, {}, {}};
     }
-    if (settings.fitting_basis) return fitted_factors(pairs, *settings.fitting_basis, kind);
+    if (settings.fitting_basis)
+      return fitted_factors(pairs, *settings.fitting_basis, kind, system.team());
     return cholesky_factors(pairs, kind, cholesky_threshold(settings.accuracy, system.molecule()),
-                            settings.memory / 8);
+                            settings.memory / 8, system.team());
   });
 }
 

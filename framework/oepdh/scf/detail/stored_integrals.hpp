@@ -9,7 +9,7 @@ namespace oepdh::detail {
 /// The products of basis functions over which all of a system's stacks are stored.
 const ShellPairs& shell_pairs(const System& system);
 
-/// System::repulsion, with the charges behind it.
+/// System::own_repulsion, with the charges behind it.
 const Factorisation& factorisation(const System& system, const Interaction& interaction = {});
 
 }  // namespace oepdh::detail

@@ -14,6 +14,8 @@ namespace {
 /// and cost more, so they leave it sooner.
 constexpr double coarse_grid_limit = 1e-4;
 constexpr double coarse_grid_limit_of_oep = 1e-3;
+/// The same for single precision.
+constexpr double single_precision_limit = 3e-4;
 
 }  // namespace
 
@@ -23,6 +25,7 @@ Assembler::Assembler(const Model& model, const System& system, CoarseGrid coarse
       system_(system),
       coarse_(std::any_of(model.terms.begin(), model.terms.end(), on_grid) ? coarse
                                                                            : CoarseGrid::never),
+      rough_(coarse == CoarseGrid::at_first && uses(model, Treatment::local)),
       fragments_(std::move(fragments)) {}
 
 KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_change) {
@@ -33,8 +36,13 @@ KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_
     coarse_ = CoarseGrid::never;
     result.changed = true;
   }
-  result.provisional = coarse_ == CoarseGrid::at_first;
-  const Context& context = context_.emplace(context_of(model_, system_, wavefunction, grid()));
+  // An iteration that gains little may be held up by single precision.
+  rough_ = rough_ && density_change > single_precision_limit &&
+           density_change <= last_density_change_ / 2;
+  last_density_change_ = density_change;
+  result.provisional = coarse_ == CoarseGrid::at_first || rough_;
+  Context& context = context_.emplace(context_of(model_, system_, wavefunction, grid()));
+  if (rough_) context.make_rough();
 
   const Matrix density = total_density(wavefunction);
   energy_ = {.nuclear = system_.nuclear_energy(),
@@ -66,7 +74,10 @@ KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_
 
   result.energy = energy_.nuclear + energy_.one_electron + energy_.hartree;
   for (const TermShare& share : shares_) result.energy += share.energy;
-  matrices_ = result.matrices;
+  // A term that shares no work rounds in its own way on each rank, and all must take the same step.
+  const Team& team = system_.team();
+  result.energy = team.gather(result.energy)[0];
+  matrices_ = result.matrices = team.broadcast(std::move(result.matrices));
   return result;
 }
 

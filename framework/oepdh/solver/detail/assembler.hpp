@@ -31,7 +31,7 @@ class Assembler {
   [[nodiscard]] const Vector& correlation_coefficients(int channel) const {
     return correlation_coefficients_.at(channel);
   }
-  [[nodiscard]] bool on_fine_grid() const { return coarse_ == CoarseGrid::never; }
+  [[nodiscard]] bool has_full_precision() const { return coarse_ == CoarseGrid::never && !rough_; }
   /// Only the parts that no term gives.
   [[nodiscard]] const Energy& energy() const { return energy_; }
 
@@ -45,6 +45,8 @@ class Assembler {
   const Model& model_;
   const System& system_;
   CoarseGrid coarse_;
+  bool rough_;
+  double last_density_change_ = HUGE_VAL;
   Fragments fragments_;
   std::array<RegularizerHistory, 2> histories_;
   std::optional<Context> context_;

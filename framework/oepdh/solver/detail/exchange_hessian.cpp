@@ -1,6 +1,7 @@
 #include "oepdh/solver/detail/exchange_hessian.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/blas.hpp"
@@ -12,9 +13,11 @@ namespace oepdh::detail {
 
 ExchangeHessian::ExchangeHessian(const Context& context, int channel,
                                  const Interaction& interaction)
-    : orbitals_(&context.orbitals(channel)),
-      factors_(&context.system().repulsion(interaction)),
-      occupied_virtual_(&context.occupied_virtual(channel, interaction)) {
+    : team_(context.system().team()),
+      orbitals_(&context.orbitals(channel)),
+      factors_(&context.system().own_repulsion(interaction)),
+      occupied_virtual_(&context.own_occupied_virtual(channel, interaction)),
+      occupied_occupied_(&context.own_occupied_occupied(channel, interaction)) {
   const Index o = orbitals_->occupied_count();
   std::vector<Index> rows;
   for (Index apart = 0; apart < o; ++apart) {
@@ -23,32 +26,57 @@ ExchangeHessian::ExchangeHessian(const Context& context, int channel,
       rows.push_back(i + (i - apart) * o);
     }
   }
-  Matrix all = product_tn(orbitals_->occupied(), context.half_transformed(channel, interaction));
-  all.resize(o * o, factors_->size());
-  pair_factors_ = all(rows, Eigen::all);
+  pair_factors_ = (*occupied_occupied_)(rows, Eigen::all);
 
-  const auto pair_bytes = static_cast<double>(sizeof(double) * factors_->element_count());
-  batch_ = std::max<Index>(16, static_cast<Index>(batch_memory(context.system()) / pair_bytes));
+  const Index pairs = pair_factors_.rows();
+  const auto elements = static_cast<double>(factors_->element_count());
+  const double pair_bytes = sizeof(double) * elements;
+  batch_ = static_cast<Index>(batch_memory(context.system()) / pair_bytes);
+  batch_ = std::max<Index>(16, std::min(batch_, (pairs - 1) / team_.size() + 1));
   // The reference potential's tables take up to three quarters of what is spare.
-  double room = 0.25 * spare_memory(context.system()) / context.channel_count();
-  for (Index first = 0; first < pair_factors_.rows(); first += batch_) {
-    const Index count = std::min(batch_, pair_factors_.rows() - first);
-    room -= pair_bytes * static_cast<double>(count);
-    if (room < 0) break;
-    kept_.push_back(factors_->combine(pair_factors_.middleRows(first, count)));
+  const double room = 0.25 * spare_memory(context.system()) / context.channel_count();
+  const Index batches =
+      team_.size() * static_cast<Index>(room / pair_bytes / static_cast<double>(batch_));
+  const Index kept = std::min(pairs, batches * batch_);
+  // For each factor, against the operations of the other way on a usual three vectors.
+  by_factors_ = elements * static_cast<double>(pairs - kept) >
+                3 * std::pow(factors_->dimension(), 2) * static_cast<double>(o);
+  for (Index first = 0; !by_factors_ && first < kept; first += batch_) {
+    SymmetricStack stack = summed(pair_factors_.middleRows(first, std::min(batch_, pairs - first)));
+    const bool is_own = first / batch_ % team_.size() == team_.rank();
+    kept_.push_back(is_own ? std::move(stack) : SymmetricStack());
   }
 }
 
+SymmetricStack ExchangeHessian::summed(const MatrixView& pair_factors) const {
+  return {factors_->dimension(), factors_->elements(),
+          team_.sum(product_nt(factors_->values(), pair_factors))};
+}
+
 SymmetricStack ExchangeHessian::orbital_potentials() const {
-  return factors_->combine(pair_factors_.topRows(orbitals_->occupied_count()));
+  return summed(pair_factors_.topRows(orbitals_->occupied_count()));
 }
 
 Matrix ExchangeHessian::apply(const Matrix& rotations) const {
   Matrix result = Matrix::Zero(rotations.rows(), rotations.cols());
-  if (result.size() == 0 || factors_->size() == 0) return result;
-  add_direct(rotations, result);
-  add_crossed(rotations, result);
-  return result;
+  if (result.size() == 0) return result;
+  if (!by_factors_) add_direct(rotations, result);
+  if (factors_->size() > 0) {
+    if (by_factors_) add_direct_by_factors(rotations, result);
+    add_crossed(rotations, result);
+  }
+  return team_.sum(std::move(result));
+}
+
+// Σ_bj (ab|ij) z_bj = Σ_P (B^P z B^P)_ai, one vector at a time.
+void ExchangeHessian::add_direct_by_factors(const Matrix& rotations, Matrix& result) const {
+  const Index o = orbitals_->occupied_count();
+  const auto pairs = with_columns(*occupied_occupied_, o * factors_->size());
+  for (Index k = 0; k < rotations.cols(); ++k) {
+    const Eigen::Map<const Matrix> z(rotations.col(k).data(), orbitals_->virtual_count(), o);
+    const Matrix image = factors_->contract_half(product(orbitals_->virtuals(), z), pairs);
+    result.col(k) += product_tn(orbitals_->virtuals(), image).reshaped();
+  }
 }
 
 // Σ_bj (ab|ij) z_bj, over basis functions. Each occupied orbital has a panel with all the vectors.
@@ -65,6 +93,7 @@ void ExchangeHessian::add_direct(const Matrix& rotations, Matrix& result) const 
   for (Index first = 0, batch = 0; first < pair_factors_.rows(); first += batch_, ++batch) {
     const Index size = std::min(batch_, pair_factors_.rows() - first);
     const bool kept = batch < std::ssize(kept_);
+    if (kept && kept_[batch].size() == 0) continue;
     const SymmetricStack fresh =
         kept ? SymmetricStack() : factors_->combine(pair_factors_.middleRows(first, size));
     parallel_for(size, [&](Index k, int thread) {

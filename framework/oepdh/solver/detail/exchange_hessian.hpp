@@ -6,8 +6,8 @@
 
 namespace oepdh::detail {
 
-/// Σ_bj [(ab|ij) + (aj|bi)] z_bj for the rotations z of one channel with whole occupations. It
-/// holds (μν|ij), so that a product costs far less than an exchange matrix.
+/// Σ_bj [(ab|ij) + (aj|bi)] z_bj for the rotations z of one channel with whole occupations. Where
+/// memory allows it holds (μν|ij), so that a product costs far less than an exchange matrix.
 class ExchangeHessian {
  public:
   /// The context must outlive it.
@@ -19,16 +19,22 @@ class ExchangeHessian {
   [[nodiscard]] SymmetricStack orbital_potentials() const;
 
  private:
+  [[nodiscard]] SymmetricStack summed(const MatrixView& pair_factors) const;
   void add_direct(const Matrix& rotations, Matrix& result) const;
+  void add_direct_by_factors(const Matrix& rotations, Matrix& result) const;
   void add_crossed(const Matrix& rotations, Matrix& result) const;
 
+  Team team_;
   const Orbitals* orbitals_;
-  const SymmetricStack* factors_;
+  const SymmetricStack* factors_;  // These three and `pair_factors_` have this rank's P.
   const Matrix* occupied_virtual_;
+  const Matrix* occupied_occupied_;
   std::vector<std::pair<Index, Index>> pairs_;  // i ≥ j, with the pairs ii first.
   Matrix pair_factors_;                         // B^P_ij, with one pair a row.
   Index batch_;
-  std::vector<SymmetricStack> kept_;  // (μν|ij) of as many batches of pairs as memory allows.
+  bool by_factors_;  // Too few pairs could be kept to be of use.
+  std::vector<SymmetricStack>
+      kept_;  // (μν|ij) of the first batches of pairs; empty if another rank's.
 };
 
 }  // namespace oepdh::detail

@@ -167,7 +167,7 @@ Matrix OrbitalHessian::apply(const Matrix& columns, Rotations kind, std::optiona
     }
     result.col(k) = pack(blocks);
   }
-  return result;
+  return context_->system().team().broadcast(std::move(result));
 }
 
 // Semilocal exchange takes back about half of one spin's own Coulomb response, 2 (ai|bj) z_bj.
@@ -176,11 +176,12 @@ void OrbitalHessian::add_coulomb(const SpinMatrices& rotations, Rotations kind, 
   if (kind == Rotations::opposite_spins && stand_in == 0) return;
   SpinMatrices charges;
   for (int s = 0; s < context_->channel_count(); ++s) {
-    charges.push_back(product_tn(context_->occupied_virtual(s), rotations[s]));
+    charges.push_back(product_tn(context_->own_occupied_virtual(s), rotations[s]));
   }
   const Matrix total = charges.front() + (kind == Rotations::own_spin ? 1 : -1) * charges.back();
   for (int s = 0; s < context_->channel_count(); ++s) {
-    images[s] += product(context_->occupied_virtual(s), 2 * total - stand_in * charges[s]);
+    images[s] += context_->system().team().sum(
+        product(context_->own_occupied_virtual(s), 2 * total - stand_in * charges[s]));
   }
 }
 

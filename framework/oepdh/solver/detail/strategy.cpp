@@ -153,7 +153,8 @@ bool Strategy::accepts_last() {
   result_.energy = last_.last.energy;
   if (last_.outcome == Outcome::stalled && !exhausted() && last_.wavefunction.size() == 2 &&
       last_.last.density_change < flat_rotation_at_stall.density &&
-      last_.last.residual < flat_rotation_at_stall.residual && result_.assembler->on_fine_grid()) {
+      last_.last.residual < flat_rotation_at_stall.residual &&
+      result_.assembler->has_full_precision()) {
     last_.outcome = Outcome::settled;
   }
   if (last_.outcome != Outcome::settled) return last_.outcome == Outcome::converged;

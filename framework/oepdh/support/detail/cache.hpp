@@ -24,6 +24,11 @@ class Cache {
                   [&](const auto& entry) { return entry.first.second.ends_with(ending); });
   }
 
+  template <class T>
+  void erase_all() {
+    std::erase_if(entries_, [](const auto& entry) { return entry.first.first == typeid(T); });
+  }
+
  private:
   std::map<std::pair<std::type_index, std::string>, std::shared_ptr<const void>> entries_;
 };

@@ -138,7 +138,7 @@ TEST_CASE("on-each-rank" * doctest::skip()) {
 // It takes 5 GB, so only .ci/run asks for it.
 TEST_CASE("messages pass 2 GB, and a failure reaches a rank that waits for one" * doctest::skip()) {
   Terminal terminal;
-  use_ranks_with(terminal, 2, R"(exec "$1_tests" --no-skip --test-case=on-each-rank)");
+  use_ranks_with(terminal, 2, R"(exec "$1_tests" --no-colors --no-skip --test-case=on-each-rank)");
   check_mentions(terminal.run("").out, {" 1 passed | 0 failed"});
 }
 #endif

@@ -23,11 +23,13 @@ struct GradientCase {
   bool fitted = true;  ///< Cholesky pivots change as the atoms move, which blurs a difference.
   Position field{};
   bool numerical = false;
+  bool uncontract = false;
 };
 
 System system_of(const GradientCase& one) {
   const Molecule molecule = molecule_from(one.rows);
-  const BasisSet basis = load_basis(one.basis, molecule);
+  BasisSet basis = load_basis(one.basis, molecule);
+  if (one.uncontract) basis = uncontracted(basis);
   Settings settings{.accuracy = one.fitted ? Accuracy::standard : Accuracy::tight,
                     .field = one.field};
   if (one.fitted) settings.fitting_basis = generate_fitting_basis(molecule, basis);
@@ -57,6 +59,12 @@ void check_against_energies(const GradientCase& one) {
 }
 
 }  // namespace
+
+TEST_CASE("products of basis functions that are screened away leave the gradient right") {
+  for (const char* recipe : {"hf", "b2plyp", "oep-1dh-sc"})
+    check_against_energies({.rows = "F 0 0 0\nH 0 0 0.9", .recipe = recipe, .uncontract = true});
+  check_against_energies({"F 0 0 0\nH 0 0 0.93\nF 0 0.3 2.7\nH 0.8 0.4 3.2", "mp2"});
+}
 
 TEST_CASE("a standard recipe's gradient is the slope of its energy") {
   for (const GradientCase& one : std::vector<GradientCase>{

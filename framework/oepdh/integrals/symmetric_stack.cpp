@@ -119,49 +119,6 @@ Matrix SymmetricStack::transform(const MatrixView& left, const MatrixView& right
   return result;
 }
 
-SymmetricStack SymmetricStack::zeros() const {
-  Matrix values = large_matrix(values_.rows(), values_.cols());
-  parallel_for(size(), [&](Index p, int /*thread*/) { values.col(p).setZero(); });
-  return {dimension_, elements_, std::move(values)};
-}
-
-void SymmetricStack::add_outer(const MatrixView& density, const Vector& coefficients) {
-  Vector packed(values_.rows());
-  for (Index k = 0; const auto [row, column] : elements_) packed[k++] = density(row, column);
-  multiply(values_, {packed}, {coefficients, Op::transposed}, 1, 1);
-}
-
-void SymmetricStack::add_half(const MatrixView& half, const MatrixView& orbitals) {
-  const Index count = orbitals.cols();
-  if (count == 0) return;
-  std::vector<Matrix> squares(thread_count(), Matrix(dimension_, dimension_));
-  parallel_for(half.cols() / count, [&](Index p, int thread) {
-    Matrix& square = squares[thread];
-    multiply(square, {half.middleCols(p * count, count)}, {orbitals, Op::transposed}, 0.5);
-    double* out = values_.col(p).data();
-    for (const auto [row, column] : elements_) *out++ += square(row, column) + square(column, row);
-  });
-}
-
-Matrix SymmetricStack::folded() && {
-  Vector counts(values_.rows());
-  for (Index k = 0; const auto [row, column] : elements_) counts[k++] = row == column ? 1 : 2;
-  parallel_for(size(), [&](Index p, int /*thread*/) { values_.col(p).array() *= counts.array(); });
-  return std::move(values_);
-}
-
-Matrix SymmetricStack::sum_of_products(const SymmetricStack& other) const {
-  std::vector<Matrix> lefts(thread_count(), Matrix::Zero(dimension_, dimension_));
-  std::vector<Matrix> rights = lefts;
-  std::vector<Matrix> sums = lefts;
-  parallel_for(size(), [&](Index p, int thread) {
-    unpack(values_.col(p).data(), lefts[thread]);
-    other.unpack(other.values_.col(p).data(), rights[thread]);
-    multiply(sums[thread], {lefts[thread]}, {rights[thread]}, 1, 1);
-  });
-  return sum_of(sums);
-}
-
 Matrix coulomb_matrix(const SymmetricStack& factors, const MatrixView& density) {
   return factors.expand(factors.contract(density));
 }

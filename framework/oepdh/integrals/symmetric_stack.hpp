@@ -6,6 +6,10 @@
 
 namespace oepdh {
 
+namespace detail {
+class StackSlopes;
+}
+
 /// Symmetric matrices B^P over the basis functions, stored without their negligible elements.
 /// Holds both the factors of (μν|λσ) ≈ Σ_P B^P_μν B^P_λσ and a potential basis's matrix elements.
 class SymmetricStack {
@@ -45,18 +49,9 @@ class SymmetricStack {
   [[nodiscard]] const std::vector<Element>& elements() const { return elements_; }
   [[nodiscard]] const Matrix& values() const { return values_; }
 
-  // The slopes ∂E/∂B^P_μν of an energy are a stack too. These build one.
-  [[nodiscard]] SymmetricStack zeros() const;
-  /// B^P += c_P D, for a symmetric D.
-  void add_outer(const MatrixView& density, const Vector& coefficients);
-  /// B^P += (H^P Cᵀ + C H^Pᵀ) / 2, with H laid out as half_transform gives it.
-  void add_half(const MatrixView& half, const MatrixView& orbitals);
-  /// The values with each element off the diagonal counted twice, as in Σ_μν.
-  [[nodiscard]] Matrix folded() &&;
-  /// Σ_P B^P B′^P
-  [[nodiscard]] Matrix sum_of_products(const SymmetricStack& other) const;
-
  private:
+  friend class detail::StackSlopes;
+
   void unpack(const double* packed, Matrix& square) const;
 
   Index dimension_ = 0;

@@ -15,12 +15,13 @@ detail::SlopeSums::SlopeSums(const System& of)
       by_mixing(by_core_hamiltonian) {}
 
 detail::FactorSlopes& detail::SlopeSums::of_factors(const Interaction& interaction) {
-  const auto [entry, is_new] = factors.try_emplace(interaction.label());
-  if (is_new) {
+  const std::string label = interaction.label();
+  if (!factors.contains(label)) {
     const SymmetricStack& stack = system.repulsion(interaction);
-    entry->second = {interaction, stack.zeros(), Matrix::Zero(stack.size(), stack.size())};
+    factors.emplace(label, FactorSlopes{interaction, StackSlopes(stack),
+                                        Matrix::Zero(stack.size(), stack.size())});
   }
-  return entry->second;
+  return factors.at(label);
 }
 
 void IntegralSlopes::add_core_hamiltonian(const Matrix& density) const {
@@ -30,7 +31,7 @@ void IntegralSlopes::add_core_hamiltonian(const Matrix& density) const {
 void IntegralSlopes::add_coulomb(const Matrix& p, const Matrix& q,
                                  const Interaction& interaction) const {
   const SymmetricStack& factors = sums_->system.repulsion(interaction);
-  SymmetricStack& slopes = sums_->of_factors(interaction).by_factors;
+  detail::StackSlopes& slopes = sums_->of_factors(interaction).by_factors;
   slopes.add_outer(p, weight_ * factors.contract(q));
   slopes.add_outer(q, weight_ * factors.contract(p));
 }
@@ -48,7 +49,7 @@ void IntegralSlopes::add_occupied_virtual(const Context& context, int channel,
                                           const Matrix& by_factors,
                                           const Interaction& interaction) const {
   const Orbitals& orbitals = context.orbitals(channel);
-  SymmetricStack& slopes = sums_->of_factors(interaction).by_factors;
+  detail::StackSlopes& slopes = sums_->of_factors(interaction).by_factors;
   if (by_factors.rows() != orbitals.occupied_count() * orbitals.virtual_count() ||
       by_factors.cols() != slopes.size()) {
     throw PolicyError("by_factors must have the shape of the occupied-virtual factors");

@@ -18,7 +18,7 @@ void contract_factors(FactorSlopes slopes, SlopeSums& sums) {
   const System& system = sums.system;
   const auto& [factors, lower, charges] = factorisation(system, slopes.interaction);
   if (factors.size() == 0) return;
-  sums.by_mixing += 2 * factors.sum_of_products(slopes.by_factors);
+  sums.by_mixing += slopes.by_factors.by_mixing();
   Matrix weights = std::move(slopes.by_factors).folded();
   Matrix metric = -0.5 * symmetric_part(product_tn(factors.values(), weights) + slopes.metric_rest);
   divide_by_lower(metric, {lower});

@@ -77,7 +77,7 @@ Matrix OepChannel::through_response(const Slopes& slopes) const {
   return 2 * symmetric_part(g);
 }
 
-void OepChannel::add_basis_slopes(const Slopes& slopes, double weight, SymmetricStack& by_elements,
+void OepChannel::add_basis_slopes(const Slopes& slopes, double weight, StackSlopes& by_elements,
                                   Matrix& by_roughness) const {
   const Matrix& combinations = basis_->combinations;
   by_elements.add_outer(slopes.density, weight * product(combinations, coefficients_));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "oepdh/integrals/detail/stack_slopes.hpp"
 #include "oepdh/oep/oep_model.hpp"
 
 namespace oepdh::detail {
@@ -36,7 +37,7 @@ class OepChannel {
   /// The G of what passes through X.
   [[nodiscard]] Matrix through_response(const Slopes& slopes) const;
   /// Adds the slopes by ⟨μ|f_k|ν⟩ and by the roughness.
-  void add_basis_slopes(const Slopes& slopes, double weight, SymmetricStack& by_elements,
+  void add_basis_slopes(const Slopes& slopes, double weight, StackSlopes& by_elements,
                         Matrix& by_roughness) const;
 
  private:

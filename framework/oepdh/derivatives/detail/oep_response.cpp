@@ -41,10 +41,10 @@ Model without_local_terms(Model model) {
 }
 
 void contract_potential_basis(const System& system, const PotentialBasis& basis,
-                              const BasisSet& set, SymmetricStack by_elements,
+                              const BasisSet& set, StackSlopes by_elements,
                               const Matrix& by_roughness, SlopeSums& sums) {
   const Phase phase("slopes of the factors");
-  sums.by_mixing += 2 * basis.elements.sum_of_products(by_elements);
+  sums.by_mixing += by_elements.by_mixing();
   const Matrix weights = std::move(by_elements).folded();
   Matrix by_mixing = product_tn(basis.elements.values(), weights);
   if (!by_roughness.isZero(0)) {
@@ -229,7 +229,7 @@ class OepResponse {
 
   void add_potential_slopes(const ChannelSlopes& parts, const IntegralSlopes& slopes) const {
     const PotentialBasis& basis = oep_.expander(context_.system());
-    SymmetricStack by_elements = basis.elements.zeros();
+    StackSlopes by_elements(basis.elements);
     Matrix by_roughness = Matrix::Zero(by_elements.size(), by_elements.size());
     for (const auto& [s, part] : parts) {
       channels_.at(s).add_basis_slopes(part, slopes.weight(), by_elements, by_roughness);

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "oepdh/integrals/detail/stack_slopes.hpp"
 #include "oepdh/scf/system.hpp"
 
 namespace oepdh::detail {
@@ -10,7 +11,7 @@ namespace oepdh::detail {
 /// charges' metric (J|K) = L Lᵀ by −½ L⁻ᵀ (Bᵀ ∂E/∂B) L⁻¹.
 struct FactorSlopes {
   Interaction interaction;
-  SymmetricStack by_factors;
+  StackSlopes by_factors;
   Matrix metric_rest;  ///< What any other energy adds to that Bᵀ ∂E/∂B.
 };
 

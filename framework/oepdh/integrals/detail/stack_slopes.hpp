@@ -1,0 +1,31 @@
+#pragma once
+
+#include "oepdh/integrals/symmetric_stack.hpp"
+
+namespace oepdh::detail {
+
+/// Sums up Y^P = ∂E/∂B^P for a stack, which must outlive it.
+class StackSlopes {
+ public:
+  explicit StackSlopes(const SymmetricStack& stack);
+
+  [[nodiscard]] Index size() const { return stack_->size(); }
+
+  /// Y^P += c_P D, for a symmetric D.
+  void add_outer(const MatrixView& density, const Vector& coefficients);
+  /// Y^P += (H^P Cᵀ + C H^Pᵀ) / 2, for as many P as H has, laid out as half_transform gives it.
+  void add_half(const MatrixView& half, const MatrixView& orbitals);
+
+  /// 2 Σ_P B^P Y^P: the slope by A_μν, as χ_ν takes in A_μν χ_μ. It needs all of Y, which is not
+  /// small where B is negligible, so it is summed as the parts come.
+  [[nodiscard]] const Matrix& by_mixing() const { return by_mixing_; }
+  /// Y on the stack's elements, with each off the diagonal counted twice, as in Σ_μν.
+  [[nodiscard]] Matrix folded() &&;
+
+ private:
+  const SymmetricStack* stack_;
+  Matrix values_;
+  Matrix by_mixing_;
+};
+
+}  // namespace oepdh::detail

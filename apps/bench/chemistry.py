@@ -12,6 +12,8 @@ from tables import heading, row
 
 KCAL_PER_HARTREE = 627.5095
 # Closed shells from each block of the first four rows, with bond lengths in ångström.
+UNSOLVED_BY_OEP_1DH = ["CH", "CH2_s1A1d", "SiH2_s1A1d", "CN", "CCH", "NO", "NO2"]
+UNSOLVED_BY_OEP_1DH += ["ClO", "SiO", "Si2", "SO2", "O3", "F2O", "ClNO"]
 ATOMS = ["He", "Be", "Ne", "Mg", "Ar", "Ca", "Zn"]
 DIATOMICS = [
     ("H", "H", 0.741),
@@ -80,9 +82,10 @@ def g2_species() -> tuple[dict[str, str], dict[str, list[str]]]:
 
 
 def sturdiness(programs: Programs, _: int) -> None:
-    geometries = g2_species()[0]
+    every = g2_species()[0]
+    geometries = {name: every[name] for name in UNSOLVED_BY_OEP_1DH}
     heading(
-        f"Other local potentials on {len(geometries)} species of G2",
+        f"Other local potentials on the {len(geometries)} species of G2 that `oep-1dh` fails on",
         ["Recipe", "Converged", "Iterations: median, most", "No solution"],
     )
     for recipe in "oep-rpa", "oep-r2scan":
@@ -92,7 +95,7 @@ def sturdiness(programs: Programs, _: int) -> None:
         row(
             f"`{recipe}`",
             len(steps),
-            f"{statistics.median(steps):g}, {max(steps)}",
+            f"{statistics.median(steps):g}, {max(steps)}" if steps else "",
             ", ".join(lost),
         )
 

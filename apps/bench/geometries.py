@@ -28,13 +28,19 @@ DIATOMICS = {
 STEP_METHOD = ("--recipe", "hf", "--basis", "def2-svp")
 
 
+class UnsolvedError(RuntimeError):
+    """The equations have no solution at some geometry."""
+
+
 def solve(programs: Programs, task: str, symbols: list[str], bohr: Array, *flags: str) -> Any:
     rows = "".join(f"{s} {x} {y} {z}\n" for s, (x, y, z) in zip(symbols, bohr, strict=True))
     command = [str(programs.binary), task, "-", "--units", "bohr", *flags, "--json", "-"]
     command += ["--threads", str(programs.threads)]
     done = subprocess.run(command, input=rows, capture_output=True, text=True, check=False)
     if done.returncode:
-        raise RuntimeError(f"oepdh failed: {done.stderr[-600:]}")
+        raise (UnsolvedError if done.returncode == 3 else RuntimeError)(
+            f"oepdh failed: {done.stderr[-600:]}"
+        )
     return json.loads(done.stdout)
 
 
@@ -112,7 +118,11 @@ def diatomics(programs: Programs, _: int) -> None:
             start = np.array([[0, 0, 0], [0, 0, length / BOHR]])
             # The frequency changes by 5 /cm over what the default criteria leave open.
             flags = ("--recipe", recipe, "--density-fit", "--frequencies", "--max-force", "3e-5")
-            result = solve(programs, "optimize", [first, second], start, *flags)
+            try:
+                result = solve(programs, "optimize", [first, second], start, *flags)
+            except UnsolvedError:
+                cells.append("no minimum")
+                continue
             found = BOHR * np.linalg.norm(np.subtract(*positions(result)))
             cells.append(f"{found:.4f}, {result['vibrations']['frequencies'][0]:.0f}")
         row(first + ("2" if first == second else second), *cells)

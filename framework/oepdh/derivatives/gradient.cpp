@@ -57,8 +57,12 @@ detail::FeelingDensities response_of_orbitals(const Model& model, const Context&
   } else if (adds) {
     const Phase phase("relaxed density");
     const bool tight = context.system().settings().accuracy == Accuracy::tight;
+    // The kernel is a small part of a small correction, so a GGA's makes do with the coarse grid.
+    const auto semilocal = detail::semilocal_part(model);
+    const bool fine = tight || (semilocal && semilocal->family == Family::meta_gga);
     densities.of_kohn_sham =
-        detail::with_orbital_response(model, context, added.by_potential, tight ? 1e-7 : 5e-6);
+        detail::with_orbital_response(model, context, added.by_potential, tight ? 1e-7 : 5e-6,
+                                      fine ? GridUse::fine : GridUse::coarse);
   }
   detail::add_scaled(densities.of_mean_field, 1, added.by_core_hamiltonian);
   return densities;

@@ -10,7 +10,8 @@
 namespace oepdh::detail {
 
 SpinMatrices with_orbital_response(const Model& model, const Context& context,
-                                   const SpinMatrices& by_potential, double tolerance) {
+                                   const SpinMatrices& by_potential, double tolerance,
+                                   GridUse kernel_grid) {
   SpinMatrices densities;
   SpinMatrices occupied;
   SpinMatrices levels;
@@ -26,7 +27,7 @@ SpinMatrices with_orbital_response(const Model& model, const Context& context,
   }
   OrbitalHessian hessian(model, context, levels);
   const SpinMatrices rotations = hessian.unpack(solve_symmetric(
-      hessian.as_operator(Rotations::own_spin, GridUse::fine), hessian.pack(source), tolerance));
+      hessian.as_operator(Rotations::own_spin, kernel_grid), hessian.pack(source), tolerance));
   for (int s = 0; s < context.channel_count(); ++s) {
     const Matrix half =
         product_nt(product(context.orbitals(s).virtuals(), rotations[s]), occupied[s]);

@@ -8,7 +8,8 @@ namespace oepdh::detail {
 /// SCF: G and the change δD of the determinant that answers it. With K the change of the
 /// Kohn–Sham matrix, and δD = Σ z_ai (|a⟩⟨i| + |i⟩⟨a|), (ε_a − ε_i) z_ai + K[G + δD]_ai = 0.
 SpinMatrices with_orbital_response(const Model& model, const Context& context,
-                                   const SpinMatrices& by_potential, double tolerance);
+                                   const SpinMatrices& by_potential, double tolerance,
+                                   GridUse kernel_grid = GridUse::fine);
 
 /// Of the terms after the SCF, less those of Treatment::density_matrix that only shape the
 /// orbitals.

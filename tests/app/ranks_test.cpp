@@ -81,18 +81,36 @@ TEST_CASE("the first rank goes on from a shared solution to its gradient and exc
 
 TEST_CASE("an error on one rank, or on all, ends them with one message") {
   Terminal terminal;
-  terminal.write("0.xyz", "He 0 0 0\nHe 0 0 3\n");
-  const std::string line = "run --recipe hf --basis 6-31g";
-  use_ranks_with(terminal, 2, R"(exec "$@" "$PMIX_RANK.xyz")");
+  const auto give_basis = [&](const std::string& folder, const std::string& exponent) {
+    std::filesystem::create_directory(terminal.path(folder));
+    terminal.write(folder + "/mine.gbs",
+                   "He 0\nS 1 1.0\n 0.4 1\nS 1 1.0\n " + exponent + " 1\n****\n");
+  };
+  give_basis("0", "2.0");
+  const std::string line = "run He --recipe hf --basis mine";
+  use_ranks_with(terminal, 2, R"(OEPDH_BASIS_PATH=$PMIX_RANK exec "$@")");
   const Outcome missing = terminal.run(line, 2);
   CHECK(times_said(missing.err, "error: ") == 1);
-  check_mentions(missing.err, {"rank 1", "1.xyz"});
+  check_mentions(missing.err, {"rank 1", "'mine'"});
 
-  terminal.write("1.xyz", "He 0 0 0\nHe 0 0 3.1\n");
+  give_basis("1", "2.1");
   const Outcome different = terminal.run(line, 1);
   CHECK(times_said(different.err, "error: ") == 1);
   check_mentions(different.err, {"ranks disagree"});
   CHECK(different.out.empty());
+}
+
+TEST_CASE("ranks that are given different molecules each run their own") {
+  Terminal terminal;
+  terminal.write("0.xyz", "He 0 0 0\n");
+  terminal.write("1.xyz", "Be 0 0 0\n");
+  use_ranks_with(terminal, 2, R"(exec "$@" "$PMIX_RANK.xyz" --json "$PMIX_RANK.json")");
+  terminal.run("run --recipe hf --basis 6-31g");
+  // PySCF's.
+  CHECK(gap_between(nlohmann::json::parse(terminal.read("0.json"))["energy"]["total"], -2.855160) <
+        1e-5);
+  CHECK(gap_between(nlohmann::json::parse(terminal.read("1.json"))["energy"]["total"], -14.566764) <
+        1e-5);
 }
 
 TEST_CASE("a shared run that fails leaves a checkpoint for any number of ranks") {

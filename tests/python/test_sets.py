@@ -25,11 +25,11 @@ class Sets(ModuleTest):
                 "sie4x4",
                 "b2plyp",
                 free=["a_x"],
-                bound={"a_x": (None, 0.55)},
+                bound={"a_x": (0.52, None)},  # The least error lies at 0.494.
                 weight={"sie4x4": 2},
                 test=["sie4x4"],
                 output=Path("fitted.toml"),
                 **TINY,
             )
-        self.assertEqual(result.fit.parameters[0].value, 0.55)
+        self.assertEqual(result.fit.parameters[0].value, 0.52)
         self.assertEqual(result.fit.recipe, Path("fitted.toml").read_text())

@@ -21,6 +21,10 @@ constexpr double dependence_floor = 1e-7;
 /// On one centre no integral is screened away, so only rounding sets the limit.
 constexpr double dependence_floor_of_dense_atom = 1e-12;
 
+struct WholeFactors {
+  SymmetricStack stack;
+};
+
 }  // namespace
 
 System::System(Molecule molecule, BasisSet basis, Settings settings)
@@ -96,10 +100,11 @@ Position System::dipole(const Matrix& density) const {
 const SymmetricStack& System::repulsion(const Interaction& interaction) const {
   const SymmetricStack& own = own_repulsion(interaction);
   if (team_.is_alone()) return own;
-  return cached("system: whole factors " + interaction.label(), [&] {
-    return SymmetricStack(own.dimension(), own.elements(),
-                          team_.join_columns(own.values(), factor_count(interaction)));
-  });
+  const auto joined = [&] {
+    return WholeFactors{{own.dimension(), own.elements(),
+                         team_.join_columns(own.values(), factor_count(interaction))}};
+  };
+  return cached(interaction.label(), joined).stack;
 }
 
 Index System::factor_count(const Interaction& interaction) const {
@@ -131,7 +136,7 @@ void System::share_among(const Team& team) {
 
 void System::work_alone() {
   cache_.erase_all<detail::Factorisation>();
-  cache_.erase_all<SymmetricStack>();
+  cache_.erase_all<WholeFactors>();
   retired_.push_back(std::exchange(cache_, {}));
   team_ = {};
 }

@@ -184,6 +184,14 @@ void Ranks::together(const std::function<void()>& work) const {
   work();
 }
 
+bool built_with_mpi() {
+#ifdef OEPDH_WITH_MPI
+  return true;
+#else
+  return false;
+#endif
+}
+
 void let_first_rank_report() {
   const auto is_later = [](const char* name) {
     const char* value = std::getenv(name);

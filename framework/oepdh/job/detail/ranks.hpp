@@ -52,6 +52,8 @@ class Ranks {
   bool started_ = false;
 };
 
+bool built_with_mpi();
+
 /// For an error that ends the program. Under a launcher all ranks but the first wait a moment: if
 /// that one has the same error, the launcher ends them, and the user reads it once.
 void let_first_rank_report();

@@ -262,7 +262,7 @@ void help_first_rank(const Job& job, const Ranks& ranks, JobOutcome& outcome) {
 }  // namespace
 
 void do_run(const Job& job, const ErasedPipeline& pipeline, Journal& journal, JobOutcome& outcome) {
-  const Ranks ranks(job.use_mpi);
+  const Ranks ranks(all_ranks_have(job));
   std::optional<Run> run;
   ranks.together([&] {
     const SystemMaker maker = sharing_machine(ranks, job, journal);

@@ -1,5 +1,7 @@
 #include "oepdh/job/detail/shared_solve.hpp"
 
+#include <filesystem>
+
 #include "oepdh/io/checkpoint.hpp"
 #include "oepdh/job/detail/setup.hpp"
 #include "oepdh/support/machine.hpp"
@@ -19,14 +21,9 @@ class Membership {
 };
 
 /// Each rank has read the inputs by itself.
-void require_one_job(const Team& team, const Job& job, const JobOutcome& outcome) {
+void require_one_job(const Team& team, const JobOutcome& outcome) {
   const Recipe& recipe = outcome.assembly.source;
-  std::string text = format_recipe(recipe);
-  for (const GivenOption& option : calculation_options(job)) {
-    text += option.name;
-    if (const auto* value = std::get_if<std::string>(&option.value)) text += *value;
-  }
-  team.require_same(text + announce(recipe.name, *outcome.system));
+  team.require_same(format_recipe(recipe) + announce(recipe.name, *outcome.system));
   team.require_same(outcome.system->overlap());
 }
 
@@ -37,6 +34,27 @@ ResultJson of_each_rank(const Team& team, double own) {
 }
 
 }  // namespace
+
+bool all_ranks_have(const Job& job) {
+  if (!built_with_mpi()) return false;
+  const Ranks ranks(job.use_mpi);
+  if (ranks.size() == 1) return false;
+  std::error_code unknown_folder;
+  std::string text = std::filesystem::current_path(unknown_folder);
+  for (const auto& words : {named_inputs(job), job.set}) {
+    for (const std::string& word : words) text += '\n' + word;
+  }
+  for (const auto& recipe : job.recipes) {
+    if (const auto* name = std::get_if<std::string>(&recipe)) text += '\n' + *name;
+  }
+  for (const GivenOption& option : calculation_options(job)) {
+    text += '\n' + option.name;
+    if (const auto* value = std::get_if<std::string>(&option.value)) text += *value;
+  }
+  const Vector digests =
+      ranks.team().gather(static_cast<double>(std::hash<std::string>()(text) >> 12U));
+  return digests.minCoeff() == digests.maxCoeff();
+}
 
 void solve_on_ranks(const Job& job, const Ranks& ranks, const SolveOptions& options,
                     JobOutcome& outcome) {
@@ -55,7 +73,7 @@ void solve_on_ranks(const Job& job, const Ranks& ranks, const SolveOptions& opti
     const Team team = ranks.team();
     // LAPACK's rounding follows the thread count, and all ranks must find the same orbitals.
     set_thread_count(static_cast<int>(team.gather(thread_count()).minCoeff()));
-    require_one_job(team, job, outcome);
+    require_one_job(team, outcome);
     const Membership membership(system, team);
     outcome.solution = solved();
     outcome.json["by_rank"] = {

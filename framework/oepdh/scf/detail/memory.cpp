@@ -72,7 +72,7 @@ double needed_bytes(const System& system, const Workload& work, double allowed) 
         (work.term_bytes + batch_bytes(system, allowed) - batch_memory(system)) / sizeof(double);
   }
   if (work.local_potential) {
-    solving += 2 * n.factors * n.factors;
+    solving += 2 * n.factors * n.factors + (work.term_bytes > 0 ? 0 : half * own);
     solving += n.products * n.functions / system.team().size();
     solving += 2 * half * n.functions;
   }

@@ -42,15 +42,15 @@ TEST_CASE("each program's file gives the same water") {
             "-0.7572 -0.4692\n\nB 1 2 F\n"),
            ("%mem=1GB\n# hf\n\nt\n\n1 2\nO\nH 1 r\nH 1 r 2 a\n\nr 0.95778\n\na=104.48\n\nO "
             "0\ncc-pvdz\n****\n"),
-           "! HF\n%scf maxiter 9 end\n*int 1 2\nO 0 0 0 0 0 0\nH 1 0 0 0.95778 0 0\nH 1 2 0 "
-           "0.95778 104.48 0\n*\n",
+           ("! HF\n%scf maxiter 9 end\n*int 1 2\nO 0 0 0 0 0 0\nH 1 0 0 0.95778 0 0\nH 1 2 0 "
+            "0.95778 104.48 0\n*\n"),
            "! Bohrs\n* xyz 1 2\nO(1) 0 0 0.22166$\nH 0 1.4309 -0.88666\nH 0 -1.4309 -0.88666 *\n",
-           "$coord angs\n0 0 0.1173 o f\n0 0.7572 -0.4692 h\n0 -0.7572 -0.4692 h\n$eht charge=1 "
-           "unpaired=1\n$end\n",
+           ("$coord angs\n0 0 0.1173 o f\n0 0.7572 -0.4692 h\n0 -0.7572 -0.4692 h\n$eht charge=1 "
+            "unpaired=1\n$end\n"),
            "memory 1 GB\nmolecule w {\n1 2\n" + plain_water + "symmetry c1\n}\nenergy('scf')\n",
-           "\n\n\n  0  0  0     0  0            999 V3000\nM  V30 BEGIN CTAB\nM  V30 BEGIN ATOM\n"
-           "M  V30 1 O 0 0 0.1173 0 CHG=1 RAD=2\nM  V30 2 H 0 0.7572 -0.4692 0\n"
-           "M  V30 3 H 0 -0.7572 -0.4692 0\nM  V30 END ATOM\nM  END\n"}) {
+           ("\n\n\n  0  0  0     0  0            999 V3000\nM  V30 BEGIN CTAB\nM  V30 BEGIN ATOM\n"
+            "M  V30 1 O 0 0 0.1173 0 CHG=1 RAD=2\nM  V30 2 H 0 0.7572 -0.4692 0\n"
+            "M  V30 3 H 0 -0.7572 -0.4692 0\nM  V30 END ATOM\nM  END\n")}) {
     INFO(cation);
     const Molecule found = read_geometry(cation).molecule;
     check_is_water(found);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "oepdh/integrals/detail/packed_product.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
@@ -18,6 +19,28 @@ void in_runs(Index matrices, Index width, Work work) {
   parallel_for((matrices + run - 1) / run, [&](Index index, int thread) {
     work(index * run, std::min(run, matrices - index * run), thread);
   });
+}
+
+std::vector<detail::PackedProduct> products_of_threads(const SymmetricStack& stack) {
+  return {static_cast<std::size_t>(thread_count()),
+          detail::PackedProduct(stack.dimension(), stack.elements())};
+}
+
+/// Σ_P B^P R_P, where rights(first, count) gives the R_P of a run side by side.
+template <class Rights>
+Matrix sum_of_products(const SymmetricStack& stack, Index width, Rights rights) {
+  auto products = products_of_threads(stack);
+  std::vector<Matrix> sums(thread_count(), Matrix::Zero(stack.dimension(), width));
+  in_runs(stack.size(), width, [&](Index first, Index count, int thread) {
+    const auto& panel = rights(first, count);
+    Matrix one(stack.dimension(), width);
+    for (Index k = 0; k < count; ++k) {
+      products[thread].set_right(panel.middleCols(k * width, width));
+      products[thread].multiply(stack.values().col(first + k).data(), one);
+      sums[thread] += one;
+    }
+  });
+  return sum_of(sums);
 }
 
 }  // namespace
@@ -65,54 +88,38 @@ Matrix SymmetricStack::half_transform(const MatrixView& orbitals) const {
   const Index count = orbitals.cols();
   Matrix half = large_matrix(dimension_, count * size());
   if (count == 0) return half;
-  std::vector<Matrix> squares(thread_count(), Matrix::Zero(dimension_, dimension_));
-  parallel_for(size(), [&](Index p, int thread) {
-    unpack(values_.col(p).data(), squares[thread]);
-    multiply(half.middleCols(p * count, count), {squares[thread]}, {orbitals});
+  auto products = products_of_threads(*this);
+  for (auto& own : products) own.set_right(orbitals);
+  in_runs(size(), count, [&](Index first, Index run, int thread) {
+    for (Index p = first; p < first + run; ++p)
+      products[thread].multiply(values_.col(p).data(), half.middleCols(p * count, count));
   });
   return half;
 }
 
 Matrix SymmetricStack::contract_half(const MatrixView& half) const {
-  const Index count = half.cols() / std::max<Index>(1, size());
-  std::vector<Matrix> squares(thread_count(), Matrix::Zero(dimension_, dimension_));
-  std::vector<Matrix> sums(thread_count(), Matrix::Zero(dimension_, count));
-  parallel_for(size(), [&](Index p, int thread) {
-    unpack(values_.col(p).data(), squares[thread]);
-    multiply(sums[thread], {squares[thread]}, {half.middleCols(p * count, count)}, 1, 1);
+  const Index width = half.cols() / std::max<Index>(1, size());
+  return sum_of_products(*this, width, [&](Index first, Index count) {
+    return half.middleCols(first * width, count * width);
   });
-  return sum_of(sums);
 }
 
 Matrix SymmetricStack::contract_half(const MatrixView& left, const MatrixView& half) const {
   const Index width = half.cols() / std::max<Index>(1, size());
-  std::vector<Matrix> squares(thread_count(), Matrix::Zero(dimension_, dimension_));
-  std::vector<Matrix> sums(thread_count(), Matrix::Zero(dimension_, width));
-  std::vector<Matrix> panels(thread_count());
-  in_runs(size(), width, [&](Index first, Index count, int thread) {
-    Matrix& panel = panels[thread];
-    panel.resize(dimension_, count * width);
-    multiply(panel, {left}, {half.middleCols(first * width, count * width)});
-    for (Index k = 0; k < count; ++k) {
-      unpack(values_.col(first + k).data(), squares[thread]);
-      multiply(sums[thread], {squares[thread]}, {panel.middleCols(k * width, width)}, 1, 1);
-    }
+  return sum_of_products(*this, width, [&](Index first, Index count) {
+    return product(left, half.middleCols(first * width, count * width));
   });
-  return sum_of(sums);
 }
 
 Matrix SymmetricStack::transform(const MatrixView& left, const MatrixView& right) const {
   const Index width = right.cols();
   Matrix result = large_matrix(left.cols(), width * size());
-  std::vector<Matrix> squares(thread_count(), Matrix::Zero(dimension_, dimension_));
-  std::vector<Matrix> panels(thread_count());
+  auto products = products_of_threads(*this);
+  for (auto& own : products) own.set_right(right);
   in_runs(size(), width, [&](Index first, Index count, int thread) {
-    Matrix& panel = panels[thread];
-    panel.resize(dimension_, count * width);
-    for (Index k = 0; k < count; ++k) {
-      unpack(values_.col(first + k).data(), squares[thread]);
-      multiply(panel.middleCols(k * width, width), {squares[thread]}, {right});
-    }
+    Matrix panel(dimension_, count * width);
+    for (Index k = 0; k < count; ++k)
+      products[thread].multiply(values_.col(first + k).data(), panel.middleCols(k * width, width));
     multiply(result.middleCols(first * width, count * width), {left, Op::transposed}, {panel});
   });
   result.resize(left.cols() * width, size());  // Eigen keeps the numbers.

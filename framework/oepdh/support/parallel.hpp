@@ -4,8 +4,11 @@
 #include <functional>
 
 // Compiles a hot loop for several instruction sets, chosen at load time, so binaries stay portable.
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__)
-#define OEPDH_VECTORISED __attribute__((target_clones("avx512f", "arch=haswell", "default")))
+// A processor's name, such as arch=haswell, would match that one model alone.
+#if defined(__x86_64__) && __GNUC__ >= 12 && !defined(__clang__)
+#define OEPDH_VECTORISED __attribute__((target_clones("avx512f", "arch=x86-64-v3", "default")))
+#elif defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__)
+#define OEPDH_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define OEPDH_VECTORISED
 #endif

@@ -1,0 +1,143 @@
+#include "oepdh/integrals/detail/packed_product.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+namespace oepdh::detail {
+namespace {
+
+using Steps = std::vector<PackedProduct::Step>;
+
+struct GroupProduct {
+  const Steps& steps;
+  const double* packed;
+  const Matrix& right;
+  Matrix& sums;
+};
+
+using Lanes2 = double __attribute__((vector_size(16)));
+using Lanes4 = double __attribute__((vector_size(32)));
+using Lanes8 = double __attribute__((vector_size(64)));
+
+/// `width` vectors of X's columns at a time. The sums stay in registers.
+template <class Lanes, int width>
+[[gnu::always_inline]] inline void multiply_tile(const GroupProduct& task, Index first) {
+  constexpr Index lanes = sizeof(Lanes) / sizeof(double);
+  constexpr int rows = PackedProduct::group_rows;
+  const Index stride = task.right.rows();
+  const double* right = task.right.data() + first;
+  const double* packed = task.packed;
+  Lanes sums[rows][width] = {};
+  for (const auto& [column, places] : task.steps) {
+    Lanes x[width];
+#pragma GCC unroll 4
+    for (int k = 0; k < width; ++k)
+      std::memcpy(&x[k], right + column * stride + k * lanes, sizeof(Lanes));
+#pragma GCC unroll 4
+    for (int row = 0; row < rows; ++row) {
+      const double b = packed[places[row]];
+#pragma GCC unroll 4
+      for (int k = 0; k < width; ++k) sums[row][k] += b * x[k];
+    }
+  }
+#pragma GCC unroll 4
+  for (int row = 0; row < rows; ++row) {
+#pragma GCC unroll 4
+    for (int k = 0; k < width; ++k) {
+      const Lanes sum = sums[row][k];
+      std::memcpy(&task.sums(first + k * lanes, row), &sum, sizeof(Lanes));
+    }
+  }
+}
+
+template <class Lanes>
+[[gnu::always_inline]] inline void multiply_group(const GroupProduct& task) {
+  constexpr Index lanes = sizeof(Lanes) / sizeof(double);
+  const Index vectors = task.right.rows() / lanes;
+  Index done = 0;
+  for (; vectors - done > 4 || vectors - done == 3; done += 3)
+    multiply_tile<Lanes, 3>(task, done * lanes);
+  for (; vectors - done > 1; done += 2) multiply_tile<Lanes, 2>(task, done * lanes);
+  if (done < vectors) multiply_tile<Lanes, 1>(task, done * lanes);
+}
+
+#ifdef __x86_64__
+#define OEPDH_TARGET(features) __attribute__((target(features)))
+#else
+#define OEPDH_TARGET(features)
+#endif
+
+void multiply_by_2(const GroupProduct& task) { multiply_group<Lanes2>(task); }
+OEPDH_TARGET("avx2,fma") void multiply_by_4(const GroupProduct& task) {
+  multiply_group<Lanes4>(task);
+}
+OEPDH_TARGET("avx512f") void multiply_by_8(const GroupProduct& task) {
+  multiply_group<Lanes8>(task);
+}
+
+#undef OEPDH_TARGET
+
+std::vector<Steps> groups_of(Index dimension,
+                             const std::vector<SymmetricStack::Element>& elements) {
+  constexpr int rows = PackedProduct::group_rows;
+  const auto missing = static_cast<int>(elements.size());
+  std::vector<Steps> groups((dimension + rows - 1) / rows);
+  for (Steps& steps : groups) {
+    steps.resize(dimension);
+    for (int column = 0; PackedProduct::Step & step : steps) {
+      step.column = column++;
+      step.places.fill(missing);
+    }
+  }
+  for (int place = 0; const auto [row, column] : elements) {
+    groups[row / rows][column].places[row % rows] = place;
+    groups[column / rows][row].places[column % rows] = place++;
+  }
+  for (Steps& steps : groups) {
+    std::erase_if(steps,
+                  [&](const auto& step) { return std::ranges::min(step.places) == missing; });
+  }
+  return groups;
+}
+
+}  // namespace
+
+int vector_lanes() {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx512f")) return 8;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
+#endif
+  return 2;
+}
+
+PackedProduct::PackedProduct(Index dimension, const std::vector<SymmetricStack::Element>& elements,
+                             int lanes)
+    : groups_(std::make_shared<const std::vector<Steps>>(groups_of(dimension, elements))),
+      lanes_(lanes),
+      packed_(Vector::Zero(std::ssize(elements) + 1)) {}
+
+void PackedProduct::set_right(const MatrixView& right) {
+  const Index padded = (right.cols() + lanes_ - 1) / lanes_ * lanes_;
+  if (right_.rows() != padded) right_.setZero(padded, right.rows());
+  right_.topRows(right.cols()) = right.transpose();
+  sums_.resize(padded, group_rows);
+}
+
+void PackedProduct::multiply(const double* packed, Eigen::Ref<Matrix> out) {
+  // One pass in order brings B into the cache, for the steps to read it out of order.
+  std::copy_n(packed, packed_.size() - 1, packed_.data());
+  const auto kernel = lanes_ == 8 ? multiply_by_8 : lanes_ == 4 ? multiply_by_4 : multiply_by_2;
+  for (Index first = 0; const Steps& steps : *groups_) {
+    kernel({steps, packed_.data(), right_, sums_});
+    if (first + group_rows <= out.rows()) {
+      out.middleRows<group_rows>(first) =
+          sums_.leftCols<group_rows>().topRows(out.cols()).transpose();
+    } else {
+      out.bottomRows(out.rows() - first) =
+          sums_.topLeftCorner(out.cols(), out.rows() - first).transpose();
+    }
+    first += group_rows;
+  }
+}
+
+}  // namespace oepdh::detail

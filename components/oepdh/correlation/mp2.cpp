@@ -4,14 +4,17 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "oepdh/correlation/detail/laplace.hpp"
+#include "oepdh/correlation/detail/natural_factors.hpp"
 #include "oepdh/correlation/detail/self_energy.hpp"
 #include "oepdh/correlation/detail/semicanonical.hpp"
 #include "oepdh/correlation/frozen_core.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/machine.hpp"
 
 namespace oepdh {
 namespace {
@@ -22,7 +25,9 @@ constexpr std::size_t least_virtuals_kept = 16;
 /// An Mp2's options, applied to one set of orbitals.
 class SecondOrderProblem {
  public:
-  SecondOrderProblem(const Mp2& mp2, const Context& context)
+  /// With a `compression` it is the sketch.
+  SecondOrderProblem(const Mp2& mp2, const Context& context,
+                     const detail::NaturalFactors* compression = nullptr)
       : context_(context),
         choice_{mp2.denominators == Denominators::hybrid, mp2.frozen_core, mp2.active_outer_core,
                 mp2.frozen_orbitals},
@@ -30,12 +35,18 @@ class SecondOrderProblem {
         variant_{mp2.opposite_spin, mp2.same_spin, orbitals_.frozen, mp2.kappa,
                  mp2.electron_interaction()},
         is_local_(mp2.treatment() == Treatment::local) {
+    if (compression) {
+      variant_.frozen = std::max(variant_.frozen, compression->cores());
+      variant_.compression = compression;
+    }
     const auto is_whole = [](const Orbitals& own) {
       return own.occupied_count() + own.virtual_count() == own.size();
     };
     if (orbitals_.rotated && std::ranges::all_of(context.wavefunction(), is_whole))
       orbitals_.rotated->transform_from(context, variant_.interaction);
   }
+
+  [[nodiscard]] Index frozen() const { return variant_.frozen; }
 
   [[nodiscard]] Contribution evaluate(Need need) const {
     Contribution result = detail::frozen_core_notes(context_, orbitals_);
@@ -80,14 +91,15 @@ class SecondOrderProblem {
                                all.doubles.particle_sums[channel]);
   }
 
- private:
   [[nodiscard]] const Context& correlated() const {
     return orbitals_.rotated ? *orbitals_.rotated : context_;
   }
 
+ private:
   [[nodiscard]] std::string key() const {
-    return fmt::format("{} {} {} {} {}", choice_.key(), variant_.opposite_spin, variant_.same_spin,
-                       variant_.kappa, variant_.interaction.label());
+    return fmt::format("{} {} {} {} {} {}", choice_.key(), variant_.compression != nullptr,
+                       variant_.opposite_spin, variant_.same_spin, variant_.kappa,
+                       variant_.interaction.label());
   }
 
   [[nodiscard]] const detail::Doubles& with_derivative() const {
@@ -110,7 +122,7 @@ class SecondOrderProblem {
     weights /= weights.sum();
     const bool occupied = level.first < context_.orbitals(channel).occupied_count();
     const bool tight = context_.system().settings().accuracy == Accuracy::tight;
-    double allowance = occupied ? 1e-14 : tight ? 1e-6 : 1e-4;
+    double allowance = variant_.compression ? 1e-3 : occupied ? 1e-14 : tight ? 1e-6 : 1e-4;
     std::vector<Index> order(weights.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::sort(order, {}, [&](Index q) { return weights[q]; });
@@ -156,12 +168,41 @@ void Mp2::differentiate(const Context& context, const IntegralSlopes& slopes) co
   SecondOrderProblem(*this, context).differentiate(slopes);
 }
 
+TermSketch detail::sketch_of(const Mp2& mp2, const Context& context) {
+  const auto factors = std::make_shared<const NaturalFactors>(
+      SecondOrderProblem(mp2, context).correlated(), mp2.electron_interaction());
+  return {[=](const Context& now) {
+            return SecondOrderProblem(mp2, now, factors.get()).evaluate(Need::derivative);
+          },
+          [=](const Context& now, int channel, Level level) {
+            return SecondOrderProblem(mp2, now, factors.get()).expectation(channel, level);
+          }};
+}
+
+// It takes an iteration or two more, so the amplitudes must be most of the work, which on
+// the Laplace path they are not.
+std::optional<TermSketch> Mp2::sketch(const Context& context) const {
+  constexpr Index least_pairs_a_function = 28;
+  const Orbitals& orbitals = context.orbitals(0);
+  const Index pairs = (orbitals.occupied_count() - SecondOrderProblem(*this, context).frozen()) *
+                      orbitals.virtual_count();
+  if (same_spin == 0 || pairs < least_pairs_a_function * orbitals.size() ||
+      context.system().factor_count(electron_interaction()) == 0)
+    return std::nullopt;
+  return detail::sketch_of(*this, context);
+}
+
 // B^P_ai and the amplitudes, and Γ for G. Ranks also hold their rows of those, and a visitor's.
 double Mp2::memory(const System& system, int channels) const {
   const int copies = treatment() == Treatment::local ? 2 : 1;
   const double arrays = copies * (channels + (system.team().is_alone() ? 0 : channels + 1.5));
+  // Each thread makes a block's rows of Γ by itself.
+  const auto pairs =
+      static_cast<double>(system.basis().size() * system.molecule().spin_counts()[0]);
+  const double parts =
+      (copies - 1) * std::min(0.5, 1200.0 * thread_count() * system.team().size() / pairs);
   const bool may_take_laplace = kappa == 0 && (same_spin == 0 || channels == 2);
-  return arrays * half_transform_memory(system) + batch_memory(system) +
+  return (arrays + parts) * half_transform_memory(system) + batch_memory(system) +
          (may_take_laplace ? detail::laplace_memory(system, channels) : 0);
 }
 

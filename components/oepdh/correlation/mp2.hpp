@@ -54,8 +54,15 @@ struct Mp2 {
   /// The second-order self-energy Σ_pp(ε_p), and with hybrid denominators the mean field's change.
   [[nodiscard]] double expectation(const Context& context, int channel, Level level) const;
   void differentiate(const Context& context, const IntegralSlopes& slopes) const;
+  /// For a large molecule: its valence orbitals, in a few natural auxiliary functions.
+  [[nodiscard]] std::optional<TermSketch> sketch(const Context& context) const;
   [[nodiscard]] double memory(const System& system, int channels) const;
   [[nodiscard]] std::string advice_when_unstable() const;
 };
+
+namespace detail {
+/// Mp2::sketch(), whatever the molecule's size.
+TermSketch sketch_of(const Mp2& mp2, const Context& context);
+}  // namespace detail
 
 }  // namespace oepdh

@@ -17,23 +17,25 @@
 namespace oepdh {
 namespace {
 
-/// The charges' potentials on as many blocks of the grid as memory allows.
-std::vector<Matrix> tabulate_potentials(const Context& context, const Interaction& interaction,
-                                        const ChargePotentials& potentials) {
+/// The charges' potentials on as many blocks of the grid as memory allows. Rounding them to single
+/// precision is a fixed error, far under that of the grid.
+std::vector<RoughMatrix> tabulate_potentials(const Context& context, const Interaction& interaction,
+                                             const ChargePotentials& potentials) {
   const System& system = context.system();
   const Grid& grid = system.own_grid(GridUse::reference);
   // The shares leave room for a table of each kind of interaction.
   const bool full = interaction.range == Range::full;
-  double spare = (full ? 0.6 : 0.15) * spare_memory(system);
+  double spare = (full ? 0.45 : 0.1) * spare_memory(system);
   const Index functions = potentials.size();
-  std::vector<Matrix> table;
+  std::vector<RoughMatrix> table;
   for (const GridBlock& block : grid) {
-    spare -= static_cast<double>(sizeof(double) * functions * block.points.rows());
+    spare -= static_cast<double>(sizeof(float) * functions * block.points.rows());
     if (spare < 0) break;
     table.emplace_back();
   }
-  parallel_for(std::ssize(table),
-               [&](Index block, int /*thread*/) { table[block] = potentials(grid[block].points); });
+  parallel_for(std::ssize(table), [&](Index block, int /*thread*/) {
+    table[block] = roughen(potentials(grid[block].points));
+  });
   return table;
 }
 
@@ -52,7 +54,8 @@ Vector slater_values(Matrix occupied, const Matrix& pair_potentials) {
   return values;
 }
 
-const std::vector<Matrix>& potential_table(const Context& context, const Interaction& interaction) {
+const std::vector<RoughMatrix>& potential_table(const Context& context,
+                                                const Interaction& interaction) {
   const System& system = context.system();
   return system.cached("slater " + interaction.label(), [&] {
     return tabulate_potentials(context, interaction, fit_potentials(system, interaction));
@@ -86,22 +89,24 @@ LocalPotential Slater::potential(const Context& context, int channel,
   const Matrix occupied = context.orbitals(channel).weighted_occupied();
   if (occupied.cols() == 0) return zero_potential(system.basis().size());
   const ChargePotentials& potentials = fit_potentials(system, interaction);
-  const std::vector<Matrix>& table = potential_table(context, interaction);
+  const std::vector<RoughMatrix>& table = potential_table(context, interaction);
   const auto pairs = std::make_shared<const Matrix>(fit_occupied_pairs(context, channel));
 
-  const RoughMatrix rough_pairs = context.is_rough() ? roughen(*pairs) : RoughMatrix();
-  const auto pair_potentials = [&](const Matrix& charges) -> Matrix {
-    if (!context.is_rough()) return product_nt(charges, *pairs);
+  const bool single = context.care() != Care::full;
+  const RoughMatrix rough_pairs = single ? roughen(*pairs) : RoughMatrix();
+  const auto pair_potentials = [&](const RoughMatrix& charges) -> Matrix {
+    if (!single) return product_nt(charges.cast<double>(), *pairs);
     RoughMatrix rough(charges.rows(), pairs->rows());
-    multiply_roughly(rough, {roughen(charges)}, {rough_pairs, Op::transposed});
+    multiply_roughly(rough, {charges}, {rough_pairs, Op::transposed});
     return rough.cast<double>();
   };
   const Grid& grid = system.own_grid(GridUse::reference);
   const auto on_block = [&](Index index, const Matrix& basis_values) {
     const GridBlock& block = grid[index];
     return slater_values(product(basis_values, occupied(block.functions, Eigen::all)),
-                         index < std::ssize(table) ? pair_potentials(table[index])
-                                                   : pair_potentials(potentials(block.points)));
+                         index < std::ssize(table)
+                             ? pair_potentials(table[index])
+                             : pair_potentials(roughen(potentials(block.points))));
   };
   return {system.team().sum(integrate_potential(grid, system.basis(), on_block)),
           [=, &potentials, evaluator = BasisEvaluator(system.basis())](const Points& points) {
@@ -117,14 +122,14 @@ SpinMatrices Slater::differentiate(const Context& context, int channel,
   const Phase phase("reference potential");
   const System& system = context.system();
   const ChargePotentials& potentials = fit_potentials(system, interaction);
-  const std::vector<Matrix>& table = potential_table(context, interaction);
+  const std::vector<RoughMatrix>& table = potential_table(context, interaction);
   const Matrix pairs = fit_occupied_pairs(context, channel);
   const auto charge_gradient = integrals ? fit_potential_gradient(system, interaction) : nullptr;
   std::vector<Matrix> by_fit(thread_count(), Matrix::Zero(pairs.rows(), pairs.cols()));
   const auto on_block = [&](const detail::ReferenceBlock& block) {
-    const bool kept = block.number < std::ssize(table);
-    const Matrix fresh = kept ? Matrix() : potentials(block.points.points);
-    const Matrix& charges = kept ? table[block.number] : fresh;
+    const Matrix charges = block.number < std::ssize(table)
+                               ? table[block.number].cast<double>().eval()
+                               : potentials(block.points.points);
     Matrix by_pairs;
     detail::PointSlopes slopes = slater_slopes(block, product_nt(charges, pairs), by_pairs);
     multiply(by_fit[block.thread], {by_pairs, Op::transposed}, {charges}, 1, 1);

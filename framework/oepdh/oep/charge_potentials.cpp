@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <optional>
 
 #include "oepdh/oep/detail/charge_groups.hpp"
 #include "oepdh/oep/detail/hermite_potentials.hpp"
@@ -35,12 +36,29 @@ Matrix ChargePotentials::operator()(const Points& points) const {
   Matrix result = Matrix::Zero(points.rows(), size_);
   HermitePotentials potentials(points);
   for (const Group& group : groups_) {
-    for (const Primitive& primitive : group.primitives) {
+    const auto add = [&](const Primitive& primitive) {
       potentials.compute(primitive.exponent, primitive.centre, group.degree);
       for (Index k = 0; k < primitive.hermite.cols(); ++k) {
         potentials.add_to(result.col(group.columns[k]).data(), primitive.hermite.col(k).data());
       }
+    };
+    if (group.primitives.empty()) continue;
+    // From afar, primitives on one centre act as one multipole, each in proportion to 1/√p.
+    const Position& centre = group.primitives.front().centre;
+    const double least_far = group.primitives.size() > 1
+                                 ? potentials.least_far_exponent(centre, group.degree)
+                                 : HUGE_VAL;
+    std::optional<Primitive> merged;
+    for (const Primitive& primitive : group.primitives) {
+      if (primitive.exponent < least_far || primitive.centre != centre) {
+        add(primitive);
+      } else if (merged) {
+        merged->hermite += std::sqrt(merged->exponent / primitive.exponent) * primitive.hermite;
+      } else {
+        merged = primitive;
+      }
     }
+    if (merged) add(*merged);
   }
   return result;
 }

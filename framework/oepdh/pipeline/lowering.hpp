@@ -71,6 +71,11 @@ ModelTerm erase_term(const T& term, double weight) {
       return term.memory(system, channels);
     };
   }
+  if constexpr (requires(const Context& context) {
+                  erased.sketch(context) = term.sketch(context);
+                }) {
+    erased.sketch = [term](const Context& context) { return term.sketch(context); };
+  }
   if constexpr (HasAdvice<T>) erased.advice_when_unstable = term.advice_when_unstable();
   if constexpr (HasLocalPotential<T>) {
     if (term.has_local_potential()) return with_local_potential(std::move(erased));

@@ -29,6 +29,7 @@ struct ModelTerm {
   /// It shapes the orbitals, but its energy does not count: see on_orbitals_of().
   bool only_for_orbitals = false;
   std::function<void(const Context&, const IntegralSlopes&)> differentiate{};
+  std::function<std::optional<TermSketch>(const Context&)> sketch{};
 };
 
 /// What a Pipeline hands to the solver and the analyses, which are therefore compiled once.

@@ -40,6 +40,13 @@ struct Contribution {
   std::vector<LocalPotential> fixed_potentials{};
 };
 
+/// A cheap likeness of a costly local term, right to a few per cent and smooth in the orbitals. It
+/// guides the solver between evaluations of the term, and leaves no trace in the result.
+struct TermSketch {
+  std::function<Contribution(const Context&)> evaluate;  ///< As under Need::derivative.
+  std::function<double(const Context&, int channel, Level)> expectation;
+};
+
 /// A semilocal functional's energy and ∂E/∂D on the fine grid.
 Contribution integrate(const Context& context, const Semilocal& functional);
 

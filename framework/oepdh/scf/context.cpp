@@ -39,7 +39,7 @@ Context::Context(const System& system, Wavefunction wavefunction, MeanField mean
 
 Context Context::with(Wavefunction wavefunction) const {
   Context other(*system_, std::move(wavefunction), mean_field_);
-  other.rough_ = rough_;
+  other.care_ = care_;
   return other;
 }
 

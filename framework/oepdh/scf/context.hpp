@@ -6,6 +6,13 @@
 
 namespace oepdh {
 
+/// Where a term may use single precision. The solver takes full care once its steps gain little.
+enum class Care {
+  full,   ///< Nowhere.
+  quick,  ///< Where that moves the density by about 1e-9.
+  rough   ///< Where it moves it by 1e-7. No run ends on such an iteration.
+};
+
 /// A system with one set of orbitals: what a term is evaluated on. It keeps the intermediates
 /// that terms share. The system must outlive it.
 class Context {
@@ -43,10 +50,8 @@ class Context {
   /// Both must have whole occupations and the same occupied space.
   void transform_from(const Context& other, const Interaction& interaction) const;
 
-  /// Whether the solver is still so far from a solution that single precision will do. It never
-  /// ends on such a context.
-  [[nodiscard]] bool is_rough() const { return rough_; }
-  void make_rough() { rough_ = true; }
+  [[nodiscard]] Care care() const { return care_; }
+  void set_care(Care care) { care_ = care; }
 
   /// F of each channel, the generalised Kohn–Sham matrix of this density: h + J + the ∂E/∂D of
   /// every exchange and semilocal term. Only a context with a MeanField has it: see context_of().
@@ -68,7 +73,7 @@ class Context {
   const System* system_;
   Wavefunction wavefunction_;
   MeanField mean_field_;
-  bool rough_ = false;
+  Care care_ = Care::full;
   mutable detail::Cache cache_;
 };
 

@@ -49,9 +49,9 @@ SpinMatrices mean_field_response(const Model& hybrid, const Context& context, Gr
   SpinMatrices whole(changes.size(),
                      coulomb_matrix(system.own_repulsion(), changes.front() + changes.back()));
   if (const auto functional = detail::semilocal_part(hybrid)) {
-    const SpinMatrices part = detail::semilocal_response(
-        *functional, system.own_grid(context.is_rough() ? GridUse::coarse : grid), system.basis(),
-        detail::weighted_occupied(context), changes);
+    const SpinMatrices part =
+        detail::semilocal_response(*functional, system.own_grid(grid), system.basis(),
+                                   detail::weighted_occupied(context), changes);
     for (std::size_t s = 0; s < whole.size(); ++s) whole[s] += part[s];
   }
   whole = system.team().sum(std::move(whole));
@@ -79,15 +79,21 @@ SpinMatrices mean_field_response(const Model& hybrid, const Context& context, Gr
 
 Context context_of(const Model& model, const System& system, Wavefunction wavefunction,
                    GridUse grid) {
+  return detail::context_on_grids(model, system, std::move(wavefunction), grid, grid);
+}
+
+Context detail::context_on_grids(const Model& model, const System& system,
+                                 Wavefunction wavefunction, GridUse grid, GridUse response_grid) {
   const auto hybrid = std::make_shared<const std::optional<Model>>(detail::hybrid_form(model));
   return {system,
           std::move(wavefunction),
           {[hybrid, grid](const Context& context) {
              return mean_field_matrices(require_hybrid(*hybrid), context, grid);
            },
-           [hybrid, grid](const Context& context, const SpinMatrices& changes,
-                          const SpinMatrices& onto) {
-             return mean_field_response(require_hybrid(*hybrid), context, grid, changes, onto);
+           [hybrid, response_grid](const Context& context, const SpinMatrices& changes,
+                                   const SpinMatrices& onto) {
+             return mean_field_response(require_hybrid(*hybrid), context, response_grid, changes,
+                                        onto);
            }}};
 }
 

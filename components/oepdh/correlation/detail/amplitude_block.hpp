@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mutex>
 #include <type_traits>
 
 #include "oepdh/correlation/detail/pair_side.hpp"
@@ -80,14 +81,13 @@ class AmplitudeBlock {
   static constexpr bool rough = std::is_same_v<Real, float>;
 
  public:
-  AmplitudeBlock(const Batch& left, const Batch& right, Numbers& storage)
-      : left_(left),
+  AmplitudeBlock(const Batch& left, const Batch& right, Numbers& storage, std::mutex& sums)
+      : sums_(sums),
+        left_(left),
         right_(right),
         with_itself_(&left.side == &right.side && left.first == right.first),
         plain_(storage.col(0).data(), left.rows(), right.rows()),
         tilde_(storage.col(1).data(), left.rows(), right.rows()) {}
-
-  [[nodiscard]] bool with_itself() const { return with_itself_; }
 
   double build(const SecondOrder& variant, SpinWeights weights) {
     multiply_factors();
@@ -101,6 +101,7 @@ class AmplitudeBlock {
       energies[pair] = build_tile(i, j, variant, weights);
       sum_virtuals(i, j, left_sums.col(thread), right_sums.col(thread));
     });
+    const std::lock_guard lock(sums_);
     for (Index k = 0; k < left_sums.rows(); ++k)
       left_.side.close_virtual[k].sum += left_sums.row(k).sum();
     for (Index k = 0; k < right_sums.rows(); ++k)
@@ -134,14 +135,14 @@ class AmplitudeBlock {
   }
 
   void add_to_gamma(Batch& to, Op op, const Batch& from, const RoughMatrix& rough_from) {
+    Numbers part(to.gamma.rows(), to.gamma.cols());
     if constexpr (rough) {
-      RoughMatrix part(to.gamma.rows(), to.gamma.cols());
       multiply_roughly(part, {tilde_, op}, {rough_from});
-      parallel_for(part.cols(),
-                   [&](Index p, int /*thread*/) { to.gamma.col(p) += part.col(p).cast<double>(); });
     } else {
-      multiply(to.gamma, {tilde_, op}, {from.factors}, 1, 1);
+      multiply(part, {tilde_, op}, {from.factors});
     }
+    const std::lock_guard lock(sums_);
+    to.gamma += part.template cast<double>();
   }
 
   Tile tile(Eigen::Map<Numbers>& all, Index i, Index j) const {
@@ -175,14 +176,16 @@ class AmplitudeBlock {
     const Tile t = tile(plain_, i, j);
     const Tile tilde = tile(tilde_, i, j);
     for (Index k = 0; k < right_sums.size(); ++k) {
-      const auto [b, c, sum] = right_.side.close_virtual[k];
+      const Index b = right_.side.close_virtual[k].first;
+      const Index c = right_.side.close_virtual[k].second;
       const double one_way = tilde.col(b).dot(t.col(c));
       right_sums[k] += b == c ? one_way : 0.5 * (one_way + tilde.col(c).dot(t.col(b)));
     }
     for (Index b = 0; left_sums.size() > 0 && b < t.cols(); ++b) {
       left_sums.head(t.rows()) += tilde.col(b).cwiseProduct(t.col(b)).template cast<double>();
       for (Index k = t.rows(); k < left_sums.size(); ++k) {
-        const auto [a, c, sum] = left_.side.close_virtual[k];
+        const Index a = left_.side.close_virtual[k].first;
+        const Index c = left_.side.close_virtual[k].second;
         left_sums[k] += 0.5 * (tilde(a, b) * t(c, b) + tilde(c, b) * t(a, b));
       }
     }
@@ -202,11 +205,14 @@ class AmplitudeBlock {
       ClosePair& pair = batch.side.close_occupied[k];
       if (pair.first < batch.first || pair.first >= batch.first + batch.count) return;
       const double one_way = dot(pair.first, pair.second);
-      pair.sum +=
+      const double sum =
           pair.first == pair.second ? one_way : 0.5 * (one_way + dot(pair.second, pair.first));
+      const std::lock_guard lock(sums_);
+      pair.sum += sum;
     });
   }
 
+  std::mutex& sums_;
   Batch left_;
   Batch right_;
   bool with_itself_;

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "oepdh/correlation/detail/amplitude_block.hpp"
+#include "oepdh/scf/memory.hpp"
 #include "oepdh/support/phase.hpp"
 
 namespace oepdh::detail {
@@ -88,6 +89,8 @@ class HeldRows {
 /// Each rank keeps its rows of the left side, and the right side's go round a ring.
 template <class Real>
 class PairRing {
+  using Storage = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
+
  public:
   PairRing(PairSide& left, PairSide& right, const SecondOrder& variant, SpinWeights weights)
       : left_(left),
@@ -95,11 +98,7 @@ class PairRing {
         variant_(variant),
         weights_(weights),
         same_(&left == &right),
-        storage_(widest_batch(left.batch_bounds) * left.virtuals.size() *
-                     widest_batch(right.batch_bounds) * right.virtuals.size(),
-                 2) {
-    ask_for_huge_pages(storage_.data(), sizeof(Real) * storage_.size());
-  }
+        storage_(thread_count()) {}
 
   double sum() {
     const Team& team = left_.system.team();
@@ -131,20 +130,55 @@ class PairRing {
   }
 
  private:
+  struct Task {
+    const Batch* left;
+    const Batch* right;
+    bool with_itself;
+
+    [[nodiscard]] Index numbers() const { return left->rows() * right->rows(); }
+    [[nodiscard]] Index work() const { return (with_itself ? 1 : 2) * numbers(); }
+  };
+
+  /// Threads take whole blocks, the largest first. They share those that are too large for that.
   void add_blocks(const std::vector<Batch>& lefts, const std::vector<Batch>& rights,
                   bool triangle) {
+    std::vector<Task> tasks;
+    double work = 0;
     for (std::size_t m = 0; m < lefts.size(); ++m) {
-      const double done = static_cast<double>(m) / static_cast<double>(lefts.size());
-      phase_.progress(triangle ? done * done : done);
       for (std::size_t n = 0; n < (triangle ? m + 1 : rights.size()); ++n) {
-        AmplitudeBlock<Real> block(lefts[m], rights[n], storage_);
-        energy_ += (same_ && !block.with_itself() ? 2 : 1) * block.build(variant_, weights_);
-        if (left_.with_derivative) block.add_to_sides();
-        const Index products = (block.with_itself() ? 1 : 2) * (left_.with_derivative ? 3 : 1);
-        phase_.count_flops(static_cast<double>(products * lefts[m].rows() * rights[n].rows() *
-                                               left_.factor_count));
+        tasks.push_back({&lefts[m], &rights[n], triangle && m == n});
+        work += static_cast<double>(tasks.back().work());
       }
     }
+    std::ranges::stable_sort(tasks, std::greater{}, &Task::work);
+    const double room = batch_memory(left_.system) / (2 * sizeof(Real)) / thread_count();
+    const auto own = std::ranges::stable_partition(tasks, [&](const Task& task) {
+      return static_cast<double>(task.numbers()) > room ||
+             static_cast<double>(task.work()) > work / thread_count();
+    });
+    const Index shared = own.begin() - tasks.begin();
+    Vector energies(tasks.size());
+    const auto run = [&](Index k, int thread) {
+      if (thread == 0) phase_.progress(static_cast<double>(k) / static_cast<double>(tasks.size()));
+      energies[k] = add_block(tasks[k], storage_[thread]);
+    };
+    for (Index k = 0; k < shared; ++k) run(k, 0);
+    if (shared > 0) storage_[0] = {};
+    parallel_for(std::ssize(own), [&](Index k, int thread) { run(shared + k, thread); });
+    energy_ += energies.sum();
+    phase_.count_flops(work *
+                       static_cast<double>((left_.with_derivative ? 3 : 1) * left_.factor_count));
+  }
+
+  double add_block(const Task& task, Storage& storage) {
+    if (storage.rows() < task.numbers()) {
+      storage.resize(task.numbers(), 2);
+      ask_for_huge_pages(storage.data(), sizeof(Real) * storage.size());
+    }
+    AmplitudeBlock<Real> block(*task.left, *task.right, storage, sums_);
+    const double energy = block.build(variant_, weights_);
+    if (left_.with_derivative) block.add_to_sides();
+    return (same_ && !task.with_itself ? 2 : 1) * energy;
   }
 
   Phase phase_{"second-order contractions"};
@@ -153,7 +187,8 @@ class PairRing {
   const SecondOrder& variant_;
   SpinWeights weights_;
   bool same_;
-  Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic> storage_;
+  std::vector<Storage> storage_;  // By thread.
+  std::mutex sums_;               // Guards the sides.
   double energy_ = 0;
 };
 

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "oepdh/correlation/detail/natural_factors.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/blas.hpp"
+#include "oepdh/support/machine.hpp"
 #include "oepdh/support/parallel.hpp"
 
 namespace oepdh::detail {
@@ -11,6 +13,7 @@ namespace {
 
 /// Dividing by a smaller spacing, in hartree, would let rounding into the potential.
 constexpr double close_spacing = 1e-4;
+constexpr double rough_close_spacing = 5e-3;
 
 /// Each orbital with itself comes first.
 std::vector<ClosePair> close_pairs(const Vector& energies, Index first, double spacing) {
@@ -61,6 +64,18 @@ void add_batches(const std::vector<bool>& joined, Index end, Index largest,
   }
 }
 
+/// In orbitals. Each thread takes whole blocks if they fit in the `room` of rows, and should have
+/// a few. Past 1200 rows its products gain nothing more.
+Index usual_batch(const PairSide& side, Index room) {
+  const Index v = std::max<Index>(1, side.virtuals.size());
+  const auto own_room = static_cast<Index>(static_cast<double>(room) / std::sqrt(thread_count()));
+  if (own_room < v) return std::max<Index>(1, 3000 / v);
+  const double workers = thread_count() * side.system.team().size();
+  const auto fair =
+      static_cast<Index>(static_cast<double>(side.occupied.size()) / std::sqrt(8 * workers));
+  return std::max<Index>(1, std::min({1200 / v, own_room / v, fair}));
+}
+
 }  // namespace
 
 Index widest_batch(const std::vector<Index>& bounds) {
@@ -72,17 +87,22 @@ Index widest_batch(const std::vector<Index>& bounds) {
 
 PairSide::PairSide(const Context& context, int channel, const SecondOrder& variant, bool derivative)
     : system(context.system()),
-      factors(context.own_occupied_virtual(channel, variant.interaction)),
-      factor_count(system.factor_count(variant.interaction)),
+      compressed(variant.compression
+                     ? std::make_shared<const Matrix>(variant.compression->compress(
+                           context.own_occupied_virtual(channel, variant.interaction)))
+                     : nullptr),
+      factors(compressed ? *compressed
+                         : context.own_occupied_virtual(channel, variant.interaction)),
+      factor_count(compressed ? variant.compression->size()
+                              : system.factor_count(variant.interaction)),
       occupied(context.orbitals(channel).energies.head(context.orbitals(channel).occupied_count())),
       virtuals(context.orbitals(channel).energies.tail(context.orbitals(channel).virtual_count())),
       frozen(std::min(variant.frozen, occupied.size())),
       with_derivative(derivative),
-      rough(context.is_rough()) {
+      rough(context.care() == Care::rough) {
   const auto room = static_cast<Index>(std::sqrt(batch_memory(system) / (2 * sizeof(double))));
   const Index most = std::max<Index>(1, room / std::max<Index>(1, virtuals.size()));
-  // Past 3000 rows the products gain nothing more.
-  const Index usual = std::clamp<Index>(3000 / std::max<Index>(1, virtuals.size()), 1, most);
+  const Index usual = std::min(usual_batch(*this, room), most);
   // Where many cores lie close, a tighter spacing gives up a digit or two to fit the memory.
   for (double spacing = close_spacing; spacing > 1e-7; spacing /= 10) {
     if (derivative) close_occupied = close_pairs(occupied, frozen, spacing);
@@ -96,7 +116,7 @@ PairSide::PairSide(const Context& context, int channel, const SecondOrder& varia
     if (widest_batch(batch_bounds) <= most) break;
   }
   if (!derivative) return;
-  close_virtual = close_pairs(virtuals, 0, close_spacing);
+  close_virtual = close_pairs(virtuals, 0, rough ? rough_close_spacing : close_spacing);
   gamma = large_matrix(factors.rows(), factors.cols());
   parallel_for(gamma.cols(), [&](Index p, int /*thread*/) { gamma.col(p).setZero(); });
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "oepdh/correlation/detail/second_order.hpp"
@@ -28,9 +29,10 @@ struct PairSide {
   [[nodiscard]] Index active_pairs() const { return (occupied.size() - frozen) * virtuals.size(); }
 
   const System& system;
-  const Matrix& factors;  ///< B^P_ai, for this rank's P.
-  Index factor_count;     ///< Of all ranks.
-  Vector occupied;        ///< Energies.
+  std::shared_ptr<const Matrix> compressed;  ///< Holds the factors of a sketch.
+  const Matrix& factors;                     ///< B^P_ai, for this rank's P.
+  Index factor_count;                        ///< Of all ranks.
+  Vector occupied;                           ///< Energies.
   Vector virtuals;
   Index frozen;
   bool with_derivative;

@@ -11,34 +11,40 @@ using Steps = std::vector<PackedProduct::Step>;
 struct GroupProduct {
   const Steps& steps;
   const double* packed;
+  double* gathered;  ///< The group's elements, step by step.
   const Matrix& right;
   Matrix& sums;
 };
+
+/// The first tile of a group looks its elements up, and leaves them in order for any others.
+enum class Source { packed, packed_and_kept, gathered };
 
 using Lanes2 = double __attribute__((vector_size(16)));
 using Lanes4 = double __attribute__((vector_size(32)));
 using Lanes8 = double __attribute__((vector_size(64)));
 
 /// `width` vectors of X's columns at a time. The sums stay in registers.
-template <class Lanes, int width>
+template <class Lanes, int width, Source source>
 [[gnu::always_inline]] inline void multiply_tile(const GroupProduct& task, Index first) {
   constexpr Index lanes = sizeof(Lanes) / sizeof(double);
   constexpr int rows = PackedProduct::group_rows;
-  const Index stride = task.right.rows();
-  const double* right = task.right.data() + first;
+  const double* right = task.right.data() + first * task.right.cols();
   const double* packed = task.packed;
+  double* gathered = task.gathered;
   Lanes sums[rows][width] = {};
   for (const auto& [column, places] : task.steps) {
     Lanes x[width];
 #pragma GCC unroll 4
     for (int k = 0; k < width; ++k)
-      std::memcpy(&x[k], right + column * stride + k * lanes, sizeof(Lanes));
+      std::memcpy(&x[k], right + (Index{column} * width + k) * lanes, sizeof(Lanes));
 #pragma GCC unroll 4
     for (int row = 0; row < rows; ++row) {
-      const double b = packed[places[row]];
+      const double b = source == Source::gathered ? gathered[row] : packed[places[row]];
+      if constexpr (source == Source::packed_and_kept) gathered[row] = b;
 #pragma GCC unroll 4
       for (int k = 0; k < width; ++k) sums[row][k] += b * x[k];
     }
+    gathered += rows;
   }
 #pragma GCC unroll 4
   for (int row = 0; row < rows; ++row) {
@@ -50,15 +56,26 @@ template <class Lanes, int width>
   }
 }
 
+/// In vectors, of a tile that has this many left. A width of 1 would wait on its own sums.
+Index tile_width(Index left) { return left == 4 ? 2 : std::min<Index>(left, 3); }
+
+template <class Lanes, Source source>
+[[gnu::always_inline]] inline void multiply_tile(const GroupProduct& task, Index first,
+                                                 Index width) {
+  if (width == 3) return multiply_tile<Lanes, 3, source>(task, first);
+  if (width == 2) return multiply_tile<Lanes, 2, source>(task, first);
+  multiply_tile<Lanes, 1, source>(task, first);
+}
+
 template <class Lanes>
 [[gnu::always_inline]] inline void multiply_group(const GroupProduct& task) {
   constexpr Index lanes = sizeof(Lanes) / sizeof(double);
   const Index vectors = task.right.rows() / lanes;
-  Index done = 0;
-  for (; vectors - done > 4 || vectors - done == 3; done += 3)
-    multiply_tile<Lanes, 3>(task, done * lanes);
-  for (; vectors - done > 1; done += 2) multiply_tile<Lanes, 2>(task, done * lanes);
-  if (done < vectors) multiply_tile<Lanes, 1>(task, done * lanes);
+  Index done = tile_width(vectors);
+  if (done == vectors) return multiply_tile<Lanes, Source::packed>(task, 0, done);
+  multiply_tile<Lanes, Source::packed_and_kept>(task, 0, done);
+  for (; done < vectors; done += tile_width(vectors - done))
+    multiply_tile<Lanes, Source::gathered>(task, done * lanes, tile_width(vectors - done));
 }
 
 #ifdef __x86_64__
@@ -114,21 +131,29 @@ PackedProduct::PackedProduct(Index dimension, const std::vector<SymmetricStack::
                              int lanes)
     : groups_(std::make_shared<const std::vector<Steps>>(groups_of(dimension, elements))),
       lanes_(lanes),
-      packed_(Vector::Zero(std::ssize(elements) + 1)) {}
+      packed_(Vector::Zero(std::ssize(elements) + 1)),
+      gathered_(group_rows * dimension) {}
 
 void PackedProduct::set_right(const MatrixView& right) {
   const Index padded = (right.cols() + lanes_ - 1) / lanes_ * lanes_;
   if (right_.rows() != padded) right_.setZero(padded, right.rows());
-  right_.topRows(right.cols()) = right.transpose();
+  for (Index first = 0; first < padded;) {
+    const Index width = lanes_ * tile_width((padded - first) / lanes_);
+    const Index used = std::min(width, right.cols() - first);
+    Eigen::Map<Matrix>(right_.data() + first * right.rows(), width, right.rows()).topRows(used) =
+        right.middleCols(first, used).transpose();
+    first += width;
+  }
   sums_.resize(padded, group_rows);
 }
 
 void PackedProduct::multiply(const double* packed, Eigen::Ref<Matrix> out) {
+  if (out.size() == 0) return;
   // One pass in order brings B into the cache, for the steps to read it out of order.
   std::copy_n(packed, packed_.size() - 1, packed_.data());
   const auto kernel = lanes_ == 8 ? multiply_by_8 : lanes_ == 4 ? multiply_by_4 : multiply_by_2;
   for (Index first = 0; const Steps& steps : *groups_) {
-    kernel({steps, packed_.data(), right_, sums_});
+    kernel({steps, packed_.data(), gathered_.data(), right_, sums_});
     if (first + group_rows <= out.rows()) {
       out.middleRows<group_rows>(first) =
           sums_.leftCols<group_rows>().topRows(out.cols()).transpose();

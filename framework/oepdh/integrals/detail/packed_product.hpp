@@ -34,8 +34,9 @@ class PackedProduct {
   std::shared_ptr<const std::vector<std::vector<Step>>> groups_;
   int lanes_;
   Vector packed_;  // Ends in the 0 that stands for every missing element.
-  Matrix right_;   // Xᵀ, padded to whole vectors.
-  Matrix sums_;    // (B X)ᵀ for one group.
+  Vector gathered_;
+  Matrix right_;  // Xᵀ, padded to whole vectors, one tile of its rows after another.
+  Matrix sums_;   // (B X)ᵀ for one group.
 };
 
 }  // namespace oepdh::detail

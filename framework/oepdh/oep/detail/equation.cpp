@@ -84,6 +84,12 @@ std::vector<OepPotential> OepEquation::solve(const std::vector<OepSource>& sourc
   return potentials;
 }
 
+Matrix OepEquation::effect_of(const OepSource& change) const {
+  const LocalPotential fixed = fixed_part(change);
+  return potential_of(change, fixed, right_hand_side(change.derivative, fixed.matrix))
+      .potential.matrix;
+}
+
 OepPotential OepEquation::potential_of(const OepSource& source, LocalPotential fixed,
                                        const Vector& b) const {
   Vector c = product(inverse_, b);

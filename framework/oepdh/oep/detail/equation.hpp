@@ -32,6 +32,8 @@ class OepEquation {
   /// A potential for each source. The regularizer's choice is added to the history.
   std::vector<OepPotential> solve(const std::vector<OepSource>& sources,
                                   RegularizerHistory& history);
+  /// After solve(): what a change of one source does to the potential's matrix.
+  [[nodiscard]] Matrix effect_of(const OepSource& change) const;
   [[nodiscard]] Index basis_size() const { return basis_.size(); }
   /// What is not expanded: the reference potential and the term's own part.
   [[nodiscard]] LocalPotential fixed_part(const OepSource& source) const;

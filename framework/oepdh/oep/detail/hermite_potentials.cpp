@@ -14,6 +14,9 @@ namespace {
 
 constexpr int highest_degree = 2 * max_angular_momentum;
 
+/// Past this argument the far field is right to 1e-13.
+double far_argument(int degree) { return 29 + 2.5 * degree; }
+
 /// Fills P − r and t = p |P − r|², and takes F_n = (2n − 1)!! / (2t)^n · √(π/t) / 2, as far away.
 OEPDH_VECTORISED void fill_far_field(const Points& points, double p, const Position& centre,
                                      int degree, double* offsets, double* boys) {
@@ -83,8 +86,7 @@ HermitePotentials::HermitePotentials(const Points& points)
 void HermitePotentials::compute(double exponent, const Position& centre, int degree) {
   degree_ = degree;
   fill_far_field(points_, exponent, centre, degree, offsets_.data(), boys_.data());
-  // Past this argument the far field is right to 1e-13.
-  const double far = 29 + 2.5 * degree;
+  const double far = far_argument(degree);
   std::array<double, highest_degree + 1> f{};
   for (Index k = 0; k < points_.rows(); ++k) {
     if (offsets_(k, 3) > far) continue;
@@ -93,6 +95,12 @@ void HermitePotentials::compute(double exponent, const Position& centre, int deg
     for (int n = 0; n <= degree; ++n, scale *= -2 * exponent) boys_(k, n) = scale * f[n];
   }
   hermite_recurrence(degree, points_.rows(), offsets_.data(), boys_.data(), values_.data());
+}
+
+double HermitePotentials::least_far_exponent(const Position& centre, int degree) const {
+  if (points_.rows() == 0) return HUGE_VAL;
+  const auto along = [&](int axis) { return (points_.col(axis).array() - centre[axis]).square(); };
+  return far_argument(degree) / (along(0) + along(1) + along(2)).minCoeff();
 }
 
 void HermitePotentials::add_to(double* out, const double* coefficients) const {

@@ -12,6 +12,8 @@ class HermitePotentials {
 
   /// For t + u + v up to `degree`.
   void compute(double exponent, const Position& centre, int degree);
+  /// Above this exponent, all the points lie outside a charge on this centre.
+  [[nodiscard]] double least_far_exponent(const Position& centre, int degree) const;
   /// out += Σ_tuv coefficient_tuv R_tuv, with the coefficients in monomial order.
   void add_to(double* out, const double* coefficients) const;
   /// One point a row, and R_tuv in monomial order.

@@ -4,7 +4,7 @@
 
 namespace oepdh::detail {
 
-Vector Diis::extrapolate(const Vector& proposal, const Vector& error) {
+void Diis::remember(const Vector& proposal, const Vector& error) {
   if (last_.error.size() > 0) {
     const double norm = (error - last_.error).norm();
     if (norm > 0) {
@@ -13,7 +13,10 @@ Vector Diis::extrapolate(const Vector& proposal, const Vector& error) {
     if (differences_.size() > depth_) differences_.pop_front();
   }
   last_ = {proposal, error};
+}
 
+Vector Diis::extrapolate(const Vector& proposal, const Vector& error) {
+  remember(proposal, error);
   const Index count = std::ssize(differences_);
   Matrix normal(count, count);
   Vector right(count);

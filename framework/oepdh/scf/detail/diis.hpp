@@ -14,6 +14,8 @@ class Diis {
 
   /// The combination of the proposals so far whose errors combine to the least.
   Vector extrapolate(const Vector& proposal, const Vector& error);
+  /// Only adds to the history.
+  void remember(const Vector& proposal, const Vector& error);
   /// The equations have changed: the next step is not to be compared with the last.
   void break_chain() { last_ = {}; }
 

@@ -44,6 +44,7 @@ LoopResult iterate(const System& system, Wavefunction start, const KohnShamBuild
     const KohnSham generated = build(state.wavefunction, now.density_change);
     ++now.number;
     now.energy = generated.energy;
+    if (!generated.jumps.empty()) stepper.remember_before_jump(state.wavefunction, generated);
     const double distance = stepper.measure(state.wavefunction, generated, now);
     if (settings.on_iteration) settings.on_iteration(now, state.wavefunction);
 

@@ -32,15 +32,13 @@ ChannelErrors channel_errors(const Orbitals& orbitals, const Matrix& residual,
   const Vector& n = orbitals.occupations;
   ChannelErrors errors{0, 0, Matrix::Zero(e.size(), e.size())};
   if (orbitals.occupied_count() == 0) return errors;
-  // An orbital far above or below the HOMO feels the same error less.
-  const double homo = e[orbitals.occupied_count() - 1];
-  const Vector softness = (e.array() - homo).abs().max(1.0).rsqrt();
+  const Vector soft = softness(orbitals);
   for (Index q = 0; q < e.size(); ++q) {
     for (Index p = 0; p < e.size(); ++p) {
       // First-order perturbation theory gives the density change of a plain step.
       const double spacing = std::max(std::abs(e[p] - e[q]), least_level_spacing);
       const double flow = std::abs(n[p] - n[q]) * residual(p, q);
-      const double scaled = residual(p, q) * softness[p] * softness[q];
+      const double scaled = residual(p, q) * soft[p] * soft[q];
       errors.density_change = std::max(errors.density_change, std::abs(flow) / spacing);
       errors.residual = std::max(errors.residual, std::abs(scaled));
       errors.weighted(p, q) = flow / std::sqrt(spacing + spacing_offset) + inner_weight * scaled;
@@ -74,6 +72,11 @@ Spectrum refined_spectrum(const MatrixView& matrix) {
 }
 
 }  // namespace
+
+Vector softness(const Orbitals& orbitals) {
+  const double homo = orbitals.energies[orbitals.occupied_count() - 1];
+  return (orbitals.energies.array() - homo).abs().max(1.0).rsqrt();
+}
 
 Stepper::Stepper(const System& system, const Wavefunction& start, const LoopSettings& settings)
     : system_(system), settings_(settings), diis_(diis_depth) {
@@ -113,11 +116,21 @@ double Stepper::measure(const Wavefunction& wavefunction, const KohnSham& genera
     error_.segment(static_cast<Index>(s) * size * size, size * size) =
         back_transform(errors.weighted, u).reshaped();
   }
+  iteration.density_change += generated.error;
   // Shifted steps go downhill by themselves; DIIS could leap to another state from far away.
   extrapolating_ =
       extrapolating_ || settings_.level_shift == 0 || iteration.residual < shifted_diis_start;
   return std::max(iteration.density_change / settings_.tolerance.density,
                   iteration.residual / settings_.tolerance.residual);
+}
+
+void Stepper::remember_before_jump(const Wavefunction& wavefunction, KohnSham generated) {
+  for (std::size_t s = 0; s < wavefunction.size(); ++s) generated.matrices[s] -= generated.jumps[s];
+  Iteration unused;
+  if (!std::isfinite(measure(wavefunction, generated, unused)) || !extrapolating_) return;
+  const Phase phase("orbital update");
+  diis_.remember(proposal(wavefunction), error_);
+  diis_.break_chain();
 }
 
 /// The input matrices, each moved along its residual, and with the level shift.

@@ -8,6 +8,9 @@
 
 namespace oepdh::detail {
 
+/// How much of an error in the potential each orbital feels: less, far above or below the HOMO.
+Vector softness(const Orbitals& orbitals);
+
 /// Compares the generated Kohn–Sham matrix with the one that the orbitals diagonalise, and makes
 /// the next orbitals. It works over the starting orbitals, a fixed orthonormal basis.
 class Stepper {
@@ -16,6 +19,8 @@ class Stepper {
 
   /// Fills in the iteration's errors, and gives the larger in units of its tolerance.
   double measure(const Wavefunction& wavefunction, const KohnSham& generated, Iteration& iteration);
+  /// Ends DIIS's chain with the residual that the equations before the jump leave here.
+  void remember_before_jump(const Wavefunction& wavefunction, KohnSham generated);
   /// Follows measure().
   Wavefunction next(const Wavefunction& wavefunction);
 

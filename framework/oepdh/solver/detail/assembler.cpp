@@ -4,45 +4,98 @@
 
 #include "oepdh/oep/detail/equation.hpp"
 #include "oepdh/pipeline/detail/checked_terms.hpp"
-#include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh::detail {
 namespace {
 
-/// The density change at which the coarse grid's own error starts to matter. OEP steps are longer
-/// and cost more, so they leave it sooner.
-constexpr double coarse_grid_limit = 1e-4;
-constexpr double coarse_grid_limit_of_oep = 1e-3;
-/// The same for single precision.
-constexpr double single_precision_limit = 3e-4;
+/// The density changes under which the next iteration corrects the coarse grid, and leaves
+/// Care::rough. An OEP's steps are longer.
+constexpr double coarse_grid_limit = 1e-2;
+constexpr double coarse_grid_limit_of_oep = 3e-2;
+constexpr double rough_limit = 3e-5;
+
+/// The response is a small part of G, and its error on the coarse grid moves levels by under 1e-6
+/// Eh.
+GridUse response_grid_of(const Model& model, const System& system) {
+  const bool demanding = system.settings().accuracy == Accuracy::tight ||
+                         std::ranges::any_of(model.terms, [](const ModelTerm& term) {
+                           return term.semilocal && term.semilocal->family == Family::meta_gga;
+                         });
+  return demanding ? GridUse::fine : GridUse::coarse;
+}
 
 }  // namespace
 
 Assembler::Assembler(const Model& model, const System& system, CoarseGrid coarse,
-                     Fragments fragments)
+                     Fragments fragments, double density_tolerance)
     : model_(model),
       system_(system),
       coarse_(std::any_of(model.terms.begin(), model.terms.end(), on_grid) ? coarse
                                                                            : CoarseGrid::never),
-      rough_(coarse == CoarseGrid::at_first && uses(model, Treatment::local)),
+      response_grid_(response_grid_of(model, system)),
+      care_(coarse == CoarseGrid::at_first && uses(model, Treatment::local) ? Care::rough
+                                                                            : Care::full),
+      density_tolerance_(density_tolerance),
       fragments_(std::move(fragments)) {}
 
-KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_change) {
-  KohnSham result;
+bool Assembler::has_full_precision() const {
+  return coarse_ == CoarseGrid::never && context_->care() != Care::rough &&
+         std::ranges::all_of(sketched_,
+                             [](const auto& entry) { return entry.second.was_renewed(); });
+}
+
+void Assembler::choose_numerics(double density_change) {
   const double limit =
       uses(model_, Treatment::local) ? coarse_grid_limit_of_oep : coarse_grid_limit;
   if (coarse_ == CoarseGrid::at_first && density_change < limit) {
     coarse_ = CoarseGrid::never;
-    result.changed = true;
+    correction_.emplace();
   }
-  // An iteration that gains little may be held up by single precision.
-  rough_ = rough_ && density_change > single_precision_limit &&
-           density_change <= last_density_change_ / 2;
-  last_density_change_ = density_change;
-  result.provisional = coarse_ == CoarseGrid::at_first || rough_;
-  Context& context = context_.emplace(context_of(model_, system_, wavefunction, grid()));
-  if (rough_) context.make_rough();
+  if (care_ == Care::rough && density_change < rough_limit)
+    care_ = system_.settings().accuracy == Accuracy::tight ? Care::full : Care::quick;
+  // Two iterations that gain little may be held up by single precision.
+  density_changes_.push_back(density_change);
+  if (density_changes_.size() > 2 && density_change < far_from_solution &&
+      density_change > density_changes_.rbegin()[2] / 3)
+    care_ = Care::full;
+}
+
+void Assembler::choose_sketches(double density_change, KohnSham& result) {
+  const bool starts =
+      density_changes_.size() == 1 && care_ == Care::rough && fragments_.size() == 1;
+  for (std::size_t t = 0; starts && t < model_.terms.size(); ++t) {
+    const ModelTerm& term = model_.terms[t];
+    if (!is_local_correlation(term) || !term.sketch) continue;
+    if (auto sketch = term.sketch(*context_)) sketched_.try_emplace(t, term, std::move(*sketch));
+  }
+  result.changed = 0 < std::erase_if(sketched_, [&](const auto& entry) {
+                     return entry.second.is_spent(density_change, density_tolerance_);
+                   });
+  for (const auto& [t, sketched] : sketched_) {
+    if (care_ == Care::quick && sketched.bears_rough_renewal(density_change))
+      context_->set_care(Care::rough);
+  }
+}
+
+// The correction's error stays under the density change to come, and at last under the tolerance.
+void Assembler::correct_grid(double density_change, KohnSham& result) {
+  const bool may_end = density_change < 100 * density_tolerance_;
+  auto [error, jumps] = correction_->apply(
+      model_, *context_, may_end ? 0.25 * density_tolerance_ : 0.03 * density_change);
+  result.error = error;
+  result.jumps = std::move(jumps);
+}
+
+KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_change) {
+  KohnSham result;
+  choose_numerics(density_change);
+  Context& context = context_.emplace(
+      context_on_grids(model_, system_, wavefunction, grid(),
+                       coarse_ == CoarseGrid::never ? response_grid_ : GridUse::coarse));
+  context.set_care(care_);
+  choose_sketches(density_change, result);
+  if (correction_) correct_grid(density_change, result);
 
   const Matrix density = total_density(wavefunction);
   energy_ = {.nuclear = system_.nuclear_energy(),
@@ -56,7 +109,8 @@ KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_
   for (std::size_t t = 0; t < model_.terms.size(); ++t) {
     const ModelTerm& term = model_.terms[t];
     if (term.weight == 0 || term.treatment == Treatment::after_scf || on_grid(term)) continue;
-    contributions[t] = checked_evaluate(term, context, Need::derivative);
+    contributions[t] = sketched_.contains(t) ? sketched_.at(t).evaluate(context, density_change)
+                                             : checked_evaluate(term, context, Need::derivative);
     shares_[t] = {term.weight * contributions[t].energy,
                   {},
                   contributions[t].details,
@@ -68,16 +122,18 @@ KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_
 
   diagnostics_.clear();
   for (int s = 0; uses(model_, Treatment::local) && s < context.channel_count(); ++s) {
-    add_local_terms(contributions, s, result.matrices[s]);
+    add_local_terms(contributions, s, result);
     result.changed = result.changed || histories_.at(s).changed();
   }
 
+  result.provisional = coarse_ != CoarseGrid::always && !has_full_precision();
   result.energy = energy_.nuclear + energy_.one_electron + energy_.hartree;
   for (const TermShare& share : shares_) result.energy += share.energy;
   // A term that shares no work rounds in its own way on each rank, and all must take the same step.
   const Team& team = system_.team();
   result.energy = team.gather(result.energy)[0];
   matrices_ = result.matrices = team.broadcast(std::move(result.matrices));
+  result.jumps = team.broadcast(std::move(result.jumps));
   return result;
 }
 
@@ -91,7 +147,8 @@ void Assembler::add_semilocal_terms(SpinMatrices& matrices) {
 }
 
 void Assembler::add_local_terms(const std::vector<Contribution>& contributions, int channel,
-                                Matrix& matrix) {
+                                KohnSham& result) {
+  Matrix& matrix = result.matrices[channel];
   const Orbitals& orbitals = context_->orbitals(channel);
   OepDiagnostics& report = diagnostics_.emplace_back();
   std::vector<std::size_t> local;
@@ -108,7 +165,9 @@ void Assembler::add_local_terms(const std::vector<Contribution>& contributions, 
     const ModelTerm& term = model_.terms[t];
     const Contribution& own = contributions[t];
     sources.push_back({term.weight * own.by_potential[channel],
-                       [&](Level level) {
+                       [&, t](Level level) {
+                         if (sketched_.contains(t))
+                           return term.weight * sketched_.at(t).expectation(channel);
                          return term.weight * checked_expectation(term, *context_, channel, level);
                        },
                        own.exchange_hole, term.weight});
@@ -117,6 +176,11 @@ void Assembler::add_local_terms(const std::vector<Contribution>& contributions, 
   OepEquation equation(*model_.oep, *context_, channel, fragments_);
   RegularizerHistory& history = histories_.at(channel);
   std::vector<OepPotential> potentials = equation.solve(sources, history);
+  for (const auto& [t, sketched] : sketched_) {
+    if (!sketched.was_renewed()) continue;
+    result.jumps.resize(result.matrices.size(), Matrix::Zero(matrix.rows(), matrix.cols()));
+    result.jumps[channel] += equation.effect_of(sketched.jump(channel));
+  }
   report.basis_size = equation.basis_size();
   report.kept_rank = history.rank();
   report.strength = history.strength();

@@ -1,23 +1,26 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
 
 #include "oepdh/oep/detail/fragments.hpp"
 #include "oepdh/oep/detail/regularizer_history.hpp"
 #include "oepdh/scf/detail/loop.hpp"
-#include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/detail/grid_correction.hpp"
+#include "oepdh/solver/detail/sketched_term.hpp"
 #include "oepdh/solver/solution.hpp"
 
 namespace oepdh::detail {
 
-/// When the semilocal terms make do with the coarse grid.
+/// When the semilocal terms make do with the coarse grid. After `at_first` it gets a correction.
 enum class CoarseGrid { never, at_first, always };
 
 /// Sums a model's terms into Kohn–Sham matrices, and remembers the parts of the last sum.
 class Assembler {
  public:
-  Assembler(const Model& model, const System& system, CoarseGrid coarse, Fragments fragments = {});
+  Assembler(const Model& model, const System& system, CoarseGrid coarse, Fragments fragments = {},
+            double density_tolerance = 0);
 
   /// A KohnShamBuilder.
   KohnSham operator()(const Wavefunction& wavefunction, double density_change);
@@ -31,7 +34,7 @@ class Assembler {
   [[nodiscard]] const Vector& correlation_coefficients(int channel) const {
     return correlation_coefficients_.at(channel);
   }
-  [[nodiscard]] bool has_full_precision() const { return coarse_ == CoarseGrid::never && !rough_; }
+  [[nodiscard]] bool has_full_precision() const;
   /// Only the parts that no term gives.
   [[nodiscard]] const Energy& energy() const { return energy_; }
 
@@ -39,14 +42,22 @@ class Assembler {
   [[nodiscard]] GridUse grid() const {
     return coarse_ == CoarseGrid::never ? GridUse::fine : GridUse::coarse;
   }
+  void choose_numerics(double density_change);
+  void choose_sketches(double density_change, KohnSham& result);
+  void correct_grid(double density_change, KohnSham& result);
   void add_semilocal_terms(SpinMatrices& matrices);
-  void add_local_terms(const std::vector<Contribution>& contributions, int channel, Matrix& matrix);
+  void add_local_terms(const std::vector<Contribution>& contributions, int channel,
+                       KohnSham& result);
 
   const Model& model_;
   const System& system_;
   CoarseGrid coarse_;
-  bool rough_;
-  double last_density_change_ = HUGE_VAL;
+  std::optional<GridCorrection> correction_;
+  GridUse response_grid_;
+  Care care_;
+  double density_tolerance_;
+  std::vector<double> density_changes_;
+  std::map<std::size_t, SketchedTerm> sketched_;  // By term.
   Fragments fragments_;
   std::array<RegularizerHistory, 2> histories_;
   std::optional<Context> context_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "oepdh/integrals/detail/packed_product.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -12,18 +13,19 @@
 namespace oepdh::detail {
 
 ExchangeHessian::ExchangeHessian(const Context& context, int channel,
-                                 const Interaction& interaction)
+                                 const Interaction& interaction, Index skipped)
     : team_(context.system().team()),
+      skipped_(skipped),
       orbitals_(&context.orbitals(channel)),
       factors_(&context.system().own_repulsion(interaction)),
       occupied_virtual_(&context.own_occupied_virtual(channel, interaction)),
       occupied_occupied_(&context.own_occupied_occupied(channel, interaction)) {
   const Index o = orbitals_->occupied_count();
   std::vector<Index> rows;
-  for (Index apart = 0; apart < o; ++apart) {
-    for (Index i = apart; i < o; ++i) {
-      pairs_.emplace_back(i, i - apart);
-      rows.push_back(i + (i - apart) * o);
+  for (Index i = skipped_; i < o; ++i) {
+    for (Index j = skipped_; j <= i; ++j) {
+      pairs_.emplace_back(i, j);
+      rows.push_back(i + j * o);
     }
   }
   pair_factors_ = (*occupied_occupied_)(rows, Eigen::all);
@@ -33,8 +35,8 @@ ExchangeHessian::ExchangeHessian(const Context& context, int channel,
   const double pair_bytes = sizeof(double) * elements;
   batch_ = static_cast<Index>(batch_memory(context.system()) / pair_bytes);
   batch_ = std::max<Index>(16, std::min(batch_, (pairs - 1) / team_.size() + 1));
-  // The reference potential's tables take up to three quarters of what is spare.
-  const double room = 0.25 * spare_memory(context.system()) / context.channel_count();
+  // The reference potential's tables take up to 55 % of what is spare.
+  const double room = 0.45 * spare_memory(context.system()) / context.channel_count();
   const Index batches =
       team_.size() * static_cast<Index>(room / pair_bytes / static_cast<double>(batch_));
   const Index kept = std::min(pairs, batches * batch_);
@@ -54,7 +56,8 @@ SymmetricStack ExchangeHessian::summed(const MatrixView& pair_factors) const {
 }
 
 SymmetricStack ExchangeHessian::orbital_potentials() const {
-  return summed(pair_factors_.topRows(orbitals_->occupied_count()));
+  const Index o = orbitals_->occupied_count();
+  return summed(Matrix((*occupied_occupied_)(Eigen::seqN(0, o, o + 1), Eigen::all)));
 }
 
 Matrix ExchangeHessian::apply(const Matrix& rotations) const {
@@ -73,8 +76,10 @@ void ExchangeHessian::add_direct_by_factors(const Matrix& rotations, Matrix& res
   const Index o = orbitals_->occupied_count();
   const auto pairs = with_columns(*occupied_occupied_, o * factors_->size());
   for (Index k = 0; k < rotations.cols(); ++k) {
-    const Eigen::Map<const Matrix> z(rotations.col(k).data(), orbitals_->virtual_count(), o);
-    const Matrix image = factors_->contract_half(product(orbitals_->virtuals(), z), pairs);
+    Matrix z = rotations.col(k).reshaped(orbitals_->virtual_count(), o);
+    z.leftCols(skipped_).setZero();
+    Matrix image = factors_->contract_half(product(orbitals_->virtuals(), z), pairs);
+    image.leftCols(skipped_).setZero();
     result.col(k) += product_tn(orbitals_->virtuals(), image).reshaped();
   }
 }
@@ -90,6 +95,7 @@ void ExchangeHessian::add_direct(const Matrix& rotations, Matrix& result) const 
     multiply(panel(panels, i), {orbitals_->virtuals()}, {rotations.middleRows(i * v, v)});
   }
   std::vector<Matrix> sums(thread_count(), Matrix::Zero(panels.rows(), panels.cols()));
+  std::vector products(thread_count(), PackedProduct(factors_->dimension(), factors_->elements()));
   for (Index first = 0, batch = 0; first < pair_factors_.rows(); first += batch_, ++batch) {
     const Index size = std::min(batch_, pair_factors_.rows() - first);
     const bool kept = batch < std::ssize(kept_);
@@ -98,9 +104,12 @@ void ExchangeHessian::add_direct(const Matrix& rotations, Matrix& result) const 
         kept ? SymmetricStack() : factors_->combine(pair_factors_.middleRows(first, size));
     parallel_for(size, [&](Index k, int thread) {
       const auto [i, j] = pairs_[first + k];
-      const Matrix potential = (kept ? kept_[batch] : fresh).matrix(k);
-      multiply(panel(sums[thread], i), {potential}, {panel(panels, j)}, 1, 1);
-      if (i != j) multiply(panel(sums[thread], j), {potential}, {panel(panels, i)}, 1, 1);
+      Matrix both(panels.rows(), 2 * count);
+      both << panel(panels, j), panel(panels, i);
+      products[thread].set_right(both);
+      products[thread].multiply((kept ? kept_[batch] : fresh).values().col(k).data(), both);
+      panel(sums[thread], i) += both.leftCols(count);
+      if (i != j) panel(sums[thread], j) += both.rightCols(count);
     });
   }
   for (std::size_t thread = 1; thread < sums.size(); ++thread) sums[0] += sums[thread];
@@ -111,22 +120,24 @@ void ExchangeHessian::add_direct(const Matrix& rotations, Matrix& result) const 
 
 // Σ_bj (aj|bi) z_bj = Σ_jP B^P_aj (zᵀ B^P)_ji, for a few hundred factors at a time.
 void ExchangeHessian::add_crossed(const Matrix& rotations, Matrix& result) const {
-  const Index o = orbitals_->occupied_count();
+  const Index o = orbitals_->occupied_count() - skipped_;
   const Index v = orbitals_->virtual_count();
-  const auto all_rotations = with_columns(rotations, o * rotations.cols());
-  const auto all_factors = with_columns(*occupied_virtual_, o * factors_->size());
+  const Matrix own_rotations = rotations.bottomRows(o * v);
+  const auto all_rotations = with_columns(own_rotations, o * rotations.cols());
   const Index step = std::max<Index>(1, 256 / o);
   std::vector<Matrix> sums(thread_count(), Matrix::Zero(v, all_rotations.cols()));
   parallel_for((factors_->size() + step - 1) / step, [&](Index part, int thread) {
-    const Index width = o * std::min(step, factors_->size() - part * step);
-    const auto factors = all_factors.middleCols(part * step * o, width);
+    const Index count = std::min(step, factors_->size() - part * step);
+    Matrix factors = occupied_virtual_->block(skipped_ * v, part * step, o * v, count);
+    factors.resize(v, o * count);  // Eigen keeps the numbers.
     Matrix mixed = product_tn(factors, all_rotations);
     for (Index column = 0; column < mixed.cols(); column += o) {
-      for (Index row = 0; row < width; row += o) mixed.block(row, column, o, o).transposeInPlace();
+      for (Index row = 0; row < mixed.rows(); row += o)
+        mixed.block(row, column, o, o).transposeInPlace();
     }
     multiply(sums[thread], {factors}, {mixed}, 1, 1);
   });
-  for (const Matrix& sum : sums) result += with_columns(sum, result.cols());
+  for (const Matrix& sum : sums) result.bottomRows(o * v) += with_columns(sum, result.cols());
 }
 
 }  // namespace oepdh::detail

@@ -10,8 +10,10 @@ namespace oepdh::detail {
 /// memory allows it holds (μν|ij), so that a product costs far less than an exchange matrix.
 class ExchangeHessian {
  public:
-  /// The context must outlive it.
-  ExchangeHessian(const Context& context, int channel, const Interaction& interaction);
+  /// It takes the terms of the first `skipped` occupied orbitals for 0. The context must outlive
+  /// it.
+  ExchangeHessian(const Context& context, int channel, const Interaction& interaction,
+                  Index skipped);
 
   /// Each column holds one z, with z_ai in row a + i · virtual_count.
   [[nodiscard]] Matrix apply(const Matrix& rotations) const;
@@ -25,11 +27,12 @@ class ExchangeHessian {
   void add_crossed(const Matrix& rotations, Matrix& result) const;
 
   Team team_;
+  Index skipped_;
   const Orbitals* orbitals_;
   const SymmetricStack* factors_;  // These three and `pair_factors_` have this rank's P.
   const Matrix* occupied_virtual_;
   const Matrix* occupied_occupied_;
-  std::vector<std::pair<Index, Index>> pairs_;  // i ≥ j, with the pairs ii first.
+  std::vector<std::pair<Index, Index>> pairs_;  // i ≥ j ≥ skipped_.
   Matrix pair_factors_;                         // B^P_ij, with one pair a row.
   Index batch_;
   bool by_factors_;  // Too few pairs could be kept to be of use.

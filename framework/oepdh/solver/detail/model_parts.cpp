@@ -19,6 +19,11 @@ WeightedSemilocals semilocal_terms(const Model& model) {
   return parts;
 }
 
+/// A model and its hybrid form share the pass, unless that has more terms on the grid.
+std::string pass_key(std::size_t terms, GridUse grid) {
+  return fmt::format("{} terms on grid {}", terms, static_cast<int>(grid));
+}
+
 ModelTerm nonlocal_form(ModelTerm term) {
   term.treatment = Treatment::density_matrix;
   term.evaluate = [evaluate = std::move(term.evaluate), interaction = term.interaction](
@@ -62,10 +67,13 @@ std::optional<Semilocal> semilocal_part(const Model& model) {
 
 const SemilocalIntegral& semilocal_integral(const Model& model, const Context& context,
                                             GridUse grid) {
-  // A model and its hybrid form share the pass, unless that has more terms on the grid.
   const WeightedSemilocals terms = semilocal_terms(model);
-  return context.cached(fmt::format("{} terms on grid {}", terms.size(), static_cast<int>(grid)),
+  return context.cached(pass_key(terms.size(), grid),
                         [&] { return semilocal_pass(context, terms, grid); });
+}
+
+void set_semilocal_integral(const Context& context, GridUse grid, SemilocalIntegral integral) {
+  context.cached(pass_key(integral.energies.size(), grid), [&] { return std::move(integral); });
 }
 
 std::optional<Model> hybrid_form(const Model& model) {

@@ -27,6 +27,12 @@ std::optional<Semilocal> semilocal_part(const Model& model);
 /// That pass, with the energies in the order of those terms. The context keeps it.
 const SemilocalIntegral& semilocal_integral(const Model& model, const Context& context,
                                             GridUse grid);
+/// Has a context keep this one instead, before anything has asked for the pass.
+void set_semilocal_integral(const Context& context, GridUse grid, SemilocalIntegral integral);
+
+/// context_of(), with a grid of its own for the semilocal part of the mean field's response.
+Context context_on_grids(const Model& model, const System& system, Wavefunction wavefunction,
+                         GridUse grid, GridUse response_grid);
 
 /// A semilocal term does not count: it has no energy denominators, and belongs to the mean field.
 inline bool is_local_correlation(const ModelTerm& term) {

@@ -45,7 +45,8 @@ Orbitals rotated(Orbitals orbitals, const Matrix& rotation) {
   return orbitals;
 }
 
-OrbitalHessian::OrbitalHessian(const Model& model, const Context& context, SpinMatrices fock)
+OrbitalHessian::OrbitalHessian(const Model& model, const Context& context, SpinMatrices fock,
+                               double depth)
     : context_(&context) {
   for (int s = 0; s < context.channel_count(); ++s) {
     channels_.push_back({std::move(fock[s]), {}, {}});
@@ -59,8 +60,11 @@ OrbitalHessian::OrbitalHessian(const Model& model, const Context& context, SpinM
       if (term->slot == Slot::exchange) semilocal_exchange_weight_ += term->weight;
     } else if (term->is_fock_exchange) {
       for (int s = 0; s < context.channel_count(); ++s) {
+        const auto levels = channels_[s].fock.diagonal().head(context.orbitals(s).occupied_count());
+        Index deep = 0;
+        while (deep < levels.size() && levels[deep] < levels.maxCoeff() - depth) ++deep;
         channels_[s].exchange.emplace_back(term->weight,
-                                           ExchangeHessian(context, s, term->interaction));
+                                           ExchangeHessian(context, s, term->interaction, deep));
       }
     } else {
       other_terms_.push_back(term);

@@ -21,8 +21,10 @@ Orbitals rotated(Orbitals orbitals, const Matrix& rotation);
 /// The model has no local term, and the occupations are whole.
 class OrbitalHessian {
  public:
-  /// `fock` holds F over each channel's orbitals. The model and the context must outlive it.
-  OrbitalHessian(const Model& model, const Context& context, SpinMatrices fock);
+  /// `fock` holds F over each channel's orbitals. The model and the context must outlive it. Exact
+  /// exchange does not respond for the orbitals that lie more than `depth` under the HOMO.
+  OrbitalHessian(const Model& model, const Context& context, SpinMatrices fock,
+                 double depth = HUGE_VAL);
 
   [[nodiscard]] Index size() const { return starts_.back(); }
   /// The operator's vectors, from and to a virtual × occupied block for each channel.

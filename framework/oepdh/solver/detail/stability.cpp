@@ -13,6 +13,8 @@ namespace {
 constexpr double curvature_noise = 5e-5;
 /// Closer to 0 than this, the coarse grid cannot tell the sign.
 constexpr double coarse_grid_doubt = 2e-3;
+/// Orbitals that lie this far under the HOMO, in hartree, take no part in a soft direction.
+constexpr double core_depth = 6;
 constexpr Index soft_directions = 4;
 /// How well a root must be known, relative to its size: in the search, and with the true kernel.
 constexpr double search_tolerance = 0.02;
@@ -52,7 +54,7 @@ SoftModes softest_modes_of_own_channels(const Model& model, const Context& conte
   for (int s = 0; s < context.channel_count(); ++s) {
     fock.push_back(transform(context.mean_field()[s], context.orbitals(s).coefficients));
   }
-  OrbitalHessian hessian(model, context, std::move(fock));
+  OrbitalHessian hessian(model, context, std::move(fock), core_depth);
   if (hessian.size() == 0) return {};
   const bool semilocal = semilocal_part(model).has_value();
   SoftModes modes{softest_mode(hessian, Rotations::own_spin, semilocal), {}};

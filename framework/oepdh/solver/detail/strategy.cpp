@@ -144,8 +144,10 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
 }
 
 bool Strategy::solves(const Wavefunction& from, Damping damping, CoarseGrid coarse) {
-  result_ = {std::make_unique<Assembler>(model_, system_, coarse, fragments_)};
-  last_ = iterate(system_, from, std::ref(*result_.assembler), loop_settings(from, damping));
+  const LoopSettings settings = loop_settings(from, damping);
+  result_ = {
+      std::make_unique<Assembler>(model_, system_, coarse, fragments_, settings.tolerance.density)};
+  last_ = iterate(system_, from, std::ref(*result_.assembler), settings);
   return accepts_last();
 }
 

@@ -8,7 +8,6 @@
 #include "oepdh/derivatives/detail/one_body_gradient.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/detail/workload.hpp"
-#include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/phase.hpp"
 
@@ -16,6 +15,11 @@ namespace oepdh {
 namespace {
 
 using detail::uses;
+
+Context context_of_solution(const Model& model, const System& system, const Solution& solution) {
+  return detail::context_on_grids(model, system, solution.wavefunction, GridUse::fine,
+                                  detail::response_grid_of(model, system));
+}
 
 bool has_high_shells(const BasisSet& basis) {
   return std::ranges::max(basis.shells, {}, &Shell::l).l > detail::highest_l_of_gradients;
@@ -57,12 +61,9 @@ detail::FeelingDensities response_of_orbitals(const Model& model, const Context&
   } else if (adds) {
     const Phase phase("relaxed density");
     const bool tight = context.system().settings().accuracy == Accuracy::tight;
-    // The kernel is a small part of a small correction, so a GGA's makes do with the coarse grid.
-    const auto semilocal = detail::semilocal_part(model);
-    const bool fine = tight || (semilocal && semilocal->family == Family::meta_gga);
     densities.of_kohn_sham =
         detail::with_orbital_response(model, context, added.by_potential, tight ? 1e-7 : 5e-6,
-                                      fine ? GridUse::fine : GridUse::coarse);
+                                      detail::response_grid_of(model, context.system()));
   }
   detail::add_scaled(densities.of_mean_field, 1, added.by_core_hamiltonian);
   return densities;
@@ -118,7 +119,7 @@ Gradient nuclear_gradient(const Model& model, const System& system, const Soluti
   }
   std::optional<std::string> obstacle;
   {
-    const Context context = context_of(model, system, solution.wavefunction);
+    const Context context = context_of_solution(model, system, solution);
     obstacle = obstacle_to_gradient(model, context, solution);
     if (!obstacle) return analytic_gradient(model, context, solution);
   }
@@ -129,7 +130,7 @@ Gradient nuclear_gradient(const Model& model, const System& system, const Soluti
 
 Density relaxed_oep_density(const Model& model, const System& system, const Solution& solution) {
   if (!uses(model, Treatment::local)) return relaxed_density(model, system, solution);
-  const Context context = context_of(model, system, solution.wavefunction);
+  const Context context = context_of_solution(model, system, solution);
   if (const auto obstacle = detail::obstacle_to_oep_response(model, context, solution)) {
     throw InputError("no relaxed density, for " + *obstacle +
                      "; difference the energy in a finite field instead");

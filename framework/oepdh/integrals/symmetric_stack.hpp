@@ -6,10 +6,6 @@
 
 namespace oepdh {
 
-namespace detail {
-class StackSlopes;
-}
-
 /// Symmetric matrices B^P over the basis functions, stored without their negligible elements.
 /// Holds both the factors of (μν|λσ) ≈ Σ_P B^P_μν B^P_λσ and a potential basis's matrix elements.
 class SymmetricStack {
@@ -50,8 +46,6 @@ class SymmetricStack {
   [[nodiscard]] const Matrix& values() const { return values_; }
 
  private:
-  friend class detail::StackSlopes;
-
   void unpack(const double* packed, Matrix& square) const;
 
   Index dimension_ = 0;

@@ -112,7 +112,7 @@ Matrix differentiate_occupied_pairs(const Context& context, int channel, Matrix 
   const Matrix& half = context.half_transformed(channel);
   if (integrals) {
     detail::FactorSlopes& slopes = integrals->sums().of_factors({});
-    slopes.by_factors.add_half(product(occupied, squares), integrals->weight() * occupied);
+    slopes.by_factors.add_half(product(occupied, squares), occupied, integrals->weight());
     // The fit holds the whole inverse of the metric, not its root, and only its leading part.
     const Matrix factors = product_tn(occupied, half);
     Matrix rest = product_tn(with_columns(factors, half.cols() / o), with_columns(squares, used));

@@ -40,9 +40,8 @@ void IntegralSlopes::add_coulomb(const Matrix& p, const Matrix& q,
 void IntegralSlopes::add_exchange(const Context& context, int channel, const Matrix& density,
                                   const Interaction& interaction) const {
   sums_->of_factors(interaction)
-      .by_factors.add_half(
-          product(2 * weight_ * density, context.half_transformed(channel, interaction)),
-          context.orbitals(channel).weighted_occupied());
+      .by_factors.add_half(product(density, context.half_transformed(channel, interaction)),
+                           context.orbitals(channel).weighted_occupied(), 2 * weight_);
 }
 
 void IntegralSlopes::add_occupied_virtual(const Context& context, int channel,
@@ -57,7 +56,7 @@ void IntegralSlopes::add_occupied_virtual(const Context& context, int channel,
   if (by_factors.size() == 0) return;
   slopes.add_half(product(orbitals.virtuals(),
                           with_columns(by_factors, orbitals.occupied_count() * slopes.size())),
-                  weight_ * orbitals.occupied());
+                  orbitals.occupied(), weight_);
 }
 
 void IntegralSlopes::add_quadrature(GridUse grid, int order, const GridMatrices& matrices,

@@ -84,7 +84,7 @@ void OepChannel::add_basis_slopes(const Slopes& slopes, double weight, StackSlop
   by_elements.add_outer(source_, weight * product(combinations, slopes.by_right));
   const Index columns = orbitals_->occupied_count() * by_elements.size();
   by_elements.add_half(product(orbitals_->virtuals(), with_columns(slopes.by_couplings, columns)),
-                       4 * weight * orbitals_->occupied());
+                       orbitals_->occupied(), 4 * weight);
   if (slopes.by_response.by_roughness.size() == 0) return;
   by_roughness += weight * back_transform(slopes.by_response.by_roughness, combinations);
 }

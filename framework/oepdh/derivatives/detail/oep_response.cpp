@@ -10,8 +10,7 @@
 #include "oepdh/pipeline/detail/checked_terms.hpp"
 #include "oepdh/scf/detail/diis.hpp"
 #include "oepdh/scf/detail/stored_integrals.hpp"
-#include "oepdh/solver/detail/model_parts.hpp"
-#include "oepdh/solver/mean_field.hpp"
+#include "oepdh/solver/detail/grid_correction.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/phase.hpp"
@@ -66,12 +65,18 @@ class OepResponse {
       : model_(model),
         oep_(oep),
         context_(context),
-        direct_(context_of(without_local_terms(model), context.system(), context.wavefunction())),
+        direct_(context_on_grids(without_local_terms(model), context.system(),
+                                 context.wavefunction(), GridUse::fine,
+                                 response_grid_of(model, context.system()))),
         terms_(local_terms(model, context)) {
     for (int s = 0; s < context.channel_count(); ++s) {
       if (context.orbitals(s).occupied_count() == 0) continue;
       channels_.try_emplace(s, oep, context, s, terms_, solution.oep.at(s));
     }
+    const bool reads_mean_field = !terms_.by_core_hamiltonian.empty();
+    if (reads_mean_field && semilocal_part(model) &&
+        response_grid_of(model, context.system()) == GridUse::coarse)
+      correction_.emplace().renew(model, context);
   }
 
   /// ∂E/∂F of the SCF's energy. F has no occupied-virtual block, so the terms that are not local
@@ -183,7 +188,9 @@ class OepResponse {
       own = {product(own.coefficients, moved.vectors), moved.values, own.occupations};
       turns[s] = moved.vectors;
     }
-    return {step, std::move(turns), context_.with(std::move(wavefunction))};
+    Context shifted = context_.with(std::move(wavefunction));
+    if (correction_) correction_->stand_in(model_, shifted);
+    return {step, std::move(turns), std::move(shifted)};
   }
 
   /// Λ · ∂Φ/∂F
@@ -247,7 +254,8 @@ class OepResponse {
   const Context& context_;
   Context direct_;  // Its mean field is the Kohn–Sham matrix without the local potential.
   LocalTerms terms_;
-  std::map<int, OepChannel> channels_;  // An empty spin has none.
+  std::optional<GridCorrection> correction_;  // So that the mean field changes as its kernel says.
+  std::map<int, OepChannel> channels_;        // An empty spin has none.
 };
 
 bool shifts_by_a_constant(const OepModel& oep) {

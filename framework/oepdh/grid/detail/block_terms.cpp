@@ -45,28 +45,29 @@ OEPDH_VECTORISED void add_density(const Matrix& orbitals, double spins, Matrix& 
   }
 }
 
-}  // namespace
-
-Matrix weighted_products(const Matrix& values, const Matrix& factors) {
-  return product_tn(values.topRows(factors.rows()), weighted_bands(values, factors));
-}
-
-Matrix density_of_matrix(Family family, const Matrix& values, const Matrix& matrix, Index count) {
+/// The columns of add_density for a matrix M, from χ M, and for a meta-GGA ∇χ M, in bands.
+Matrix density_of_matrix(Family family, const Matrix& values, const Matrix& applied, Index count) {
   Matrix density = Matrix::Zero(count, 5);
-  const auto add = [&](Index column, double factor, const Matrix& left, Index band) {
+  const auto add = [&](Index column, double factor, const MatrixView& left, Index band) {
     for (Index mu = 0; mu < left.cols(); ++mu) {
       density.col(column) +=
           factor * left.col(mu).cwiseProduct(values.col(mu).segment(band * count, count));
     }
   };
-  const Matrix half = product(values.topRows(count), matrix);
+  const auto half = applied.topRows(count);
   add(0, 1, half, 0);
   for (Index axis = 1; family != Family::lda && axis < 4; ++axis) {
     add(axis, 2, half, axis);
     if (family != Family::meta_gga) continue;
-    add(4, 0.5, product(values.middleRows(axis * count, count), matrix), axis);
+    add(4, 0.5, applied.middleRows(axis * count, count), axis);
   }
   return density;
+}
+
+}  // namespace
+
+Matrix weighted_products(const Matrix& values, const Matrix& factors) {
+  return product_tn(values.topRows(factors.rows()), weighted_bands(values, factors));
 }
 
 SpinMatrices block_densities(const GridBlock& block, const Matrix& values,
@@ -131,11 +132,14 @@ BlockResponse block_response(const Semilocal& functional, const GridBlock& block
                              const Matrix& values, const SpinMatrices& densities,
                              const SpinMatrices& changes) {
   const Index spins = std::ssize(densities);
+  const Index count = block.points.rows();
+  SpinMatrices applied;
   SpinMatrices moved;
   for (const Matrix& change : changes) {
-    moved.push_back(density_of_matrix(functional.family, values,
-                                      (3 - spins) * change(block.functions, block.functions),
-                                      block.points.rows()));
+    applied.push_back(
+        product(values.topRows(functional.family == Family::meta_gga ? 4 * count : count),
+                (3 - spins) * change(block.functions, block.functions)));
+    moved.push_back(density_of_matrix(functional.family, values, applied.back(), count));
   }
   // δ(∇n·∇n′) = δ∇n·∇n′ + ∇n·δ∇n′
   Matrix steps = semilocal_variables(moved, densities);
@@ -150,7 +154,7 @@ BlockResponse block_response(const Semilocal& functional, const GridBlock& block
   }
   const Matrix weighted_change = block.weights.asDiagonal() * first_change.transpose();
   const Matrix weighted_first = block.weights.asDiagonal() * f.first.transpose();
-  BlockResponse response{f.first.cwiseProduct(steps).colwise().sum(), {}, {}};
+  BlockResponse response{f.first.cwiseProduct(steps).colwise().sum(), {}, {}, std::move(applied)};
   for (Index s = 0; s < spins; ++s) {
     response.factors.push_back(potential_factors(weighted_first, densities, s));
     response.changed_factors.emplace_back(potential_factors(weighted_change, densities, s))

@@ -12,8 +12,6 @@ Matrix weighted_bands(const Matrix& values, const Matrix& factors);
 /// Σ_k χ_μ(k) times that for χ_ν.
 Matrix weighted_products(const Matrix& values, const Matrix& factors);
 
-/// Of a symmetric density matrix over the functions in `values`.
-Matrix density_of_matrix(Family family, const Matrix& values, const Matrix& matrix, Index count);
 SpinMatrices block_densities(const GridBlock& block, const Matrix& values,
                              const SpinMatrices& occupied);
 
@@ -30,6 +28,7 @@ struct BlockResponse {
   Vector energy_change;          ///< Of f.
   SpinMatrices factors;          ///< potential_factors
   SpinMatrices changed_factors;  ///< Their change.
+  SpinMatrices applied;  ///< The change, of all spins that it stands for, on χ and a meta-GGA's ∇χ.
 };
 BlockResponse block_response(const Semilocal& functional, const GridBlock& block,
                              const Matrix& values, const SpinMatrices& densities,

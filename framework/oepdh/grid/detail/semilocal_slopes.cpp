@@ -49,9 +49,8 @@ BlockSlopes SemilocalLagrangian::slopes(const GridBlock& block, const Matrix& va
       const Matrix change = degeneracy * changes[s](block.functions, block.functions);
       multiply(result.by_values.topRows(count), {value_band(values, response.factors[s])}, {change},
                1, 1);
-      const Index rows = potential->family == Family::meta_gga ? 4 * count : count;
-      add_gradient_bands(potential->family, product(values.topRows(rows), change),
-                         response.factors[s], result.by_values);
+      add_gradient_bands(potential->family, response.applied[s], response.factors[s],
+                         result.by_values);
       result.by_matrices.densities.emplace_back(
           2 * degeneracy * half_derivative(potential->family, values, response.factors[s]));
     }

@@ -23,6 +23,10 @@ constexpr Index candidates_per_round = 320;
 /// factors do not depend on the thread count.
 long coarse_rank(double diagonal) { return std::lround(16 * std::log(diagonal)); }
 
+bool outranks(double diagonal, double other) {
+  return diagonal > other && coarse_rank(diagonal) > coarse_rank(other);
+}
+
 /// Each round finds pivots among the largest diagonals from their own small block of integrals.
 /// Only the shell pairs that hold a pivot then need their integrals with all others.
 class Decomposition {
@@ -166,29 +170,28 @@ class Decomposition {
   PivotedFactor choose_pivots(const Group& group, double floor) {
     const Matrix matrix = remainder(group);
     const Index size = matrix.rows();
+    const SerialScope serial;
     Vector left = matrix.diagonal();
-    std::map<int, bool> paid;  // Shell pairs whose integrals this round computes anyway.
+    Vector bonus(size);  // For the shell pairs whose integrals are at hand, or will be.
+    for (Index k = 0; k < size; ++k) bonus[k] = cached(group.elements[k]) ? fresh_pair_cost : 1;
     Matrix lower(size, size);
     std::vector<Index> chosen;
     while (true) {
       Index best = -1;
-      long best_rank = 0;
       for (Index k = 0; k < size; ++k) {
         if (left[k] <= floor) continue;
-        const Index element = group.elements[k];
-        const bool free = cached(element) || paid.contains(pair_of_[element]);
-        const long rank = coarse_rank(left[k] * (free ? fresh_pair_cost : 1));
-        if (best < 0 || rank > best_rank) std::tie(best, best_rank) = std::pair{k, rank};
+        if (best < 0 || outranks(left[k] * bonus[k], left[best] * bonus[best])) best = k;
       }
       if (best < 0) break;
       const Index n = std::ssize(chosen);
       lower.col(n) = matrix.col(best);
-      for (Index k = 0; k < n; ++k) lower.col(n) -= lower(best, k) * lower.col(k);
+      multiply(lower.col(n), {lower.leftCols(n)}, {Vector(lower.row(best).head(n))}, -1, 1);
       lower.col(n) /= std::sqrt(left[best]);
       left -= lower.col(n).cwiseAbs2();
       left[best] = 0;
       chosen.push_back(best);
-      paid[pair_of_[group.elements[best]]] = true;
+      const auto end = std::ranges::upper_bound(group.starts, best);
+      bonus.segment(end[-1], *end - end[-1]).setConstant(fresh_pair_cost);
     }
     // Should rounding leave no pivot, the next round must not ask for the same one.
     if (chosen.empty()) diagonal_(group.elements) = left;

@@ -1,5 +1,7 @@
 #include "oepdh/integrals/detail/stack_slopes.hpp"
 
+#include <utility>
+
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
@@ -22,30 +24,43 @@ void StackSlopes::add_outer(const MatrixView& density, const Vector& coefficient
   multiply(by_mixing_, {stack_->expand(coefficients)}, {density}, 2, 1);
 }
 
-void StackSlopes::add_half(const MatrixView& half, const MatrixView& orbitals) {
+void StackSlopes::add_half(const MatrixView& half, const MatrixView& orbitals, double weight) {
+  if (half.size() == 0) return;
+  if (waiting_half_.size() == 0 || orbitals.cols() != waiting_orbitals_.cols() ||
+      orbitals != waiting_orbitals_) {
+    add_waiting();
+    waiting_orbitals_ = orbitals;
+    waiting_half_ = large_matrix(half.rows(), orbitals.cols() * size());
+    waiting_half_.setZero();
+  }
+  waiting_half_.leftCols(half.cols()) += weight * half;
+}
+
+void StackSlopes::add_waiting() {
+  const Matrix half = std::exchange(waiting_half_, {});
+  if (half.size() == 0) return;
+  const Matrix& orbitals = waiting_orbitals_;
   const Index count = orbitals.cols();
-  const Index n = stack_->dimension();
-  if (count == 0) return;
   // 2 B Y = (B H) Cᵀ + (B C) Hᵀ
-  std::vector<Matrix> squares(thread_count(), Matrix(n, n));
-  std::vector<Matrix> firsts(thread_count(), Matrix::Zero(n, count));
-  std::vector<Matrix> seconds(thread_count(), Matrix::Zero(n, n));
-  parallel_for(half.cols() / count, [&](Index p, int thread) {
-    const auto own = half.middleCols(p * count, count);
+  by_mixing_ += product_nt(stack_->contract_half(half), orbitals) +
+                product_nt(stack_->half_transform(orbitals), half);
+  std::vector<Matrix> squares(thread_count(), Matrix(half.rows(), half.rows()));
+  parallel_for(size(), [&](Index p, int thread) {
     Matrix& square = squares[thread];
-    square.setZero();
-    stack_->unpack(stack_->values().col(p).data(), square);
-    multiply(firsts[thread], {square}, {own}, 1, 1);
-    multiply(seconds[thread], {product(square, orbitals)}, {own, Op::transposed}, 1, 1);
-    multiply(square, {own}, {orbitals, Op::transposed}, 0.5);
+    multiply(square, {half.middleCols(p * count, count)}, {orbitals, Op::transposed}, 0.5);
     double* out = values_.col(p).data();
     for (const auto [row, column] : stack_->elements())
       *out++ += square(row, column) + square(column, row);
   });
-  by_mixing_ += product_nt(sum_of(firsts), orbitals) + sum_of(seconds);
+}
+
+const Matrix& StackSlopes::by_mixing() {
+  add_waiting();
+  return by_mixing_;
 }
 
 Matrix StackSlopes::folded() && {
+  add_waiting();
   Vector counts(values_.rows());
   for (Index k = 0; const auto [row, column] : stack_->elements())
     counts[k++] = row == column ? 1 : 2;

@@ -15,16 +15,6 @@ constexpr double coarse_grid_limit = 1e-2;
 constexpr double coarse_grid_limit_of_oep = 3e-2;
 constexpr double rough_limit = 3e-5;
 
-/// The response is a small part of G, and its error on the coarse grid moves levels by under 1e-6
-/// Eh.
-GridUse response_grid_of(const Model& model, const System& system) {
-  const bool demanding = system.settings().accuracy == Accuracy::tight ||
-                         std::ranges::any_of(model.terms, [](const ModelTerm& term) {
-                           return term.semilocal && term.semilocal->family == Family::meta_gga;
-                         });
-  return demanding ? GridUse::fine : GridUse::coarse;
-}
-
 }  // namespace
 
 Assembler::Assembler(const Model& model, const System& system, CoarseGrid coarse,

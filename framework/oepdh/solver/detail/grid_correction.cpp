@@ -28,6 +28,11 @@ GridCorrection::Outcome GridCorrection::apply(const Model& model, const Context&
     for (std::size_t s = 0; s < before.size(); ++s) jumps[s] -= before[s];
     return {.jumps = std::move(jumps)};
   }
+  stand_in(model, context);
+  return {.error = error};
+}
+
+void GridCorrection::stand_in(const Model& model, const Context& context) const {
   SemilocalIntegral sum = semilocal_integral(model, context, GridUse::coarse);
   for (std::size_t t = 0; t < sum.energies.size(); ++t) sum.energies[t] += difference_.energies[t];
   for (int s = 0; s < context.channel_count(); ++s) {
@@ -37,7 +42,6 @@ GridCorrection::Outcome GridCorrection::apply(const Model& model, const Context&
         inner(difference_.matrices[s], context.orbitals(s).density() - densities_[s]);
   }
   set_semilocal_integral(context, GridUse::fine, std::move(sum));
-  return {.error = error};
 }
 
 void GridCorrection::renew(const Model& model, const Context& context) {

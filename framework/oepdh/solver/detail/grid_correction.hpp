@@ -15,9 +15,11 @@ class GridCorrection {
 
   /// Gives the context its integral on the fine grid, within `allowed` of a real pass.
   Outcome apply(const Model& model, const Context& context, double allowed);
+  /// The two ways of that: a real pass, or the coarse one with the last correction.
+  void renew(const Model& model, const Context& context);
+  void stand_in(const Model& model, const Context& context) const;
 
  private:
-  void renew(const Model& model, const Context& context);
   [[nodiscard]] double distance_to(const Context& context) const;
 
   int renewals_ = 0;

@@ -76,6 +76,14 @@ void set_semilocal_integral(const Context& context, GridUse grid, SemilocalInteg
   context.cached(pass_key(integral.energies.size(), grid), [&] { return std::move(integral); });
 }
 
+GridUse response_grid_of(const Model& model, const System& system) {
+  const bool demanding = system.settings().accuracy == Accuracy::tight ||
+                         std::ranges::any_of(model.terms, [](const ModelTerm& term) {
+                           return term.semilocal && term.semilocal->family == Family::meta_gga;
+                         });
+  return demanding ? GridUse::fine : GridUse::coarse;
+}
+
 std::optional<Model> hybrid_form(const Model& model) {
   Model hybrid{.name = model.name, .terms = {}};
   for (const ModelTerm& term : model.terms) {

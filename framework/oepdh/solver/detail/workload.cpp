@@ -32,7 +32,7 @@ Workload workload_of(const Model& model, const System& system, int channels,
 Workload gradient_workload(const Model& model, const System& system, int channels) {
   Workload work = workload_of(model, system, channels, false);
   work.interactions *= 2;
-  work.term_bytes += (work.local_potential ? 2 * channels : 1) * half_transform_memory(system);
+  work.term_bytes += (work.local_potential ? 2 * channels + 2 : 2) * half_transform_memory(system);
   return work;
 }
 

@@ -8,6 +8,7 @@
 #include "oepdh/derivatives/detail/one_body_gradient.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/detail/workload.hpp"
+#include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/phase.hpp"
 
@@ -17,8 +18,14 @@ namespace {
 using detail::uses;
 
 Context context_of_solution(const Model& model, const System& system, const Solution& solution) {
-  return detail::context_on_grids(model, system, solution.wavefunction, GridUse::fine,
-                                  detail::response_grid_of(model, system));
+  if (uses(model, Treatment::local)) {
+    return detail::context_on_grids(model, system, solution.wavefunction, GridUse::fine,
+                                    detail::response_grid_of(model, system));
+  }
+  // Only an OEP's response takes differences, which need all the digits.
+  Context context = context_of(model, system, solution.wavefunction);
+  if (system.settings().accuracy != Accuracy::tight) context.set_care(Care::rough);
+  return context;
 }
 
 bool has_high_shells(const BasisSet& basis) {
@@ -57,7 +64,7 @@ detail::FeelingDensities response_of_orbitals(const Model& model, const Context&
   if (std::ranges::all_of(added.by_core_hamiltonian, is_zero)) added.by_core_hamiltonian.clear();
   detail::FeelingDensities densities;
   if (uses(model, Treatment::local)) {
-    densities = detail::oep_response(model, context, solution, added.by_potential, slopes);
+    densities = detail::oep_response(model, context, solution, added, slopes);
   } else if (adds) {
     const Phase phase("relaxed density");
     const bool tight = context.system().settings().accuracy == Accuracy::tight;

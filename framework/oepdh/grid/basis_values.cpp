@@ -43,16 +43,21 @@ OEPDH_VECTORISED void fill_function(const double* harmonic, const double* radial
 }
 
 /// ∂i∂j χ = R ∂i∂j S + R′ (x_i ∂j S + x_j ∂i S + δ_ij S) + R″ x_i x_j S
-void fill_hessian(const double* harmonic, const Matrix& radial, const Points& x, double* out) {
-  const Index count = x.rows();
-  const Eigen::Map<const Matrix> s(harmonic, count, detail::band_count(2));
-  Index band = 4;
-  for (int i = 0; i < 3; ++i) {
-    for (int j = i; j < 3; ++j, ++band) {
+OEPDH_VECTORISED void fill_hessian(const double* s, const double* radial, const Points& offsets,
+                                   double* out) {
+  const Index count = offsets.rows();
+  Index band = 4 * count;
+  for (Index i = 0; i < 3; ++i) {
+    for (Index j = i; j < 3; ++j, band += count) {
+      const double* x = offsets.data() + i * count;
+      const double* y = offsets.data() + j * count;
+      const double delta = i == j ? 1 : 0;
+#pragma omp simd
       for (Index k = 0; k < count; ++k) {
-        const double cross = x(k, i) * s(k, 1 + j) + x(k, j) * s(k, 1 + i) + (i == j ? s(k, 0) : 0);
-        out[band * count + k] = radial(k, 0) * s(k, band) + radial(k, 1) * cross +
-                                radial(k, 2) * x(k, i) * x(k, j) * s(k, 0);
+        const double cross =
+            x[k] * s[(1 + j) * count + k] + y[k] * s[(1 + i) * count + k] + delta * s[k];
+        out[band + k] = radial[k] * s[band + k] + radial[count + k] * cross +
+                        radial[2 * count + k] * x[k] * y[k] * s[k];
       }
     }
   }
@@ -98,7 +103,7 @@ Matrix BasisEvaluator::values(const Points& points, int order,
         const double* harmonic = harmonics.values.col(shell.l * shell.l + m).data();
         double* out = result.col(column).data();
         fill_function(harmonic, radial.data(), harmonics.offsets, order > 0, out);
-        if (order > 1) fill_hessian(harmonic, radial, harmonics.offsets, out);
+        if (order > 1) fill_hessian(harmonic, radial.data(), harmonics.offsets, out);
       }
     }
   }

@@ -2,6 +2,7 @@
 
 #include "oepdh/grid/detail/grid_gradient.hpp"
 #include "oepdh/scf/detail/slope_sums.hpp"
+#include "oepdh/scf/detail/stored_integrals.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -18,8 +19,10 @@ detail::FactorSlopes& detail::SlopeSums::of_factors(const Interaction& interacti
   const std::string label = interaction.label();
   if (!factors.contains(label)) {
     const SymmetricStack& stack = system.repulsion(interaction);
-    factors.emplace(label, FactorSlopes{interaction, StackSlopes(stack),
-                                        Matrix::Zero(stack.size(), stack.size())});
+    factors.emplace(
+        label,
+        FactorSlopes{interaction, StackSlopes(stack, &factorisation(system, interaction).lower),
+                     Matrix::Zero(stack.size(), stack.size())});
   }
   return factors.at(label);
 }

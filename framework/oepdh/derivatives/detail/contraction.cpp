@@ -12,22 +12,6 @@
 namespace oepdh::detail {
 namespace {
 
-/// The symmetric part of Bᵀ Y + rest. Without a rest the energy stays the same as the factors turn
-/// among themselves, so one triangle gives it.
-Matrix metric_slopes(const Matrix& factors, const Matrix& weights, const Matrix& rest) {
-  if (!rest.isZero(0)) return symmetric_part(product_tn(factors, weights) + rest);
-  const Index size = factors.cols();
-  const Index step = size / 5 + 1;
-  Matrix slopes(size, size);
-  for (Index first = 0; first < size; first += step) {
-    const Index count = std::min(step, size - first);
-    multiply(slopes.block(first, first, size - first, count),
-             {factors.rightCols(size - first), Op::transposed}, {weights.middleCols(first, count)});
-  }
-  mirror_lower_triangle(slopes);
-  return slopes;
-}
-
 // B = I L⁻ᵀ, with I = (μν|J).
 void contract_factors(FactorSlopes slopes, SlopeSums& sums) {
   const Phase phase("slopes of the factors");
@@ -35,12 +19,11 @@ void contract_factors(FactorSlopes slopes, SlopeSums& sums) {
   const auto& [factors, lower, charges] = factorisation(system, slopes.interaction);
   if (factors.size() == 0) return;
   sums.by_mixing += slopes.by_factors.by_mixing();
+  Matrix metric = -0.5 * symmetric_part(slopes.by_factors.by_turning() + slopes.metric_rest);
   Matrix weights = std::move(slopes.by_factors).folded();
-  Matrix metric = -0.5 * metric_slopes(factors.values(), weights, slopes.metric_rest);
   divide_by_lower(metric, {lower});
   metric.transposeInPlace();
   divide_by_lower(metric, {lower});
-  divide_by_lower(weights, {lower});
 
   const TwoBody kind{slopes.interaction, false, precision_of(system.settings().accuracy).integrals};
   const ShellPairs& pairs = shell_pairs(system);

@@ -11,6 +11,7 @@
 #include "oepdh/scf/detail/diis.hpp"
 #include "oepdh/scf/detail/stored_integrals.hpp"
 #include "oepdh/solver/detail/grid_correction.hpp"
+#include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/phase.hpp"
@@ -44,8 +45,8 @@ void contract_potential_basis(const System& system, const PotentialBasis& basis,
                               const Matrix& by_roughness, SlopeSums& sums) {
   const Phase phase("slopes of the factors");
   sums.by_mixing += by_elements.by_mixing();
+  Matrix by_mixing = by_elements.by_turning();
   const Matrix weights = std::move(by_elements).folded();
-  Matrix by_mixing = product_tn(basis.elements.values(), weights);
   if (!by_roughness.isZero(0)) {
     by_mixing += 4 * product(kinetic_matrix(set), by_roughness);
     add_kinetic_gradient(set, 2 * by_roughness, sums.by_atoms);
@@ -79,10 +80,14 @@ class OepResponse {
       correction_.emplace().renew(model, context);
   }
 
-  /// ∂E/∂F of the SCF's energy. F has no occupied-virtual block, so the terms that are not local
-  /// give minus the local potential's.
-  [[nodiscard]] SpinMatrices energy_slopes() const {
-    SpinMatrices slopes = local_terms(model_, context_, true).by_potential;
+  /// ∂E/∂F. F has no occupied-virtual block, so the terms of the SCF that are not local give minus
+  /// the local potential's.
+  [[nodiscard]] SpinMatrices energy_slopes(const AddedSlopes& after_scf) const {
+    LocalTerms counted = local_terms(model_, context_, true);
+    add_scaled(counted.by_core_hamiltonian, 1, after_scf.by_core_hamiltonian);
+    SpinMatrices slopes = std::move(counted.by_potential);
+    add_scaled(slopes, 1, after_scf.by_potential);
+    add_scaled(slopes, 1, lack_of_coarse_kernel(counted.by_core_hamiltonian));
     add_scaled(slopes, 0, terms_.by_potential);
     for (const auto& [s, channel] : channels_)
       slopes[s] -= potential_derivative(context_.orbitals(s), channel.potential());
@@ -141,6 +146,31 @@ class OepResponse {
     Context context;
   };
 
+  [[nodiscard]] SpinMatrices occupied() const {
+    SpinMatrices all;
+    for (const Orbitals& own : context_.wavefunction()) all.emplace_back(own.occupied());
+    return all;
+  }
+
+  /// G, from half the slopes by the occupied coefficients.
+  [[nodiscard]] SpinMatrices by_potential(const SpinMatrices& pulls) const {
+    SpinMatrices result;
+    for (int s = 0; const Orbitals& own : context_.wavefunction())
+      result.push_back(potential_derivative_of_slopes(own, product_tn(own.virtuals(), pulls[s++])));
+    return result;
+  }
+
+  /// What the fine grid adds to the G of terms that read the mean field, from their ∂E/∂h. The
+  /// potential can do without it, but the energy's own slope would be off by 2e-5 Eh/bohr.
+  [[nodiscard]] SpinMatrices lack_of_coarse_kernel(const SpinMatrices& densities) const {
+    const System& system = context_.system();
+    if (densities.empty() || response_grid_of(model_, system) == GridUse::fine) return {};
+    SpinMatrices pulls = context_of(without_local_terms(model_), system, context_.wavefunction())
+                             .mean_field_response(densities, occupied());
+    add_scaled(pulls, -1, direct_.mean_field_response(densities, occupied()));
+    return by_potential(pulls);
+  }
+
   [[nodiscard]] Index orbital_count() const { return context_.orbitals(0).size(); }
 
   [[nodiscard]] Vector joined(const SpinMatrices& matrices) const {
@@ -196,10 +226,7 @@ class OepResponse {
   /// Λ · ∂Φ/∂F
   [[nodiscard]] SpinMatrices feedback(const SpinMatrices& lambda) const {
     const ChannelSlopes parts = channel_slopes(lambda);
-    SpinMatrices occupied;
-    for (const Orbitals& own : context_.wavefunction()) occupied.emplace_back(own.occupied());
-    // Half the slopes by the occupied coefficients.
-    SpinMatrices pulls = direct_.mean_field_response(over_functions(lambda), occupied);
+    SpinMatrices pulls = direct_.mean_field_response(over_functions(lambda), occupied());
     for (const auto& [s, part] : parts) {
       for (const auto& [weight, interaction] : terms_.holes) {
         const SpinMatrices own =
@@ -209,9 +236,7 @@ class OepResponse {
         }
       }
     }
-    SpinMatrices result;
-    for (int s = 0; const Orbitals& own : context_.wavefunction())
-      result.push_back(potential_derivative_of_slopes(own, product_tn(own.virtuals(), pulls[s++])));
+    SpinMatrices result = by_potential(pulls);
 
     // The energy's Hessian by F is symmetric, so y · ∂b/∂F is the change of the source along Y.
     const auto [step, turns, shifted] = shifted_along(parts);
@@ -283,11 +308,9 @@ std::optional<std::string> obstacle_to_oep_response(const Model& model, const Co
 }
 
 FeelingDensities oep_response(const Model& model, const Context& context, const Solution& solution,
-                              const SpinMatrices& after_scf, const IntegralSlopes* slopes) {
+                              const AddedSlopes& after_scf, const IntegralSlopes* slopes) {
   const OepResponse response(model, model.oep.value(), context, solution);
-  SpinMatrices by_kohn_sham = response.energy_slopes();
-  add_scaled(by_kohn_sham, 1, after_scf);
-  return response.finish(response.solve(by_kohn_sham), slopes);
+  return response.finish(response.solve(response.energy_slopes(after_scf)), slopes);
 }
 
 }  // namespace oepdh::detail

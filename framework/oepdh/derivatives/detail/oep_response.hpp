@@ -1,5 +1,6 @@
 #pragma once
 
+#include "oepdh/analysis/detail/orbital_response.hpp"
 #include "oepdh/derivatives/detail/determinant_slopes.hpp"
 #include "oepdh/solver/solution.hpp"
 
@@ -14,6 +15,6 @@ std::optional<std::string> obstacle_to_oep_response(const Model& model, const Co
 /// The result holds Λ. Unless `slopes` is null, it gets those of the local terms and potentials.
 /// `after_scf` is ∂E/∂F of all but the SCF's own energy, and may be empty.
 FeelingDensities oep_response(const Model& model, const Context& context, const Solution& solution,
-                              const SpinMatrices& after_scf, const IntegralSlopes* slopes);
+                              const AddedSlopes& after_scf, const IntegralSlopes* slopes);
 
 }  // namespace oepdh::detail

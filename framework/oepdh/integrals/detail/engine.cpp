@@ -42,10 +42,10 @@ void start_libint() {
 /// libint2 replaces its shared tables as engines are made, and jobs may do that side by side.
 std::mutex engine_making;
 
-libint2::Shell to_libint(const Shell& shell) {
+libint2::Shell to_libint(const Shell& shell, bool spherical) {
   const libint2::svector<double> exponents(shell.exponents.begin(), shell.exponents.end());
   const libint2::svector<double> coefficients(shell.coefficients.begin(), shell.coefficients.end());
-  return {exponents, {{shell.l, shell.l > 1, coefficients}}, shell.centre};
+  return {exponents, {{shell.l, spherical && shell.l > 1, coefficients}}, shell.centre};
 }
 
 Operator to_libint(const TwoBody& kind) {
@@ -78,12 +78,12 @@ struct EngineShells::Data {
 };
 
 EngineShells::EngineShells(const BasisSet& basis, const std::vector<std::pair<int, int>>& pairs,
-                           double precision) {
+                           double precision, bool spherical) {
   start_libint();
   auto data = std::make_shared<Data>();
   const double log_precision = std::log(precision);
   for (const Shell& shell : basis.shells) {
-    data->shells.push_back(to_libint(shell));
+    data->shells.push_back(to_libint(shell, spherical));
     data->single_data.emplace_back(data->shells.back(), libint2::Shell::unit(), -700.0, screening);
     data->primitives = std::max(data->primitives, shell.exponents.size());
     data->l = std::max(data->l, shell.l);
@@ -204,6 +204,16 @@ const double* const* TwoBodyEngine::blocks() const { return data_->engine.result
 
 std::size_t engine_bytes(std::size_t primitives) {
   return primitives * primitives * primitives * primitives * sizeof(Libint_t);
+}
+
+Matrix cartesian_parts(int l) {
+  if (l < 2) return Matrix::Identity(2 * l + 1, 2 * l + 1);
+  const auto& table = libint2::solidharmonics::SolidHarmonicsCoefficients<double>::instance(l);
+  Matrix parts = Matrix::Zero(2 * l + 1, (l + 1) * (l + 2) / 2);
+  for (int m = 0; m < parts.rows(); ++m) {
+    for (int k = 0; k < table.nnz(m); ++k) parts(m, table.row_idx(m)[k]) = table.row_values(m)[k];
+  }
+  return parts;
 }
 
 void boys_functions(int highest, double t, double* values) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "oepdh/integrals/interaction.hpp"
+#include "oepdh/support/matrix.hpp"
 #include "oepdh/system/basis_set.hpp"
 
 // The wall around libint2, whose engine is costly to compile: only engine.cpp includes it.
@@ -19,7 +20,7 @@ constexpr int shell_component(int l, int k) { return l == 1 ? (k + 2) % 3 : k; }
 class EngineShells {
  public:
   explicit EngineShells(const BasisSet& basis, const std::vector<std::pair<int, int>>& pairs = {},
-                        double precision = 1e-16);
+                        double precision = 1e-16, bool spherical = true);
   /// Shells of monomials x^a y^b z^c, in falling powers of x and y, whose coefficients are taken as
   /// they are. For a OneBodyEngine.
   static EngineShells cartesian(const std::vector<Shell>& shells);
@@ -80,5 +81,8 @@ std::size_t engine_bytes(std::size_t primitives);
 
 /// The Boys functions F_0(t) to F_highest(t), for `highest` up to twice max_angular_momentum.
 void boys_functions(int highest, double t, double* values);
+
+/// A shell's functions, in rows in the engine's order, over those that it has when not `spherical`.
+Matrix cartesian_parts(int l);
 
 }  // namespace oepdh::detail

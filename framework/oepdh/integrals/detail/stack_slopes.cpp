@@ -9,10 +9,12 @@
 
 namespace oepdh::detail {
 
-StackSlopes::StackSlopes(const SymmetricStack& stack)
+StackSlopes::StackSlopes(const SymmetricStack& stack, const Matrix* lower)
     : stack_(&stack),
+      lower_(lower),
       values_(large_matrix(stack.element_count(), stack.size())),
-      by_mixing_(Matrix::Zero(stack.dimension(), stack.dimension())) {
+      by_mixing_(Matrix::Zero(stack.dimension(), stack.dimension())),
+      by_turning_(Matrix::Zero(stack.size(), stack.size())) {
   parallel_for(size(), [&](Index p, int /*thread*/) { values_.col(p).setZero(); });
 }
 
@@ -20,7 +22,10 @@ void StackSlopes::add_outer(const MatrixView& density, const Vector& coefficient
   Vector packed(values_.rows());
   for (Index k = 0; const auto [row, column] : stack_->elements())
     packed[k++] = density(row, column);
-  multiply(values_, {packed}, {coefficients, Op::transposed}, 1, 1);
+  Matrix row = coefficients.transpose();
+  multiply(by_turning_, {stack_->contract(density)}, {row}, 1, 1);
+  if (lower_) divide_by_lower(row, {*lower_});
+  multiply(values_, {packed}, {row}, 1, 1);
   multiply(by_mixing_, {stack_->expand(coefficients)}, {density}, 2, 1);
 }
 
@@ -37,13 +42,16 @@ void StackSlopes::add_half(const MatrixView& half, const MatrixView& orbitals, d
 }
 
 void StackSlopes::add_waiting() {
-  const Matrix half = std::exchange(waiting_half_, {});
+  Matrix half = std::exchange(waiting_half_, {});
   if (half.size() == 0) return;
   const Matrix& orbitals = waiting_orbitals_;
   const Index count = orbitals.cols();
   // 2 B Y = (B H) Cᵀ + (B C) Hᵀ
-  by_mixing_ += product_nt(stack_->contract_half(half), orbitals) +
-                product_nt(stack_->half_transform(orbitals), half);
+  const Matrix transformed = stack_->half_transform(orbitals);
+  by_mixing_ += product_nt(stack_->contract_half(half), orbitals) + product_nt(transformed, half);
+  Eigen::Map<Matrix> by_factor(half.data(), half.rows() * count, size());
+  multiply(by_turning_, {with_columns(transformed, size()), Op::transposed}, {by_factor}, 1, 1);
+  if (lower_) divide_by_lower(by_factor, {*lower_});
   std::vector<Matrix> squares(thread_count(), Matrix(half.rows(), half.rows()));
   parallel_for(size(), [&](Index p, int thread) {
     Matrix& square = squares[thread];
@@ -57,6 +65,11 @@ void StackSlopes::add_waiting() {
 const Matrix& StackSlopes::by_mixing() {
   add_waiting();
   return by_mixing_;
+}
+
+const Matrix& StackSlopes::by_turning() {
+  add_waiting();
+  return by_turning_;
 }
 
 Matrix StackSlopes::folded() && {

@@ -7,7 +7,8 @@ namespace oepdh::detail {
 /// Sums up Y^P = ∂E/∂B^P for a stack, which must outlive it.
 class StackSlopes {
  public:
-  explicit StackSlopes(const SymmetricStack& stack);
+  /// Where B = I L⁻ᵀ, with an L that outlives it too, folded() gives ∂E/∂I at fixed L.
+  explicit StackSlopes(const SymmetricStack& stack, const Matrix* lower = nullptr);
 
   [[nodiscard]] Index size() const { return stack_->size(); }
 
@@ -20,6 +21,8 @@ class StackSlopes {
   /// 2 Σ_P B^P Y^P: the slope by A_μν, as χ_ν takes in A_μν χ_μ. It needs all of Y, which is not
   /// small where B is negligible, so it is summed as the parts come.
   [[nodiscard]] const Matrix& by_mixing();
+  /// Σ_μν B^P_μν Y^Q_μν
+  [[nodiscard]] const Matrix& by_turning();
   /// Y on the stack's elements, with each off the diagonal counted twice, as in Σ_μν.
   [[nodiscard]] Matrix folded() &&;
 
@@ -27,10 +30,12 @@ class StackSlopes {
   void add_waiting();
 
   const SymmetricStack* stack_;
+  const Matrix* lower_;
   Matrix waiting_half_;
   Matrix waiting_orbitals_;
   Matrix values_;
   Matrix by_mixing_;
+  Matrix by_turning_;
 };
 
 }  // namespace oepdh::detail

@@ -30,7 +30,7 @@ const SemilocalIntegral& semilocal_integral(const Model& model, const Context& c
 /// Has a context keep this one instead, before anything has asked for the pass.
 void set_semilocal_integral(const Context& context, GridUse grid, SemilocalIntegral integral);
 
-/// For the semilocal kernel in G and in a gradient's response. That is a small part of a small
+/// For the semilocal kernel in G and in response equations. That is a small part of a small
 /// correction, so a GGA's makes do with the coarse grid: it moves levels by under 1e-6 Eh.
 GridUse response_grid_of(const Model& model, const System& system);
 /// context_of(), with a grid of its own for the semilocal part of the mean field's response.

@@ -152,11 +152,11 @@ class PairRing {
     }
     std::ranges::stable_sort(tasks, std::greater{}, &Task::work);
     const double room = batch_memory(left_.system) / (2 * sizeof(Real)) / thread_count();
-    const auto own = std::ranges::stable_partition(tasks, [&](const Task& task) {
+    const auto own = std::stable_partition(tasks.begin(), tasks.end(), [&](const Task& task) {
       return static_cast<double>(task.numbers()) > room ||
              static_cast<double>(task.work()) > work / thread_count();
     });
-    const Index shared = own.begin() - tasks.begin();
+    const Index shared = own - tasks.begin();
     Vector energies(tasks.size());
     const auto run = [&](Index k, int thread) {
       if (thread == 0) phase_.progress(static_cast<double>(k) / static_cast<double>(tasks.size()));
@@ -164,7 +164,7 @@ class PairRing {
     };
     for (Index k = 0; k < shared; ++k) run(k, 0);
     if (shared > 0) storage_[0] = {};
-    parallel_for(std::ssize(own), [&](Index k, int thread) { run(shared + k, thread); });
+    parallel_for(tasks.end() - own, [&](Index k, int thread) { run(shared + k, thread); });
     energy_ += energies.sum();
     phase_.count_flops(work *
                        static_cast<double>((left_.with_derivative ? 3 : 1) * left_.factor_count));

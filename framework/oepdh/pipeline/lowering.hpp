@@ -71,9 +71,7 @@ ModelTerm erase_term(const T& term, double weight) {
       return term.memory(system, channels);
     };
   }
-  if constexpr (requires(const Context& context) {
-                  erased.sketch(context) = term.sketch(context);
-                }) {
+  if constexpr (HasSketch<T>) {
     erased.sketch = [term](const Context& context) { return term.sketch(context); };
   }
   if constexpr (HasAdvice<T>) erased.advice_when_unstable = term.advice_when_unstable();

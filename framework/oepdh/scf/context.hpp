@@ -10,7 +10,7 @@ namespace oepdh {
 enum class Care {
   full,   ///< Nowhere.
   quick,  ///< Where that moves the density by about 1e-9.
-  rough   ///< Where it moves it by 1e-7. No run ends on such an iteration.
+  rough   ///< Where it moves it by 1e-7. No SCF ends on such an iteration.
 };
 
 /// A system with one set of orbitals: what a term is evaluated on. It keeps the intermediates

@@ -82,7 +82,7 @@ std::size_t engine_bytes(std::size_t primitives);
 /// The Boys functions F_0(t) to F_highest(t), for `highest` up to twice max_angular_momentum.
 void boys_functions(int highest, double t, double* values);
 
-/// A shell's functions, in rows in the engine's order, over those that it has when not `spherical`.
+/// A shell's functions in the engine's order, one a row, over its Cartesian ones.
 Matrix cartesian_parts(int l);
 
 }  // namespace oepdh::detail

@@ -77,6 +77,11 @@ concept HasAdvice = requires(const T& term, std::string& advice) {
 };
 
 template <class T>
+concept HasSketch = requires(const T& term, const Context& context) {
+  { term.sketch(context) } -> std::convertible_to<std::optional<TermSketch>>;
+};
+
+template <class T>
 struct PolicySignatures {
   static_assert(HasValidate<T> || !OEPDH_HAS_FUNCTION(validate),
                 "A policy's validate must be declared as: void validate() const. It throws "
@@ -117,6 +122,10 @@ struct TermSignatures {
           },
       "A term's differentiate must be declared as: void differentiate(const Context&, "
       "const IntegralSlopes&) const");
+  static_assert(
+      HasSketch<T> || !requires(T & term) { term.sketch(some<Context>()); },
+      "A term's sketch must be declared as: std::optional<TermSketch> sketch(const Context&) "
+      "const");
   static_assert(HasAdvice<T> || !OEPDH_HAS_FUNCTION(advice_when_unstable),
                 "A term's advice_when_unstable must be declared as: std::string "
                 "advice_when_unstable() const");

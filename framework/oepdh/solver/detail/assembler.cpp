@@ -59,9 +59,10 @@ void Assembler::choose_sketches(double density_change, KohnSham& result) {
     if (!is_local_correlation(term) || !term.sketch) continue;
     if (auto sketch = term.sketch(*context_)) sketched_.try_emplace(t, term, std::move(*sketch));
   }
-  result.changed = 0 < std::erase_if(sketched_, [&](const auto& entry) {
-                     return entry.second.is_spent(density_change, density_tolerance_);
-                   });
+  const auto is_spent = [&](const auto& entry) {
+    return entry.second.is_spent(density_change, density_tolerance_);
+  };
+  result.changed = std::erase_if(sketched_, is_spent) > 0;
   for (const auto& [t, sketched] : sketched_) {
     if (care_ == Care::quick && sketched.bears_rough_renewal(density_change))
       context_->set_care(Care::rough);

@@ -19,6 +19,7 @@ enum class CoarseGrid { never, at_first, always };
 /// Sums a model's terms into Kohn–Sham matrices, and remembers the parts of the last sum.
 class Assembler {
  public:
+  /// `at_first` also lets single precision and sketches serve, on the way to `density_tolerance`.
   Assembler(const Model& model, const System& system, CoarseGrid coarse, Fragments fragments = {},
             double density_tolerance = 0);
 

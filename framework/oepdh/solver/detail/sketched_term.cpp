@@ -13,6 +13,7 @@ constexpr double error_of_sketch = 1e-3;
 constexpr double error_left = 0.015;
 /// The density change of an iteration, over that of the one before.
 constexpr double usual_gain = 0.12;
+/// Single precision leaves an error of a thirtieth of this.
 constexpr double least_rough_jump = 3e-6;
 constexpr int oldest_age = 4;
 constexpr int most_true_evaluations = 5;

@@ -62,9 +62,10 @@ TEST_CASE("ranks that share a run find the solution of one process") {
 }
 
 TEST_CASE("ranks share the Laplace path, which a large enough run takes by itself") {
+  // The field splits the degenerate levels, whose chance mixing would steer the stability search.
   const std::string line =
       "run benzene --basis 6-31g --density-fit 6-31g --recipe oep-1dh-sc --accuracy fast "
-      "--set correlation.mp2.same_spin=0";
+      "--set correlation.mp2.same_spin=0 --field 0.01,0.004,0";
   const auto shared = on_ranks(3, line);
   CHECK(shared["energy"]["terms"].back()["details"]["laplace"] == 1);
   check_same_solution(shared, on_ranks(1, line));

@@ -12,7 +12,7 @@ block()
     #include <libint2/libint2_params.h>
     static_assert(LIBINT_MAJOR_VERSION == 2 && LIBINT_MINOR_VERSION >= 7);
     static_assert(LIBINT2_MAX_AM_eri >= 5 && LIBINT2_MAX_AM_3eri >= 5 && LIBINT2_MAX_AM_2eri >= 5);
-    static_assert(LIBINT2_MAX_AM_eri1 >= 4 && LIBINT2_MAX_AM_3eri1 >= 5 && LIBINT2_MAX_AM_2eri1 >= 5);
+    static_assert(LIBINT2_MAX_AM_eri1 >= 4 && LIBINT2_MAX_AM_2eri1 >= 5);
     static_assert(LIBINT2_MAX_AM_elecpot >= 5 && LIBINT2_MAX_AM_1emultipole >= 5);
     static_assert(LIBINT_CGSHELL_ORDERING == LIBINT_CGSHELL_ORDERING_STANDARD);
     static_assert(LIBINT_SHGSHELL_ORDERING == LIBINT_SHGSHELL_ORDERING_STANDARD);

@@ -27,7 +27,7 @@ ChargePotentials::ChargePotentials(const BasisSet& set,
                                    const std::vector<SymmetricStack::Element>& charges,
                                    const Interaction& interaction)
     : size_(std::ssize(charges)) {
-  for (const ChargeGroup& group : charge_groups(set, charges, interaction, false)) {
+  for (const ChargeGroup& group : ChargeExpansion(set, charges, interaction, false).groups()) {
     groups_.push_back({group.degree, group.columns, group.primitives});
   }
 }

@@ -1,6 +1,5 @@
 #include "oepdh/oep/density_fit.hpp"
 
-#include "oepdh/grid/detail/harmonic_polynomials.hpp"
 #include "oepdh/oep/detail/charge_groups.hpp"
 #include "oepdh/oep/detail/hermite_potentials.hpp"
 #include "oepdh/scf/detail/precision.hpp"
@@ -35,44 +34,19 @@ std::vector<SymmetricStack::Element> fitted_charges(const System& system) {
   return charges;
 }
 
-/// pulls_k,axis += Σ_tuv weights_k,tuv ∂R_tuv/∂P_axis, which is the R of one power more.
-void add_hermite_pulls(const Matrix& weights, const Matrix& hermites, int degree, Matrix& pulls) {
-  for (int t = 0; t <= degree; ++t) {
-    for (int u = 0; t + u <= degree; ++u) {
-      for (int v = 0; t + u + v <= degree; ++v) {
-        const auto own = weights.col(detail::monomial_index({t, u, v}));
-        pulls.col(0) += own.cwiseProduct(hermites.col(detail::monomial_index({t + 1, u, v})));
-        pulls.col(1) += own.cwiseProduct(hermites.col(detail::monomial_index({t, u + 1, v})));
-        pulls.col(2) += own.cwiseProduct(hermites.col(detail::monomial_index({t, u, v + 1})));
-      }
-    }
-  }
-}
-
 Matrix charge_gradient(const std::vector<detail::ChargeGroup>& groups, const GridBlock& block,
                        const Matrix& by_potentials, Index atoms) {
   Matrix gradient = Matrix::Zero(atoms, 3);
   Matrix all_pulls = Matrix::Zero(block.points.rows(), 3);
   detail::HermitePotentials hermites(block.points);
+  const auto on_points = [&](const ChargePotentials::Primitive& primitive,
+                             int degree) -> const Matrix& {
+    hermites.compute(primitive.exponent, primitive.centre, degree);
+    return hermites.values();
+  };
   for (const detail::ChargeGroup& group : groups) {
-    const Matrix slopes = by_potentials(Eigen::all, group.columns);
-    const Index count = slopes.cols();
-    Matrix pulls = Matrix::Zero(slopes.rows(), 3);  // As both atoms move together.
-    for (const auto& [exponent, centre, hermite] : group.primitives) {
-      hermites.compute(exponent, centre, group.degree + 1);
-      add_hermite_pulls(
-          product_nt(slopes, hermite.topLeftCorner(detail::monomial_count(group.degree), count)),
-          hermites.values(), group.degree, pulls);
-      if (group.first_atom == group.second_atom) continue;
-      const Matrix moments = product_tn(hermites.values().leftCols(hermite.rows()), slopes);
-      for (Index axis = 0; axis < 3; ++axis) {
-        const double alone = inner(moments, hermite.middleCols((axis + 1) * count, count));
-        gradient(group.first_atom, axis) += alone;
-        gradient(group.second_atom, axis) -= alone;
-      }
-    }
-    gradient.row(group.second_atom) += pulls.colwise().sum();
-    all_pulls += pulls;
+    all_pulls += detail::add_group_gradient(group, by_potentials(Eigen::all, group.columns),
+                                            on_points, gradient);
   }
   for (Index k = 0; k < all_pulls.rows(); ++k) gradient.row(block.owners[k]) -= all_pulls.row(k);
   return gradient;
@@ -88,7 +62,8 @@ const ChargePotentials& fit_potentials(const System& system, const Interaction& 
 
 FitPotentialGradient fit_potential_gradient(const System& system, const Interaction& interaction) {
   return [groups =
-              detail::charge_groups(charge_set(system), fitted_charges(system), interaction, true),
+              detail::ChargeExpansion(charge_set(system), fitted_charges(system), interaction, true)
+                  .groups(),
           atoms = std::ssize(system.molecule().atoms)](const GridBlock& block,
                                                        const Matrix& by_potentials) {
     return charge_gradient(groups, block, by_potentials, atoms);

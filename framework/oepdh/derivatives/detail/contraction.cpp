@@ -1,6 +1,7 @@
 #include "oepdh/derivatives/detail/contraction.hpp"
 
 #include "oepdh/derivatives/detail/one_body_gradient.hpp"
+#include "oepdh/derivatives/detail/three_centre_gradient.hpp"
 #include "oepdh/derivatives/displacement.hpp"
 #include "oepdh/integrals/detail/two_body_gradient.hpp"
 #include "oepdh/scf/detail/precision.hpp"

@@ -5,7 +5,7 @@
 #include "oepdh/derivatives/detail/contraction.hpp"
 #include "oepdh/derivatives/detail/oep_channel.hpp"
 #include "oepdh/derivatives/detail/one_body_gradient.hpp"
-#include "oepdh/integrals/detail/two_body_gradient.hpp"
+#include "oepdh/derivatives/detail/three_centre_gradient.hpp"
 #include "oepdh/integrals/one_electron.hpp"
 #include "oepdh/pipeline/detail/checked_terms.hpp"
 #include "oepdh/scf/detail/diis.hpp"
@@ -146,11 +146,7 @@ class OepResponse {
     Context context;
   };
 
-  [[nodiscard]] SpinMatrices occupied() const {
-    SpinMatrices all;
-    for (const Orbitals& own : context_.wavefunction()) all.emplace_back(own.occupied());
-    return all;
-  }
+  [[nodiscard]] SpinMatrices occupied() const { return weighted_occupied(context_); }
 
   /// G, from half the slopes by the occupied coefficients.
   [[nodiscard]] SpinMatrices by_potential(const SpinMatrices& pulls) const {

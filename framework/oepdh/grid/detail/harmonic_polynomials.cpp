@@ -6,7 +6,7 @@ namespace oepdh::detail {
 namespace {
 
 constexpr int tabulated_l = 6;
-constexpr int tabulated_degree = 10;
+constexpr int tabulated_degree = 15;
 
 void add_times(Polynomial& sum, const Polynomial& term, double factor, const Powers& monomial) {
   for (const auto& [powers, c] : term) {

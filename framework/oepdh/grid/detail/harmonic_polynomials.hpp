@@ -41,7 +41,7 @@ struct MonomialStep {
   int lowest;  ///< And of the one below it, if `power` is above 0.
 };
 
-/// By monomial index, through degree 10. The first entry stands for 1 and has no meaning.
+/// By monomial index, through degree 15. The first entry stands for 1 and has no meaning.
 const std::vector<MonomialStep>& monomial_steps();
 
 }  // namespace oepdh::detail

@@ -5,14 +5,6 @@
 #pragma GCC diagnostic ignored "-Wstringop-overread"
 #endif
 
-// For three-centre derivatives, libint2 2.7 strides through its table of routines by the limit of
-// the fitting function where it means that of the pair. Equal limits make that right.
-#include <libint2/libint2_params.h>
-#if LIBINT2_CENTER_DEPENDENT_MAX_AM_3eri1
-#undef LIBINT2_MAX_AM_3eri1
-#define LIBINT2_MAX_AM_3eri1 LIBINT2_MAX_AM_default1  // NOLINT(readability-identifier-naming)
-#endif
-
 #include <algorithm>
 #include <cmath>
 #include <libint2.hpp>
@@ -42,10 +34,10 @@ void start_libint() {
 /// libint2 replaces its shared tables as engines are made, and jobs may do that side by side.
 std::mutex engine_making;
 
-libint2::Shell to_libint(const Shell& shell, bool spherical) {
+libint2::Shell to_libint(const Shell& shell) {
   const libint2::svector<double> exponents(shell.exponents.begin(), shell.exponents.end());
   const libint2::svector<double> coefficients(shell.coefficients.begin(), shell.coefficients.end());
-  return {exponents, {{shell.l, spherical && shell.l > 1, coefficients}}, shell.centre};
+  return {exponents, {{shell.l, shell.l > 1, coefficients}}, shell.centre};
 }
 
 Operator to_libint(const TwoBody& kind) {
@@ -78,12 +70,12 @@ struct EngineShells::Data {
 };
 
 EngineShells::EngineShells(const BasisSet& basis, const std::vector<std::pair<int, int>>& pairs,
-                           double precision, bool spherical) {
+                           double precision) {
   start_libint();
   auto data = std::make_shared<Data>();
   const double log_precision = std::log(precision);
   for (const Shell& shell : basis.shells) {
-    data->shells.push_back(to_libint(shell, spherical));
+    data->shells.push_back(to_libint(shell));
     data->single_data.emplace_back(data->shells.back(), libint2::Shell::unit(), -700.0, screening);
     data->primitives = std::max(data->primitives, shell.exponents.size());
     data->l = std::max(data->l, shell.l);
@@ -158,9 +150,10 @@ struct TwoBodyEngine::Data {
     };
     const std::lock_guard lock(engine_making);
     const bool attenuated = oper == Operator::erf_coulomb || oper == Operator::erfc_coulomb;
+    constexpr std::size_t highest_order = braket == BraKet::xs_xx ? 0 : 1;
     return std::make_shared<Data>(
         Data{bra.data_, ket.data_,
-             kind.derivatives ? routine<braket, 1>(oper) : routine<braket, 0>(oper),
+             kind.derivatives ? routine<braket, highest_order>(oper) : routine<braket, 0>(oper),
              attenuated ? engine(kind.interaction.mu) : engine(libint2::default_params(oper))});
   }
 };
@@ -206,18 +199,8 @@ std::size_t engine_bytes(std::size_t primitives) {
   return primitives * primitives * primitives * primitives * sizeof(Libint_t);
 }
 
-Matrix cartesian_parts(int l) {
-  if (l < 2) return Matrix::Identity(2 * l + 1, 2 * l + 1);
-  const auto& table = libint2::solidharmonics::SolidHarmonicsCoefficients<double>::instance(l);
-  Matrix parts = Matrix::Zero(2 * l + 1, (l + 1) * (l + 2) / 2);
-  for (int m = 0; m < parts.rows(); ++m) {
-    for (int k = 0; k < table.nnz(m); ++k) parts(m, table.row_idx(m)[k]) = table.row_values(m)[k];
-  }
-  return parts;
-}
-
 void boys_functions(int highest, double t, double* values) {
-  static const libint2::FmEval_Chebyshev7<double> table(2 * max_angular_momentum);
+  static const libint2::FmEval_Chebyshev7<double> table(3 * max_angular_momentum);
   table.eval(values, t, highest);
 }
 

@@ -20,7 +20,7 @@ constexpr int shell_component(int l, int k) { return l == 1 ? (k + 2) % 3 : k; }
 class EngineShells {
  public:
   explicit EngineShells(const BasisSet& basis, const std::vector<std::pair<int, int>>& pairs = {},
-                        double precision = 1e-16, bool spherical = true);
+                        double precision = 1e-16);
   /// Shells of monomials x^a y^b z^c, in falling powers of x and y, whose coefficients are taken as
   /// they are. For a OneBodyEngine.
   static EngineShells cartesian(const std::vector<Shell>& shells);
@@ -59,7 +59,7 @@ class TwoBodyEngine {
  public:
   /// Four-centre integrals of `shells`.
   TwoBodyEngine(const TwoBody& kind, const EngineShells& shells);
-  /// Three-centre integrals.
+  /// Three-centre integrals, without derivatives.
   TwoBodyEngine(const TwoBody& kind, const EngineShells& auxiliary, const EngineShells& shells);
   /// Two-centre integrals.
   static TwoBodyEngine metric(const TwoBody& kind, const EngineShells& auxiliary);
@@ -79,10 +79,7 @@ class TwoBodyEngine {
 /// Bytes that a four-centre engine holds for contractions of this depth.
 std::size_t engine_bytes(std::size_t primitives);
 
-/// The Boys functions F_0(t) to F_highest(t), for `highest` up to twice max_angular_momentum.
+/// The Boys functions F_0(t) to F_highest(t), for `highest` up to 3 · max_angular_momentum.
 void boys_functions(int highest, double t, double* values);
-
-/// A shell's functions in the engine's order, one a row, over its Cartesian ones.
-Matrix cartesian_parts(int l);
 
 }  // namespace oepdh::detail

@@ -3,18 +3,13 @@
 #include "oepdh/integrals/detail/factorisation.hpp"
 #include "oepdh/integrals/detail/shell_pairs.hpp"
 
-// Each adds Σ weight · ∂(integral)/∂R to a gradient that has one atom a row. The weights of three-
-// and four-centre integrals have a row for each element of the pairs and a column for each charge.
+// Each adds Σ weight · ∂(integral)/∂R to a gradient that has one atom a row. The weights of
+// four-centre integrals have a row for each element of the pairs and a column for each charge.
 namespace oepdh::detail {
 
 using Charges = std::vector<SymmetricStack::Element>;
 
-/// Of (J|μν), where the charges J are functions of `auxiliary`.
-void add_three_centre_gradient(const ShellPairs& pairs, const BasisSet& basis,
-                               const BasisSet& auxiliary, const Charges& charges, TwoBody kind,
-                               const Matrix& weights, Matrix& gradient);
-
-/// Of (J|K) for the same charges.
+/// Of (J|K), where the charges are functions of `auxiliary`.
 void add_two_centre_gradient(const BasisSet& auxiliary, const Charges& charges, TwoBody kind,
                              const Matrix& weights, Matrix& gradient);
 

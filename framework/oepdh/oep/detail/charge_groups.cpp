@@ -6,6 +6,8 @@
 #include <numbers>
 
 #include "oepdh/grid/detail/harmonic_polynomials.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/parallel.hpp"
 
 // By the scheme of McMurchie and Davidson, J. Comput. Phys. 26, 218 (1978).
 namespace oepdh::detail {
@@ -65,10 +67,12 @@ Primitive primitive_product(const Shell& a, double alpha, const Shell& b, double
         a.centre[axis] + beta / p * (b.centre[axis] - a.centre[axis]);
     lines[axis] = hermite_line(la, b.l, p, centre - a.centre[axis], centre - b.centre[axis]);
   }
+  std::vector<Polynomial> firsts;
   for (Index k = 0; k < product.hermite.cols(); ++k) {
+    for (int m = 0; k % count == 0 && m < a.size(); ++m)
+      firsts.push_back(first_factor(harmonic_polynomials()[a.l * a.l + m], alpha, k / count));
     const auto [m_a, m_b] = components[k % count];
-    for (const auto& [powers_a, c_a] :
-         first_factor(harmonic_polynomials()[a.l * a.l + m_a], alpha, k / count)) {
+    for (const auto& [powers_a, c_a] : firsts[k / count * a.size() + m_a]) {
       for (const auto& [powers_b, c_b] : harmonic_polynomials()[b.l * b.l + m_b]) {
         add_monomial_pair(lines, la, powers_a, powers_b, c_a * c_b, &product.hermite(0, k));
       }
@@ -121,38 +125,82 @@ std::vector<Primitive> attenuated(std::vector<Primitive> primitives,
   return result;
 }
 
+/// pulls_k,axis += Σ_tuv weights_k,tuv ∂R_tuv/∂P_axis, which is the R of one power more.
+void add_hermite_pulls(const Matrix& weights, const Matrix& hermites, int degree, Matrix& pulls) {
+  for (int t = 0; t <= degree; ++t) {
+    for (int u = 0; t + u <= degree; ++u) {
+      for (int v = 0; t + u + v <= degree; ++v) {
+        const auto own = weights.col(monomial_index({t, u, v}));
+        pulls.col(0) += own.cwiseProduct(hermites.col(monomial_index({t + 1, u, v})));
+        pulls.col(1) += own.cwiseProduct(hermites.col(monomial_index({t, u + 1, v})));
+        pulls.col(2) += own.cwiseProduct(hermites.col(monomial_index({t, u, v + 1})));
+      }
+    }
+  }
+}
+
 }  // namespace
 
-std::vector<ChargeGroup> charge_groups(const BasisSet& set,
-                                       const std::vector<SymmetricStack::Element>& charges,
-                                       const Interaction& interaction, bool with_slopes) {
+ChargeExpansion::ChargeExpansion(const BasisSet& set,
+                                 const std::vector<SymmetricStack::Element>& charges,
+                                 const Interaction& interaction, bool with_slopes)
+    : interaction_(interaction), with_slopes_(with_slopes) {
   // Shell 0 is the constant 1, which function −1 refers to.
-  std::vector<Shell> shells{{0, {0.0}, {1.0}}};
+  shells_.push_back({0, {0.0}, {1.0}});
   std::vector<std::pair<int, int>> shell_and_m{{0, 0}};
   for (const Shell& shell : set.shells) {
-    for (int m = 0; m < shell.size(); ++m) shell_and_m.emplace_back(shells.size(), m);
-    shells.push_back(
+    for (int m = 0; m < shell.size(); ++m) shell_and_m.emplace_back(shells_.size(), m);
+    shells_.push_back(
         {shell.l, shell.exponents, shell.radial_coefficients(), shell.atom, shell.centre});
   }
-  std::map<std::pair<int, int>, std::pair<std::vector<Index>, Components>> by_shells;
+  std::map<std::pair<int, int>, Members> by_shells;
   for (Index k = 0; k < std::ssize(charges); ++k) {
     const auto [a, m_a] = shell_and_m[charges[k].row + 1];
     const auto [b, m_b] = shell_and_m[charges[k].column + 1];
-    auto& [columns, components] = by_shells[{a, b}];
-    columns.push_back(k);
-    components.emplace_back(m_a, m_b);
+    Members& members = by_shells[{a, b}];
+    members.shells = {a, b};
+    members.columns.push_back(k);
+    members.components.emplace_back(m_a, m_b);
   }
-  std::vector<ChargeGroup> groups;
-  for (const auto& [pair, members] : by_shells) {
-    const Shell& a = shells[pair.first];
-    const Shell& b = shells[pair.second];
-    const int other = pair.second == 0 ? a.atom : b.atom;
-    const bool slopes = with_slopes && other != a.atom;
-    groups.push_back({a.l + b.l, members.first,
-                      attenuated(shell_product(a, b, members.second, slopes), interaction), a.atom,
-                      other});
+  for (auto& item : by_shells) members_.push_back(std::move(item.second));
+}
+
+ChargeGroup ChargeExpansion::group(Index number) const {
+  const auto& [pair, columns, components] = members_[number];
+  const Shell& a = shells_[pair.first];
+  const Shell& b = shells_[pair.second];
+  const int other = pair.second == 0 ? a.atom : b.atom;
+  const bool slopes = with_slopes_ && other != a.atom;
+  return {a.l + b.l, columns, attenuated(shell_product(a, b, components, slopes), interaction_),
+          a.atom, other};
+}
+
+std::vector<ChargeGroup> ChargeExpansion::groups() const {
+  std::vector<ChargeGroup> all(size());
+  parallel_for(size(), [&](Index number, int /*thread*/) { all[number] = group(number); });
+  return all;
+}
+
+Matrix add_group_gradient(const ChargeGroup& group, const Matrix& slopes,
+                          const HermiteProbes& probes, Matrix& gradient) {
+  const Index count = slopes.cols();
+  Matrix pulls = Matrix::Zero(slopes.rows(), 3);  // As both atoms move together.
+  for (const Primitive& primitive : group.primitives) {
+    const Matrix& hermite = primitive.hermite;
+    const Matrix& values = probes(primitive, group.degree + 1);
+    add_hermite_pulls(
+        product_nt(slopes, hermite.topLeftCorner(monomial_count(group.degree), count)), values,
+        group.degree, pulls);
+    if (group.first_atom == group.second_atom) continue;
+    const Matrix moments = product_tn(values.leftCols(hermite.rows()), slopes);
+    for (Index axis = 0; axis < 3; ++axis) {
+      const double alone = inner(moments, hermite.middleCols((axis + 1) * count, count));
+      gradient(group.first_atom, axis) += alone;
+      gradient(group.second_atom, axis) -= alone;
+    }
   }
-  return groups;
+  gradient.row(group.second_atom) += pulls.colwise().sum();
+  return pulls;
 }
 
 }  // namespace oepdh::detail

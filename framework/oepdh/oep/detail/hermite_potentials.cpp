@@ -77,6 +77,11 @@ OEPDH_VECTORISED void add_combination(int terms, Index count, const double* coef
 
 }  // namespace
 
+void hermite_derivatives(int degree, Index count, const double* offsets, const double* radial,
+                         double* values) {
+  hermite_recurrence(degree, count, offsets, radial, values);
+}
+
 HermitePotentials::HermitePotentials(const Points& points)
     : points_(points),
       offsets_(points.rows(), 5),

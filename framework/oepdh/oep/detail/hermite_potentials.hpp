@@ -5,6 +5,11 @@
 
 namespace oepdh::detail {
 
+/// R_tuv = ∂^tuv f(|X|²) up to a degree, in monomial order, with one X a row. `radial` has
+/// (2 d/d|X|²)^n f in column n. Each array is stored by columns of `count` numbers.
+void hermite_derivatives(int degree, Index count, const double* offsets, const double* radial,
+                         double* values);
+
 /// R_tuv = ∂^tuv F_0(p |P − r|²), with the derivatives by P, on a set of points that outlives it.
 class HermitePotentials {
  public:

@@ -33,6 +33,7 @@ TEST_CASE("faulty points are refused with their line") {
   CHECK(parse_points("x y z\nÅ Å Å\n0 0 1\n", "p")(0, 2) == doctest::Approx(1.8897261));
   test::check_mentions(refusal("x,y,z,n\n,2,3,4\n"), {"line 2", "not a finite number"});
   test::check_mentions(refusal("1,2,3\n#DIV/0!,2,3\n"), {"line 2", "spreadsheet"});
+  test::check_mentions(refusal(",(,00,yy\n"), {"no points"});
   test::check_mentions(refusal("1 inf 3\n"), {"line 1", "'inf'"});
   test::check_mentions(refusal("1 1e9 3\n"), {"line 1", "limit"});
   std::string many;

@@ -47,7 +47,8 @@ Words heading_cells(std::string_view text) {
   if (mark == std::string_view::npos || text.find(' ') == std::string_view::npos) {
     Words cells = columns(text);
     for (std::size_t k = cells.size(); k-- > 1;) {
-      if (!cells[k].starts_with('(') && !cells[k].starts_with('[')) continue;
+      if (cells[k - 1].empty() || (!cells[k].starts_with('(') && !cells[k].starts_with('[')))
+        continue;
       cells[k - 1] = {cells[k - 1].data(), cells[k].data() + cells[k].size()};
       cells.erase(cells.begin() + static_cast<Index>(k));
     }

@@ -2,6 +2,7 @@
 #include "app/process.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/errors.hpp"
+#include "solver/cases.hpp"
 
 namespace oepdh::test {
 
@@ -144,6 +145,17 @@ TEST_CASE("on-each-rank" * doctest::skip()) {
     CHECK(received.sum() == static_cast<double>(received.rows() + 1));
     Matrix large = team.sum(team.broadcast(std::move(team.rank() == 0 ? sent : received)));
     CHECK(large.sum() == static_cast<double>(2 * past_two_gigabytes + 2));
+  });
+  ranks.together([&] {
+    System system = system_from(water_rows, "6-31g");
+    const Wavefunction orbitals = solve(recipe_model("hf"), system).wavefunction;
+    const auto fewer_coulomb = [&] {
+      const Matrix leading = Matrix::Identity(system.factor_count(), 7);
+      return Matrix(Context(*system.with_combined_factors(leading), orbitals).coulomb());
+    };
+    const Matrix alone = fewer_coulomb();
+    system.share_among(team);
+    CHECK((fewer_coulomb() - alone).norm() < 1e-10);
   });
   const auto fails_midway = [&] {
     CHECK(team.sum(1.0) == 2);

@@ -2,6 +2,7 @@
 
 #include "oepdh/correlation/mp2.hpp"
 #include "oepdh/support/errors.hpp"
+#include "oepdh/support/linear_algebra.hpp"
 #include "solver/cases.hpp"
 
 namespace oepdh::test {
@@ -34,6 +35,20 @@ TEST_CASE("the corrected coarse grid and single precision end at the true soluti
       check_needs_no_more_steps(model, system, solve(model, system));
     }
   }
+}
+
+TEST_CASE("combined factors give the same energy if they span all, and less if they are fewer") {
+  const System system = system_from(water_rows, "6-31g");
+  const Wavefunction orbitals = solve(recipe_model("hf"), system).wavefunction;
+  const auto correlation = [&](const System& own) {
+    return Mp2().evaluate(Context(own, orbitals), Need::energy).energy;
+  };
+  const Index count = system.factor_count();
+  const Matrix turn = diagonalise(gram(Matrix::Random(count, count))).vectors;
+  const double whole = correlation(system);
+  CHECK(std::abs(correlation(*system.with_combined_factors(turn)) - whole) < 1e-12);
+  CHECK(correlation(*system.with_combined_factors(turn.leftCols(count / 2))) > 0.9 * whole);
+  CHECK_THROWS_AS(static_cast<void>(system.with_combined_factors(turn.topRows(3))), PolicyError);
 }
 
 TEST_CASE("a sketch saves evaluations of its term, and leaves no trace") {

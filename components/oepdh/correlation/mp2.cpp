@@ -8,6 +8,7 @@
 
 #include "oepdh/correlation/detail/laplace.hpp"
 #include "oepdh/correlation/detail/natural_factors.hpp"
+#include "oepdh/correlation/detail/pair_side.hpp"
 #include "oepdh/correlation/detail/self_energy.hpp"
 #include "oepdh/correlation/detail/semicanonical.hpp"
 #include "oepdh/correlation/frozen_core.hpp"
@@ -25,19 +26,20 @@ constexpr std::size_t least_virtuals_kept = 16;
 /// An Mp2's options, applied to one set of orbitals.
 class SecondOrderProblem {
  public:
-  /// With a `compression` it is the sketch.
+  /// With `natural` factors it is the sketch.
   SecondOrderProblem(const Mp2& mp2, const Context& context,
-                     const detail::NaturalFactors* compression = nullptr)
+                     const detail::NaturalFactors* natural = nullptr)
       : context_(context),
         choice_{mp2.denominators == Denominators::hybrid, mp2.frozen_core, mp2.active_outer_core,
                 mp2.frozen_orbitals},
         orbitals_(detail::correlated_orbitals(context, choice_)),
         variant_{mp2.opposite_spin, mp2.same_spin, orbitals_.frozen, mp2.kappa,
                  mp2.electron_interaction()},
-        is_local_(mp2.treatment() == Treatment::local) {
-    if (compression) {
-      variant_.frozen = std::max(variant_.frozen, compression->cores());
-      variant_.compression = compression;
+        is_local_(mp2.treatment() == Treatment::local),
+        natural_(natural) {
+    if (natural) {
+      variant_.frozen = std::max(variant_.frozen, natural->cores);
+      return;
     }
     const auto is_whole = [](const Orbitals& own) {
       return own.occupied_count() + own.virtual_count() == own.size();
@@ -92,12 +94,18 @@ class SecondOrderProblem {
   }
 
   [[nodiscard]] const Context& correlated() const {
-    return orbitals_.rotated ? *orbitals_.rotated : context_;
+    const Context& whole = orbitals_.rotated ? *orbitals_.rotated : context_;
+    if (!natural_) return whole;
+    return context_.cached(key(), [&] {
+      Context sketched(*natural_->system, whole.wavefunction());
+      sketched.set_care(whole.care());
+      return sketched;
+    });
   }
 
  private:
   [[nodiscard]] std::string key() const {
-    return fmt::format("{} {} {} {} {} {}", choice_.key(), variant_.compression != nullptr,
+    return fmt::format("{} {} {} {} {} {}", choice_.key(), static_cast<const void*>(natural_),
                        variant_.opposite_spin, variant_.same_spin, variant_.kappa,
                        variant_.interaction.label());
   }
@@ -122,7 +130,7 @@ class SecondOrderProblem {
     weights /= weights.sum();
     const bool occupied = level.first < context_.orbitals(channel).occupied_count();
     const bool tight = context_.system().settings().accuracy == Accuracy::tight;
-    double allowance = variant_.compression ? 1e-3 : occupied ? 1e-14 : tight ? 1e-6 : 1e-4;
+    double allowance = natural_ ? 1e-3 : occupied ? 1e-14 : tight ? 1e-6 : 1e-4;
     std::vector<Index> order(weights.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::sort(order, {}, [&](Index q) { return weights[q]; });
@@ -139,6 +147,7 @@ class SecondOrderProblem {
   const detail::CorrelatedOrbitals& orbitals_;
   detail::SecondOrder variant_;
   bool is_local_;
+  const detail::NaturalFactors* natural_;
 };
 
 }  // namespace
@@ -189,6 +198,10 @@ std::optional<TermSketch> Mp2::sketch(const Context& context) const {
   if (same_spin == 0 || pairs < least_pairs_a_function * orbitals.size() ||
       context.system().factor_count(electron_interaction()) == 0)
     return std::nullopt;
+  // The reference potential's tables take up to 55 % of what is spare.
+  if (detail::NaturalFactors::memory(context.system(), electron_interaction()) >
+      0.45 * spare_memory(context.system()))
+    return std::nullopt;
   return detail::sketch_of(*this, context);
 }
 
@@ -200,7 +213,9 @@ double Mp2::memory(const System& system, int channels) const {
   const auto pairs =
       static_cast<double>(system.basis().size() * system.molecule().spin_counts()[0]);
   const double parts =
-      (copies - 1) * std::min(0.5, 1200.0 * thread_count() * system.team().size() / pairs);
+      (copies - 1) * std::min(0.5, static_cast<double>(detail::ample_batch_rows * thread_count() *
+                                                       system.team().size()) /
+                                       pairs);
   const bool may_take_laplace = kappa == 0 && (same_spin == 0 || channels == 2);
   return (arrays + parts) * half_transform_memory(system) + batch_memory(system) +
          (may_take_laplace ? detail::laplace_memory(system, channels) : 0);

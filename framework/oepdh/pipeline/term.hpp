@@ -41,7 +41,7 @@ struct Contribution {
 };
 
 /// A cheap likeness of a costly local term, right to a few per cent and smooth in the orbitals. It
-/// guides the solver between evaluations of the term, and leaves no trace in the result.
+/// guides the solver between evaluations of the term, and leaves no trace beyond its tolerance.
 struct TermSketch {
   std::function<Contribution(const Context&)> evaluate;  ///< As under Need::derivative.
   std::function<double(const Context&, int channel, Level)> expectation;

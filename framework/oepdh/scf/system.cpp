@@ -115,6 +115,29 @@ const SymmetricStack& System::own_repulsion(const Interaction& interaction) cons
   return detail::factorisation(*this, interaction).factors;
 }
 
+std::unique_ptr<System> System::with_combined_factors(const Matrix& combinations,
+                                                      const Interaction& interaction) const {
+  if (combinations.rows() != factor_count(interaction))
+    throw PolicyError("the combinations need a row for each factor");
+  const SymmetricStack& own = own_repulsion(interaction);
+  const Index count = combinations.cols();
+  const auto own_rows = combinations.middleRows(team_.share(combinations.rows()).first, own.size());
+  Matrix values;
+  for (int rank = 0; rank < team_.size(); ++rank) {
+    const Team::Share share = team_.share(count, rank);
+    Matrix sum = team_.sum(product(own.values(), own_rows.middleCols(share.first, share.count)));
+    if (rank == team_.rank()) values = std::move(sum);
+  }
+  auto other = std::make_unique<System>(molecule_, basis_, settings_);
+  other->settings_.memory = settings_.memory;
+  other->team_ = team_;
+  other->cached(interaction.label(), [&] {
+    return detail::Factorisation{
+        {own.dimension(), own.elements(), std::move(values)}, Matrix::Identity(count, count), {}};
+  });
+  return other;
+}
+
 const Grid& System::own_grid(GridUse use) const {
   if (team_.is_alone()) return grid(use);
   return cached(fmt::format("system: own grid {}", static_cast<int>(use)), [&] {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <string>
 
 #include "oepdh/grid/grid.hpp"
@@ -46,6 +47,12 @@ class System {
   /// B in (μν|λσ) ≈ Σ_P B^P_μν B^P_λσ.
   [[nodiscard]] const SymmetricStack& repulsion(const Interaction& interaction = {}) const;
   [[nodiscard]] const Grid& grid(GridUse use = GridUse::fine) const;
+
+  /// A system like this one whose factors of that interaction are Σ_P B^P U_PQ, for a cheap
+  /// likeness of a term. It shares no integrals with this one, and has no gradient or reference
+  /// potential.
+  [[nodiscard]] std::unique_ptr<System> with_combined_factors(
+      const Matrix& combinations, const Interaction& interaction = {}) const;
 
   /// The MPI ranks that solve this system together. Each holds a share of the large arrays, and
   /// code that works on the own_ forms sums over the team. Code that asks for the whole ones gets

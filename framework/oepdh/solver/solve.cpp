@@ -70,7 +70,7 @@ Solution summarise(const Model& model, const detail::Assembler& assembler, doubl
   energy.dispersion = dispersion;
   energy.total = energy.nuclear + energy.one_electron + energy.hartree + energy.exchange +
                  energy.correlation + dispersion;
-  detail::add_frontiers(model, context, solution);
+  detail::add_frontiers(model, assembler, solution);
   solution.dipole = context.system().dipole(total_density(solution.wavefunction));
   solution.spin_squared = spin_squared(solution.wavefunction, context.system().overlap());
   return solution;

@@ -177,6 +177,14 @@ Matrix Team::to_rows(const Matrix& own_columns, Index total, const RowSets& rows
   return own_rows;
 }
 
+Matrix Team::column_products(const Matrix& own_columns, Index total) const {
+  const Matrix own_rows =
+      is_alone() ? Matrix() : to_rows(own_columns, total, row_shares(own_columns.rows()));
+  Matrix products(total, total);
+  multiply_by_transpose(products, {is_alone() ? own_columns : own_rows, Op::transposed});
+  return sum(std::move(products));
+}
+
 void Team::add_to_columns(const Matrix& own_rows, const RowSets& rows, Matrix& own_columns) const {
   const Index total = own_rows.cols();
   add_rows(own_rows.middleCols(share(total).first, own_columns.cols()), rows[rank_], own_columns);

@@ -54,7 +54,9 @@ class Team {
   [[nodiscard]] Matrix join_columns(const MatrixView& own_columns, Index total) const;
   /// This rank's rows of that array, with all their columns.
   [[nodiscard]] Matrix to_rows(const Matrix& own_columns, Index total, const RowSets& rows) const;
-  /// The way back, which adds to `own_columns`.
+  /// Aᵀ A for that array A.
+  [[nodiscard]] Matrix column_products(const Matrix& own_columns, Index total) const;
+  /// The way back from to_rows, which adds to `own_columns`.
   void add_to_columns(const Matrix& own_rows, const RowSets& rows, Matrix& own_columns) const;
   /// Sends to the rank that is `step` ahead on a ring, and fills `received`, which must have the
   /// right shape, from the one that is as far behind.

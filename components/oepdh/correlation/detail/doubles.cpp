@@ -4,7 +4,6 @@
 
 #include "oepdh/correlation/detail/amplitudes.hpp"
 #include "oepdh/correlation/detail/laplace.hpp"
-#include "oepdh/correlation/detail/natural_factors.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -61,7 +60,6 @@ Doubles double_excitations(const Context& context, const SecondOrder& variant, N
   }
   for (int s = 0; need == Need::derivative && s < channels; ++s) {
     result.particle_sums.push_back(particle_sums(sides[s]));
-    if (variant.compression) sides[s].gamma = variant.compression->spread(sides[s].gamma);
     result.by_potential.push_back(doubles_derivative(context, variant, s, sides[s]));
     if (!slopes) continue;
     slopes->times(2 * spin_degeneracy(context.wavefunction()))

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "oepdh/correlation/detail/natural_factors.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/machine.hpp"
@@ -65,7 +64,7 @@ void add_batches(const std::vector<bool>& joined, Index end, Index largest,
 }
 
 /// In orbitals. Each thread takes whole blocks if they fit in the `room` of rows, and should have
-/// a few. Past 1200 rows its products gain nothing more.
+/// a few.
 Index usual_batch(const PairSide& side, Index room) {
   const Index v = std::max<Index>(1, side.virtuals.size());
   const auto own_room = static_cast<Index>(static_cast<double>(room) / std::sqrt(thread_count()));
@@ -73,7 +72,7 @@ Index usual_batch(const PairSide& side, Index room) {
   const double workers = thread_count() * side.system.team().size();
   const auto fair =
       static_cast<Index>(static_cast<double>(side.occupied.size()) / std::sqrt(8 * workers));
-  return std::max<Index>(1, std::min({1200 / v, own_room / v, fair}));
+  return std::max<Index>(1, std::min({ample_batch_rows / v, own_room / v, fair}));
 }
 
 }  // namespace
@@ -87,14 +86,8 @@ Index widest_batch(const std::vector<Index>& bounds) {
 
 PairSide::PairSide(const Context& context, int channel, const SecondOrder& variant, bool derivative)
     : system(context.system()),
-      compressed(variant.compression
-                     ? std::make_shared<const Matrix>(variant.compression->compress(
-                           context.own_occupied_virtual(channel, variant.interaction)))
-                     : nullptr),
-      factors(compressed ? *compressed
-                         : context.own_occupied_virtual(channel, variant.interaction)),
-      factor_count(compressed ? variant.compression->size()
-                              : system.factor_count(variant.interaction)),
+      factors(context.own_occupied_virtual(channel, variant.interaction)),
+      factor_count(system.factor_count(variant.interaction)),
       occupied(context.orbitals(channel).energies.head(context.orbitals(channel).occupied_count())),
       virtuals(context.orbitals(channel).energies.tail(context.orbitals(channel).virtual_count())),
       frozen(std::min(variant.frozen, occupied.size())),

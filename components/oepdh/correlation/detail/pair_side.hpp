@@ -1,12 +1,14 @@
 #pragma once
 
-#include <memory>
 #include <vector>
 
 #include "oepdh/correlation/detail/second_order.hpp"
 #include "oepdh/scf/context.hpp"
 
 namespace oepdh::detail {
+
+/// Past this many rows (ai) in a batch, a thread's products gain nothing more.
+inline constexpr Index ample_batch_rows = 1200;
 
 /// Two occupied or two virtual orbitals of almost one energy, or one orbital twice.
 struct ClosePair {
@@ -29,10 +31,9 @@ struct PairSide {
   [[nodiscard]] Index active_pairs() const { return (occupied.size() - frozen) * virtuals.size(); }
 
   const System& system;
-  std::shared_ptr<const Matrix> compressed;  ///< Holds the factors of a sketch.
-  const Matrix& factors;                     ///< B^P_ai, for this rank's P.
-  Index factor_count;                        ///< Of all ranks.
-  Vector occupied;                           ///< Energies.
+  const Matrix& factors;  ///< B^P_ai, for this rank's P.
+  Index factor_count;     ///< Of all ranks.
+  Vector occupied;        ///< Energies.
   Vector virtuals;
   Index frozen;
   bool with_derivative;

@@ -8,8 +8,6 @@
 
 namespace oepdh::detail {
 
-class NaturalFactors;
-
 /// K̃_iajb = direct · (ia|jb) − exchanged · (ib|ja)
 struct SpinWeights {
   double direct;
@@ -24,7 +22,6 @@ struct SecondOrder {
   double kappa = 0;
   Interaction interaction{};
   std::optional<bool> laplace{};  ///< Whether to take that path where it applies; else the cheaper.
-  const NaturalFactors* compression = nullptr;  ///< For a sketch.
 
   [[nodiscard]] SpinWeights weights(int channel_count, bool same_channel) const {
     if (channel_count == 1) return {opposite_spin + same_spin, same_spin};

@@ -11,7 +11,6 @@ Screening::Screening(const System& system, const Wavefunction& wavefunction)
   const Phase phase("orbital update");
   // Exchange gives back a part of the Hartree response.
   const double strength = 0.8 * 2 * spin_degeneracy(wavefunction);
-  const Team& team = system.team();
   const Index count = system.factor_count();
   Matrix dielectric = Matrix::Identity(count, count);
   for (const Orbitals& orbitals : wavefunction) {
@@ -19,10 +18,7 @@ Screening::Screening(const System& system, const Wavefunction& wavefunction)
         (strength / orbitals.energy_differences().array().abs().max(0.05)).sqrt());
     Matrix weighted = system.own_repulsion().transform(orbitals.virtuals(), orbitals.occupied());
     weighted.array().colwise() *= weights.reshaped().array();
-    if (!team.is_alone()) weighted = team.to_rows(weighted, count, team.row_shares(weights.size()));
-    Matrix polarisability(count, count);
-    multiply_by_transpose(polarisability, {weighted, Op::transposed});
-    dielectric += team.sum(std::move(polarisability));
+    dielectric += system.team().column_products(weighted, count);
   }
   dielectric_ = cholesky_factor(std::move(dielectric));
 }

@@ -23,16 +23,20 @@ Assembler::Assembler(const Model& model, const System& system, CoarseGrid coarse
       system_(system),
       coarse_(std::any_of(model.terms.begin(), model.terms.end(), on_grid) ? coarse
                                                                            : CoarseGrid::never),
-      response_grid_(response_grid_of(model, system)),
-      care_(coarse == CoarseGrid::at_first && uses(model, Treatment::local) ? Care::rough
-                                                                            : Care::full),
+      from_guess_(coarse == CoarseGrid::at_first),
+      care_(from_guess_ && uses(model, Treatment::local) ? Care::rough : Care::full),
       density_tolerance_(density_tolerance),
       fragments_(std::move(fragments)) {}
 
 bool Assembler::has_full_precision() const {
   return coarse_ == CoarseGrid::never && context_->care() != Care::rough &&
-         std::ranges::all_of(sketched_,
-                             [](const auto& entry) { return entry.second.was_renewed(); });
+         std::ranges::all_of(
+             sketched_, [](const auto& entry) { return entry.second.final_error().has_value(); });
+}
+
+const Context& Assembler::context_of_term(std::size_t term) const {
+  const auto found = sketched_.find(term);
+  return found == sketched_.end() ? *context_ : found->second.true_context();
 }
 
 void Assembler::choose_numerics(double density_change) {
@@ -52,20 +56,18 @@ void Assembler::choose_numerics(double density_change) {
 }
 
 void Assembler::choose_sketches(double density_change, KohnSham& result) {
-  const bool starts =
-      density_changes_.size() == 1 && care_ == Care::rough && fragments_.size() == 1;
+  const bool starts = from_guess_ && density_changes_.size() == 1 && fragments_.size() == 1;
   for (std::size_t t = 0; starts && t < model_.terms.size(); ++t) {
     const ModelTerm& term = model_.terms[t];
     if (!is_local_correlation(term) || !term.sketch) continue;
-    if (auto sketch = term.sketch(*context_)) sketched_.try_emplace(t, term, std::move(*sketch));
+    if (auto sketch = term.sketch(*context_))
+      sketched_.try_emplace(t, term, std::move(*sketch), density_tolerance_);
   }
-  const auto is_spent = [&](const auto& entry) {
-    return entry.second.is_spent(density_change, density_tolerance_);
-  };
-  result.changed = std::erase_if(sketched_, is_spent) > 0;
-  for (const auto& [t, sketched] : sketched_) {
-    if (care_ == Care::quick && sketched.bears_rough_renewal(density_change))
-      context_->set_care(Care::rough);
+  result.changed =
+      std::erase_if(sketched_, [](const auto& entry) { return entry.second.is_spent(); }) > 0;
+  for (auto& [t, sketched] : sketched_) {
+    sketched.advance(density_change);
+    if (care_ == Care::quick && sketched.bears_rough_renewal()) context_->set_care(Care::rough);
   }
 }
 
@@ -81,9 +83,11 @@ void Assembler::correct_grid(double density_change, KohnSham& result) {
 KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_change) {
   KohnSham result;
   choose_numerics(density_change);
-  Context& context = context_.emplace(
-      context_on_grids(model_, system_, wavefunction, grid(),
-                       coarse_ == CoarseGrid::never ? response_grid_ : GridUse::coarse));
+  context_.reset();
+  context_ = std::make_shared<Context>(context_on_grids(
+      model_, system_, wavefunction, grid(),
+      coarse_ == CoarseGrid::never ? response_grid_of(model_, system_) : GridUse::coarse));
+  Context& context = *context_;
   context.set_care(care_);
   choose_sketches(density_change, result);
   if (correction_) correct_grid(density_change, result);
@@ -100,7 +104,7 @@ KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_
   for (std::size_t t = 0; t < model_.terms.size(); ++t) {
     const ModelTerm& term = model_.terms[t];
     if (term.weight == 0 || term.treatment == Treatment::after_scf || on_grid(term)) continue;
-    contributions[t] = sketched_.contains(t) ? sketched_.at(t).evaluate(context, density_change)
+    contributions[t] = sketched_.contains(t) ? sketched_.at(t).evaluate(context_)
                                              : checked_evaluate(term, context, Need::derivative);
     shares_[t] = {term.weight * contributions[t].energy,
                   {},
@@ -117,6 +121,7 @@ KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_
     result.changed = result.changed || histories_.at(s).changed();
   }
 
+  for (const auto& [t, sketched] : sketched_) result.error += sketched.final_error().value_or(0);
   result.provisional = coarse_ != CoarseGrid::always && !has_full_precision();
   result.energy = energy_.nuclear + energy_.one_electron + energy_.hartree;
   for (const TermShare& share : shares_) result.energy += share.energy;

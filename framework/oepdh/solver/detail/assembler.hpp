@@ -27,6 +27,8 @@ class Assembler {
   KohnSham operator()(const Wavefunction& wavefunction, double density_change);
 
   [[nodiscard]] const Context& context() const { return *context_; }
+  /// Where a term was last evaluated: for a sketched one, on orbitals that are all but the same.
+  [[nodiscard]] const Context& context_of_term(std::size_t term) const;
   [[nodiscard]] const SpinMatrices& matrices() const { return matrices_; }
   /// Without the terms that are added afterwards.
   [[nodiscard]] const std::vector<TermShare>& shares() const { return shares_; }
@@ -54,14 +56,14 @@ class Assembler {
   const System& system_;
   CoarseGrid coarse_;
   std::optional<GridCorrection> correction_;
-  GridUse response_grid_;
+  bool from_guess_;
   Care care_;
   double density_tolerance_;
   std::vector<double> density_changes_;
   std::map<std::size_t, SketchedTerm> sketched_;  // By term.
   Fragments fragments_;
   std::array<RegularizerHistory, 2> histories_;
-  std::optional<Context> context_;
+  std::shared_ptr<Context> context_;
   SpinMatrices matrices_;
   std::vector<TermShare> shares_;
   std::vector<OepDiagnostics> diagnostics_;

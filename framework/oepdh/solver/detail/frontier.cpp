@@ -1,33 +1,32 @@
 #include "oepdh/solver/detail/frontier.hpp"
 
 #include "oepdh/pipeline/detail/checked_terms.hpp"
-#include "oepdh/solver/detail/assembler.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh::detail {
 namespace {
 
 /// What the terms of one treatment add to ∂E/∂n of a level, beyond its orbital energy.
-Discontinuity beyond_orbital_energy(const Model& model, const Context& context,
+Discontinuity beyond_orbital_energy(const Model& model, const Assembler& assembler,
                                     const Solution& solution, int channel, Level level,
                                     Treatment treatment) {
   Discontinuity sum;
   if (level.count == 0) return sum;
-  const Matrix density = context.orbitals(channel).level_density(level);
+  const Matrix density = assembler.context().orbitals(channel).level_density(level);
   for (std::size_t t = 0; t < model.terms.size(); ++t) {
     const ModelTerm& term = model.terms[t];
     if (!acts_as(term, treatment) || !term.expectation) continue;
     double& part = term.slot == Slot::exchange ? sum.exchange : sum.correlation;
-    part += term.weight * checked_expectation(term, context, channel, level);
+    part += term.weight * checked_expectation(term, assembler.context_of_term(t), channel, level);
     if (treatment == Treatment::local)
       part -= inner(density, solution.terms[t].potential[channel].matrix);
   }
   return sum;
 }
 
-Frontier channel_frontier(const Model& model, const Context& context, const Solution& solution,
+Frontier channel_frontier(const Model& model, const Assembler& assembler, const Solution& solution,
                           int channel) {
-  const Orbitals& orbitals = context.orbitals(channel);
+  const Orbitals& orbitals = assembler.context().orbitals(channel);
   const Level homo = orbitals.homo();
   const Level lumo = orbitals.lumo();
   Frontier frontier;
@@ -37,7 +36,7 @@ Frontier channel_frontier(const Model& model, const Context& context, const Solu
   if (!model.has(Treatment::local) || !model.orbitals_name.empty()) return frontier;
 
   const auto of = [&](Level level, Treatment treatment) {
-    return beyond_orbital_energy(model, context, solution, channel, level, treatment);
+    return beyond_orbital_energy(model, assembler, solution, channel, level, treatment);
   };
   // A term that is added afterwards enters by its self-energy, which the orbital energies lack.
   if (frontier.homo) frontier.ip = -(*frontier.homo + of(homo, Treatment::after_scf).total());
@@ -56,10 +55,10 @@ bool exceeds(const std::optional<double>& a, const std::optional<double>& b, dou
 
 }  // namespace
 
-void add_frontiers(const Model& model, const Context& context, Solution& solution) {
+void add_frontiers(const Model& model, const Assembler& assembler, Solution& solution) {
   Frontier& all = solution.frontier;
-  for (int channel = 0; channel < context.channel_count(); ++channel) {
-    const Frontier own = channel_frontier(model, context, solution, channel);
+  for (int channel = 0; channel < assembler.context().channel_count(); ++channel) {
+    const Frontier own = channel_frontier(model, assembler, solution, channel);
     solution.channel_frontiers.push_back(own);
     if (exceeds(own.homo, all.homo, 1)) all.homo = own.homo;
     if (exceeds(own.lumo, all.lumo, -1)) all.lumo = own.lumo;

@@ -1,11 +1,10 @@
 #pragma once
 
-#include "oepdh/pipeline/model.hpp"
-#include "oepdh/solver/solution.hpp"
+#include "oepdh/solver/detail/assembler.hpp"
 
 namespace oepdh::detail {
 
 /// Fills a solution's `frontier` and `channel_frontiers` from its orbitals and potentials.
-void add_frontiers(const Model& model, const Context& context, Solution& solution);
+void add_frontiers(const Model& model, const Assembler& assembler, Solution& solution);
 
 }  // namespace oepdh::detail

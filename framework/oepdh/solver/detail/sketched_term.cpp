@@ -1,5 +1,8 @@
 #include "oepdh/solver/detail/sketched_term.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "oepdh/pipeline/detail/checked_terms.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -15,57 +18,99 @@ constexpr double error_left = 0.015;
 constexpr double usual_gain = 0.12;
 /// Single precision leaves an error of a thirtieth of this.
 constexpr double least_rough_jump = 3e-6;
+/// As a share of the tolerance, which the last step must stay under together with it.
+constexpr double largest_final_error = 0.8;
 constexpr int oldest_age = 4;
 constexpr int most_true_evaluations = 5;
 
 }  // namespace
 
-bool SketchedTerm::is_due(double density_change) const {
-  if (renewals_ == 0) return usual_gain * density_change < error_of_sketch;
-  return age_ == oldest_age || (age_ > 0 && usual_gain * density_change < error_);
+bool SketchedTerm::is_spent() const { return renewals_ == most_true_evaluations; }
+
+void SketchedTerm::advance(double density_change) {
+  if (was_renewed()) {
+    error_ = error_left * density_change;
+    // To end on a renewal, it must be known how much the one before it left.
+    const double doubt = std::max(error_, density_change * density_change /
+                                              std::exchange(change_at_renewal_, density_change));
+    if (true_context_ && doubt < largest_final_error * tolerance_) {
+      error_ = doubt;
+    } else {
+      true_context_.reset();
+    }
+  }
+  const double expected = usual_gain * density_change;
+  if (renewals_ == 0) {
+    is_due_ = expected < error_of_sketch;
+  } else {
+    // A renewal leaves less behind once the steps have fallen well under its own.
+    const double limit = age_ > 0 ? 0.5 * error_ : 0.1 * tolerance_;
+    is_due_ = age_ == oldest_age || (!true_context_ && expected < limit);
+  }
+  if (is_due_) true_context_.reset();
 }
 
-bool SketchedTerm::is_spent(double density_change, double tolerance) const {
-  if (renewals_ == most_true_evaluations) return true;
-  const double error = age_ == 0 ? error_left * density_change : error_;
-  return renewals_ > 0 && usual_gain * density_change < tolerance && error < 2 * tolerance;
+bool SketchedTerm::bears_rough_renewal() const { return is_due_ && error_ > least_rough_jump; }
+
+std::optional<double> SketchedTerm::final_error() const {
+  if (!true_context_) return std::nullopt;
+  return was_renewed() ? 0 : error_;
 }
 
-bool SketchedTerm::bears_rough_renewal(double density_change) const {
-  return is_due(density_change) && error_ > least_rough_jump;
+// To first order the energy is Σ G_pq F_pq, and over these orbitals F is diagonal.
+double SketchedTerm::add_lack(const Context& context, int channel, Matrix& derivative) const {
+  const Orbitals& orbitals = context.orbitals(channel);
+  const Matrix lack = transform(lacks_.at(channel).derivative,
+                                product(context.system().overlap(), orbitals.coefficients));
+  derivative += lack;
+  return spin_degeneracy(context.wavefunction()) * lack.diagonal().dot(orbitals.energies);
 }
 
-Contribution SketchedTerm::evaluate(const Context& context, double density_change) {
-  if (age_ == 0 && renewals_ > 0) error_ = error_left * density_change;
+void SketchedTerm::renew_lack(const Context& context, int channel, const Matrix& plain,
+                              const Matrix& corrected, const Matrix& exact) {
+  const Orbitals& orbitals = context.orbitals(channel);
+  double& expectation = expectations_.at(channel);
+  const double change = checked_expectation(term_, context, channel, orbitals.homo()) - expectation;
+  jumps_.at(channel) = {exact - corrected, change};
+  expectation += change;
+  Lack& lack = lacks_.at(channel);
+  lack = {back_transform(exact - plain, orbitals.coefficients), lack.expectation + change};
+  notes_.energy -=
+      spin_degeneracy(context.wavefunction()) * (exact - plain).diagonal().dot(orbitals.energies);
+}
+
+Contribution SketchedTerm::evaluate(const std::shared_ptr<const Context>& shared) {
+  const Context& context = *shared;
   Contribution result = sketch_.evaluate(context);
   if (const auto fault = fault_in(result, term_, context, Need::derivative))
     throw PolicyError("the sketch of the term '" + term_.label + "' " + *fault);
-  const bool renews = is_due(density_change);
-  Contribution exact = renews ? checked_evaluate(term_, context, Need::derivative) : Contribution();
-  if (renews) lacking_energy_ = exact.energy - result.energy;
-  result.energy += lacking_energy_;
+  Contribution exact;
+  if (is_due_) {
+    exact = checked_evaluate(term_, context, Need::derivative);
+    notes_ = {.energy = exact.energy - result.energy,
+              .details = exact.details,
+              .warnings = exact.warnings};
+  }
   for (int s = 0; s < context.channel_count(); ++s) {
     const Orbitals& orbitals = context.orbitals(s);
     if (orbitals.occupied_count() == 0) continue;
-    Lack& lack = lacks_.at(s);
     Matrix& derivative = result.by_potential.at(s);
     const Matrix plain = derivative;
-    double& expectation = expectations_.at(s);
-    expectation = sketch_.expectation(context, s, orbitals.homo()) + lack.expectation;
-    if (renewals_ > 0)
-      derivative +=
-          transform(lack.derivative, product(context.system().overlap(), orbitals.coefficients));
-    if (!renews) continue;
-    const Lack& jump =
-        jumps_.at(s) = {exact.by_potential[s] - derivative,
-                        checked_expectation(term_, context, s, orbitals.homo()) - expectation};
-    expectation += jump.expectation;
-    lack = {back_transform(exact.by_potential[s] - plain, orbitals.coefficients),
-            lack.expectation + jump.expectation};
+    expectations_.at(s) =
+        sketch_.expectation(context, s, orbitals.homo()) + lacks_.at(s).expectation;
+    if (renewals_ > 0) result.energy += add_lack(context, s, derivative);
+    if (is_due_) renew_lack(context, s, plain, derivative, exact.by_potential[s]);
   }
-  renewals_ += renews ? 1 : 0;
-  age_ = renews ? 0 : age_ + 1;
-  return renews ? std::move(exact) : std::move(result);
+  age_ = is_due_ ? 0 : age_ + 1;
+  if (is_due_) {
+    ++renewals_;
+    if (context.care() != Care::rough) true_context_ = shared;
+    return exact;
+  }
+  result.energy += notes_.energy;
+  result.details = notes_.details;
+  result.warnings = notes_.warnings;
+  return result;
 }
 
 OepSource SketchedTerm::jump(int channel) const {

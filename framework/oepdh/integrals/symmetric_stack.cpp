@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "oepdh/integrals/detail/leading_matrices.hpp"
 #include "oepdh/integrals/detail/packed_product.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -43,45 +44,58 @@ Matrix sum_of_products(const SymmetricStack& stack, Index width, Rights rights) 
   return sum_of(sums);
 }
 
+Matrix unpacked(const SymmetricStack& stack, const double* packed) {
+  Matrix square = Matrix::Zero(stack.dimension(), stack.dimension());
+  for (const auto [row, column] : stack.elements())
+    square(row, column) = square(column, row) = *packed++;
+  return square;
+}
+
 }  // namespace
+
+Vector detail::LeadingMatrices::contract(const MatrixView& density) const {
+  Vector packed(stack.element_count());
+  for (Index k = 0; const auto [row, column] : stack.elements())
+    packed[k++] = density(row, column) + (row == column ? 0.0 : density(column, row));
+  return stack.values().leftCols(count).transpose() * packed;
+}
+
+Matrix detail::LeadingMatrices::expand(const Vector& coefficients) const {
+  const Vector packed = stack.values().leftCols(count) * coefficients;
+  return unpacked(stack, packed.data());
+}
+
+Matrix detail::LeadingMatrices::transform(const MatrixView& left, const MatrixView& right) const {
+  const Index width = right.cols();
+  Matrix result = large_matrix(left.cols(), width * count);
+  auto products = products_of_threads(stack);
+  for (auto& own : products) own.set_right(right);
+  in_runs(count, width, [&](Index first, Index run, int thread) {
+    Matrix panel(stack.dimension(), run * width);
+    for (Index k = 0; k < run; ++k)
+      products[thread].multiply(stack.values().col(first + k).data(),
+                                panel.middleCols(k * width, width));
+    multiply(result.middleCols(first * width, run * width), {left, Op::transposed}, {panel});
+  });
+  result.resize(left.cols() * width, count);  // Eigen keeps the numbers.
+  return result;
+}
 
 SymmetricStack::SymmetricStack(Index dimension, std::vector<Element> elements, Matrix values)
     : dimension_(dimension), elements_(std::move(elements)), values_(std::move(values)) {}
 
 Vector SymmetricStack::contract(const MatrixView& density) const {
-  Vector packed(values_.rows());
-  for (Index k = 0; k < packed.size(); ++k) {
-    const auto [row, column] = elements_[k];
-    packed[k] = density(row, column) + (row == column ? 0.0 : density(column, row));
-  }
-  return values_.transpose() * packed;
+  return detail::LeadingMatrices{*this, size()}.contract(density);
 }
 
 Matrix SymmetricStack::expand(const Vector& coefficients) const {
-  const Vector packed = values_ * coefficients;
-  Matrix square = Matrix::Zero(dimension_, dimension_);
-  unpack(packed.data(), square);
-  return square;
+  return detail::LeadingMatrices{*this, size()}.expand(coefficients);
 }
 
-Matrix SymmetricStack::matrix(Index p) const {
-  Matrix square = Matrix::Zero(dimension_, dimension_);
-  unpack(values_.col(p).data(), square);
-  return square;
-}
+Matrix SymmetricStack::matrix(Index p) const { return unpacked(*this, values_.col(p).data()); }
 
 SymmetricStack SymmetricStack::combine(const MatrixView& coefficients) const {
   return {dimension_, elements_, product_nt(values_, coefficients)};
-}
-
-void SymmetricStack::unpack(const double* packed, Matrix& square) const {
-  double* out = square.data();
-  const Index stride = dimension_;
-  for (const auto [row, column] : elements_) {
-    const double value = *packed++;
-    out[row + column * stride] = value;
-    out[column + row * stride] = value;
-  }
 }
 
 Matrix SymmetricStack::half_transform(const MatrixView& orbitals) const {
@@ -112,18 +126,7 @@ Matrix SymmetricStack::contract_half(const MatrixView& left, const MatrixView& h
 }
 
 Matrix SymmetricStack::transform(const MatrixView& left, const MatrixView& right) const {
-  const Index width = right.cols();
-  Matrix result = large_matrix(left.cols(), width * size());
-  auto products = products_of_threads(*this);
-  for (auto& own : products) own.set_right(right);
-  in_runs(size(), width, [&](Index first, Index count, int thread) {
-    Matrix panel(dimension_, count * width);
-    for (Index k = 0; k < count; ++k)
-      products[thread].multiply(values_.col(first + k).data(), panel.middleCols(k * width, width));
-    multiply(result.middleCols(first * width, count * width), {left, Op::transposed}, {panel});
-  });
-  result.resize(left.cols() * width, size());  // Eigen keeps the numbers.
-  return result;
+  return detail::LeadingMatrices{*this, size()}.transform(left, right);
 }
 
 Matrix coulomb_matrix(const SymmetricStack& factors, const MatrixView& density) {

@@ -46,8 +46,6 @@ class SymmetricStack {
   [[nodiscard]] const Matrix& values() const { return values_; }
 
  private:
-  void unpack(const double* packed, Matrix& square) const;
-
   Index dimension_ = 0;
   std::vector<Element> elements_;
   Matrix values_;

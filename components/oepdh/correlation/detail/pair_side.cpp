@@ -12,7 +12,8 @@ namespace {
 
 /// Dividing by a smaller spacing, in hartree, would let rounding into the potential.
 constexpr double close_spacing = 1e-4;
-constexpr double rough_close_spacing = 5e-3;
+constexpr double rough_occupied_spacing = 1e-3;
+constexpr double rough_virtual_spacing = 5e-3;
 
 /// Each orbital with itself comes first.
 std::vector<ClosePair> close_pairs(const Vector& energies, Index first, double spacing) {
@@ -97,7 +98,8 @@ PairSide::PairSide(const Context& context, int channel, const SecondOrder& varia
   const Index most = std::max<Index>(1, room / std::max<Index>(1, virtuals.size()));
   const Index usual = std::min(usual_batch(*this, room), most);
   // Where many cores lie close, a tighter spacing gives up a digit or two to fit the memory.
-  for (double spacing = close_spacing; spacing > 1e-7; spacing /= 10) {
+  for (double spacing = rough ? rough_occupied_spacing : close_spacing; spacing > 1e-7;
+       spacing /= 10) {
     if (derivative) close_occupied = close_pairs(occupied, frozen, spacing);
     const std::vector<bool> joined = joined_orbitals(close_occupied, occupied.size());
     segments = segments_of(joined, frozen, occupied.size(), system.team().size());
@@ -109,7 +111,7 @@ PairSide::PairSide(const Context& context, int channel, const SecondOrder& varia
     if (widest_batch(batch_bounds) <= most) break;
   }
   if (!derivative) return;
-  close_virtual = close_pairs(virtuals, 0, rough ? rough_close_spacing : close_spacing);
+  close_virtual = close_pairs(virtuals, 0, rough ? rough_virtual_spacing : close_spacing);
   gamma = large_matrix(factors.rows(), factors.cols());
   parallel_for(gamma.cols(), [&](Index p, int /*thread*/) { gamma.col(p).setZero(); });
 }

@@ -5,6 +5,7 @@
 #include <map>
 #include <numeric>
 
+#include "oepdh/integrals/detail/growing_factors.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/machine.hpp"
 #include "oepdh/support/parallel.hpp"
@@ -40,11 +41,14 @@ class Decomposition {
         cache_columns_(static_cast<Index>(cache_bytes / sizeof(double)) * team.size() /
                        pairs.element_count()),
         diagonal_(Vector::Zero(pairs.element_count())),
-        factors_(large_matrix(own_.row_count(), 12 * pairs.dimension)) {
+        factors_(pairs, own_, team) {
     for (int thread = 0; thread < thread_count(); ++thread)
       engines_.emplace_back(kind, pairs.shells);
     for (int pair = 0; pair < pairs.size(); ++pair)
       pair_of_.insert(pair_of_.end(), pairs.pairs[pair].count, pair);
+    parities_.resize(pairs.size());
+    for (Index e = 0; e < pairs.element_count(); ++e)
+      parities_[pair_of_[e]] |= 1 << pairs.parity[e];
     parallel_for(std::ssize(own_.pairs()),
                  [&](Index k, int thread) { fill_diagonal(own_.pairs()[k], thread); });
     diagonal_ = team_.sum(diagonal_);
@@ -60,10 +64,9 @@ class Decomposition {
       append(choose_pivots(group, floor));
     }
     cache_.clear();
-    factors_.conservativeResize(Eigen::NoChange, count_);
-    Factorisation result{{}, known_rows(pivots_), {}};
+    Factorisation result{{}, factors_.rows(pivots_), {}};
     for (const Index pivot : pivots_) result.charges.push_back(pairs_.elements[pivot]);
-    result.factors = own_.stack(std::move(factors_));
+    result.factors = own_.stack(std::move(factors_).finish());
     return result;
   }
 
@@ -83,18 +86,6 @@ class Decomposition {
     for (Index e = first; e < first + count; ++e) {
       diagonal_[e] = block == nullptr ? 0.0 : block[Index{pairs_.position[e]} * (size + 1)];
     }
-  }
-
-  /// Of the factors so far, from whichever rank holds them.
-  [[nodiscard]] Matrix known_rows(const std::vector<Index>& elements) const {
-    Matrix rows(elements.size(), count_);
-    for (Index p = 0; p < count_; ++p) {
-      for (Index k = 0; k < rows.rows(); ++k) {
-        const Index row = own_.row(elements[k]);
-        rows(k, p) = row < 0 ? 0 : factors_(row, p);
-      }
-    }
-    return team_.sum(std::move(rows));
   }
 
   [[nodiscard]] bool cached(Index element) const { return cache_.contains(element); }
@@ -140,7 +131,7 @@ class Decomposition {
       for (Index ket = 0; ket <= bra; ++ket) fill_remainder(group, {bra, ket}, thread, matrix);
     });
     matrix = team_.sum(std::move(matrix));
-    const Matrix known = known_rows(elements);
+    const Matrix known = factors_.rows(elements);
     multiply(matrix, {known}, {known, Op::transposed}, -1, 1);
     return matrix;
   }
@@ -159,8 +150,10 @@ class Decomposition {
       for (Index j = group.starts[ket]; j < group.starts[ket + 1]; ++j) {
         const Index p = group.elements[i];
         const Index q = group.elements[j];
+        if (pairs_.parity[p] != pairs_.parity[q]) continue;
         double value = 0;
-        if (stored) value = cached(p) ? cache_.at(p)[own_.row(q)] : cache_.at(q)[own_.row(p)];
+        if (stored)
+          value = cached(p) ? cache_.at(p)[factors_.place(q)] : cache_.at(q)[factors_.place(p)];
         if (block != nullptr) value = block[pairs_.position[p] * stride + pairs_.position[q]];
         out(i, j) = out(j, i) = value;
       }
@@ -205,25 +198,33 @@ class Decomposition {
     const Group group = group_of(wanted, threshold_);
     std::vector<double*> columns;
     for (const Index element : group.elements) {
-      columns.push_back((cache_[element] = Vector(own_.row_count())).data());
+      columns.push_back((cache_[element] = Vector(factors_.band_size(element))).data());
     }
     constexpr Index chunk = 16;
     const Index pair_count = std::ssize(own_.pairs());
     parallel_for((pair_count + chunk - 1) / chunk, [&](Index index, int thread) {
       for (Index run = 0; run < group.runs(); ++run) {
+        int live = 0;
+        for (Index k = group.starts[run]; k < group.starts[run + 1]; ++k)
+          live |= 1 << pairs_.parity[group.elements[k]];
         for (Index n = index * chunk; n < std::min((index + 1) * chunk, pair_count); ++n) {
           const int pair = own_.pairs()[n];
-          const auto [first, count, size] = pairs_.pairs[pair];
+          if ((live & parities_[pair]) == 0) continue;
           const double* block = engines_[thread].four_centre(wanted[run], pair);
-          for (Index k = group.starts[run]; k < group.starts[run + 1]; ++k) {
-            const Index row = Index{pairs_.position[group.elements[k]]} * size;
-            for (Index e = first; e < first + count; ++e) {
-              columns[k][own_.row(e)] = block == nullptr ? 0.0 : block[row + pairs_.position[e]];
-            }
-          }
+          for (Index k = group.starts[run]; k < group.starts[run + 1]; ++k)
+            copy_to_column(block, group.elements[k], pair, columns[k]);
         }
       }
     });
+  }
+
+  void copy_to_column(const double* block, Index element, int pair, double* column) const {
+    const auto [first, count, size] = pairs_.pairs[pair];
+    const Index row = Index{pairs_.position[element]} * size;
+    for (Index e = first; e < first + count; ++e) {
+      if (pairs_.parity[e] == pairs_.parity[element])
+        column[factors_.place(e)] = block == nullptr ? 0.0 : block[row + pairs_.position[e]];
+    }
   }
 
   void append(const PivotedFactor& factor) {
@@ -235,28 +236,9 @@ class Decomposition {
     wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
     compute_columns(wanted);
 
-    const Index added = std::ssize(factor.pivots);
-    if (count_ + added > factors_.cols()) {
-      factors_.conservativeResize(Eigen::NoChange, 2 * (count_ + added));
-    }
-    const Matrix known = known_rows(factor.pivots);
-    Vector taken = Vector::Zero(diagonal_.size());
-    constexpr Index chunk = 512;
-    parallel_for((own_.row_count() + chunk - 1) / chunk, [&](Index index, int /*thread*/) {
-      const Index first = index * chunk;
-      const Index rows = std::min(chunk, own_.row_count() - first);
-      auto fresh = factors_.block(first, count_, rows, added);
-      for (Index k = 0; k < added; ++k)
-        fresh.col(k) = cache_.at(factor.pivots[k]).segment(first, rows);
-      multiply(fresh, {factors_.block(first, 0, rows, count_)}, {known, Op::transposed}, -1, 1);
-      divide_by_lower(fresh, {factor.lower, Op::transposed});
-      const Vector squares = fresh.rowwise().squaredNorm();
-      for (Index row = 0; row < rows; ++row) taken[own_.elements()[first + row]] = squares[row];
-    });
-    diagonal_ -= team_.sum(taken);
+    diagonal_ -= factors_.append(factor, cache_);
     for (const Index pivot : factor.pivots) diagonal_[pivot] = 0;
     pivots_.insert(pivots_.end(), factor.pivots.begin(), factor.pivots.end());
-    count_ += added;
 
     std::erase_if(cache_, [&](const auto& entry) { return diagonal_[entry.first] <= threshold_; });
     if (std::ssize(cache_) > cache_columns_) cache_.clear();
@@ -270,10 +252,10 @@ class Decomposition {
   std::vector<TwoBodyEngine> engines_;
   Vector diagonal_;
   std::vector<int> pair_of_;
+  std::vector<int> parities_;      // Of each pair, a bit for each parity among its elements.
   std::map<Index, Vector> cache_;  // Holds all of a pair's live elements, or none.
-  Matrix factors_;
+  GrowingFactors factors_;
   std::vector<Index> pivots_;
-  Index count_ = 0;
 };
 
 }  // namespace

@@ -28,6 +28,9 @@ struct ShellPairs {
   std::vector<Pair> pairs;
   std::vector<SymmetricStack::Element> elements;
   std::vector<int> position;  ///< Of each element in its pair's block.
+  /// Of each element: bit k says that it is odd in a plane normal to axis k that holds all shells.
+  /// Integrals between different parities vanish.
+  std::vector<int> parity;
 };
 
 /// Integrals are computed by rows, with the shell pairs dealt to the ranks, and stored by

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "oepdh/integrals/detail/leading_matrices.hpp"
 #include "oepdh/scf/orbitals.hpp"
 #include "oepdh/scf/system.hpp"
 
@@ -16,6 +17,7 @@ class Screening {
 
  private:
   const System& system_;
+  LeadingMatrices factors_;
   Wavefunction wavefunction_;
   SpinMatrices weights_;  // w_ai = √(2 · spins / |Δ_ia|)
   Matrix dielectric_;     // The Cholesky factor of 1 + (wB)ᵀ (wB).

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "oepdh/integrals/symmetric_stack.hpp"
+
+namespace oepdh::detail {
+
+/// The first matrices of a stack, with the operations of the whole.
+struct LeadingMatrices {
+  const SymmetricStack& stack;
+  Index count;
+
+  [[nodiscard]] Vector contract(const MatrixView& density) const;
+  [[nodiscard]] Matrix expand(const Vector& coefficients) const;
+  [[nodiscard]] Matrix transform(const MatrixView& left, const MatrixView& right) const;
+};
+
+}  // namespace oepdh::detail

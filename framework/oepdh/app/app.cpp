@@ -58,6 +58,7 @@ int dispatch(const Policies& policies, const Arguments& arguments, const std::st
 
 int run_command_line(int argc, const char* const* argv, const Policies& policies) {
   detail::use_default_threads();
+  detail::prepare_heap();
   try {
     const std::string program = argc > 0 ? std::filesystem::path(argv[0]).filename() : "oepdh";
     if (argc < 2) {

@@ -16,9 +16,9 @@ using PointSpan = std::span<detail::GridPoint>;
 /// A block's basis values and gradients then fit in the second-level cache.
 constexpr std::size_t points_per_block = 128;
 
-/// Halves the points across their widest extent until each part is one block.
-void split_into_blocks(PointSpan points, std::vector<PointSpan>& blocks) {
-  if (points.size() <= points_per_block) {
+/// Halves the points across their widest extent until no part is larger than that.
+void split_into_blocks(PointSpan points, std::vector<PointSpan>& blocks, std::size_t largest) {
+  if (points.size() <= largest) {
     if (!points.empty()) blocks.push_back(points);
     return;
   }
@@ -35,8 +35,8 @@ void split_into_blocks(PointSpan points, std::vector<PointSpan>& blocks) {
   const std::size_t half = (points.size() / points_per_block + 1) / 2 * points_per_block;
   std::nth_element(points.begin(), points.begin() + static_cast<Index>(half), points.end(),
                    along(widest));
-  split_into_blocks(points.first(half), blocks);
-  split_into_blocks(points.subspan(half), blocks);
+  split_into_blocks(points.first(half), blocks, largest);
+  split_into_blocks(points.subspan(half), blocks, largest);
 }
 
 /// The radius past which a shell stays under the threshold.
@@ -91,8 +91,14 @@ Grid make_grid(const Molecule& molecule, const BasisSet& basis, const GridSpec& 
   });
   std::vector<detail::GridPoint> points;
   for (const auto& part : by_atom) points.insert(points.end(), part.begin(), part.end());
+  std::vector<PointSpan> regions;
+  split_into_blocks(points, regions, std::max(points_per_block, points.size() / 3));
+  std::vector<std::vector<PointSpan>> by_region(regions.size());
+  parallel_for(std::ssize(regions), [&](Index k, int /*thread*/) {
+    split_into_blocks(regions[k], by_region[k], points_per_block);
+  });
   std::vector<PointSpan> parts;
-  split_into_blocks(points, parts);
+  for (const auto& blocks : by_region) parts.insert(parts.end(), blocks.begin(), blocks.end());
 
   std::vector<double> reach;
   for (const Shell& shell : basis.shells) reach.push_back(shell_reach(shell, spec.screening));

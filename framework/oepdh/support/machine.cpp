@@ -1,5 +1,6 @@
 #include "oepdh/support/machine.hpp"
 
+#include <malloc.h>
 #include <omp.h>
 #include <sched.h>
 #include <sys/resource.h>
@@ -12,6 +13,7 @@
 #include <fstream>
 #include <string>
 
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/detail/data_folders.hpp"
 #include "oepdh/support/detail/process_limits.hpp"
 
@@ -115,6 +117,23 @@ int detail::within_quota(int cores) {
 
 void detail::use_default_threads() {
   set_thread_count(std::getenv("OMP_NUM_THREADS") ? thread_count() : within_quota(thread_count()));
+}
+
+void detail::prepare_heap() {
+#ifdef __GLIBC__
+  constexpr int megabyte = 1 << 20;
+  if (address_limit() != RLIM_INFINITY) return;
+  mallopt(M_MMAP_THRESHOLD, 32 * megabyte);
+  mallopt(M_TRIM_THRESHOLD, 256 * megabyte);
+  // The heap grows by this at its next request, and a later part would not inherit the advice.
+  mallopt(M_TOP_PAD, 192 * megabyte);
+  char* start = static_cast<char*>(sbrk(0));
+  void* volatile request = std::malloc(megabyte);
+  std::free(request);
+  mallopt(M_TOP_PAD, megabyte);
+  const char* end = static_cast<char*>(sbrk(0));
+  if (end > start) ask_for_huge_pages(start, end - start);
+#endif
 }
 
 std::optional<std::size_t> detail::address_space_left() {

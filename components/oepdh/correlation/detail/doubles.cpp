@@ -4,6 +4,8 @@
 
 #include "oepdh/correlation/detail/amplitudes.hpp"
 #include "oepdh/correlation/detail/laplace.hpp"
+#include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/parallel.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -28,12 +30,12 @@ Matrix doubles_derivative(const Context& context, const SecondOrder& variant, in
 }
 
 Vector particle_sums(const PairSide& side) {
-  Vector sums = Vector::Zero(side.gamma.rows());
-  for (Index p = 0; p < side.gamma.cols(); ++p) {
-    sums += side.gamma.col(p).cwiseProduct(side.factors.col(p));
-  }
-  return side.system.team().sum(
-      sums.reshaped(side.virtuals.size(), side.occupied.size()).colwise().sum().transpose());
+  const Index v = side.virtuals.size();
+  Vector sums(side.occupied.size());
+  parallel_for(sums.size(), [&](Index i, int /*thread*/) {
+    sums[i] = inner(side.gamma.middleRows(i * v, v), side.factors.middleRows(i * v, v));
+  });
+  return side.system.team().sum(sums);
 }
 
 }  // namespace

@@ -21,15 +21,19 @@ GrowingFactors::GrowingFactors(const ShellPairs& pairs, const OwnPairs& own, con
 }
 
 Matrix GrowingFactors::rows(const std::vector<Index>& elements) const {
-  Matrix transposed = Matrix::Zero(count_, std::ssize(elements));
-  parallel_for(transposed.cols(), [&](Index k, int /*thread*/) {
-    if (place(elements[k]) < 0) return;
-    const Band& band = bands_[pairs_.parity[elements[k]]];
-    const Index row = band.first_row + place(elements[k]);
-    for (Index p = 0; p < std::ssize(band.factors); ++p)
-      transposed(band.factors[p], k) = values_(row, p);
-  });
-  return team_.sum(Matrix(transposed.transpose()));
+  Matrix rows = Matrix::Zero(std::ssize(elements), count_);
+  for (int parity = 0; const Band& band : bands_) {
+    std::vector<std::pair<Index, Index>> wanted;
+    for (Index k = 0; k < rows.rows(); ++k) {
+      if (pairs_.parity[elements[k]] == parity && place(elements[k]) >= 0)
+        wanted.emplace_back(k, band.first_row + place(elements[k]));
+    }
+    for (Index p = 0; p < std::ssize(band.factors); ++p) {
+      for (const auto& [k, row] : wanted) rows(k, band.factors[p]) = values_(row, p);
+    }
+    ++parity;
+  }
+  return team_.sum(std::move(rows));
 }
 
 Vector GrowingFactors::append(const PivotedFactor& factor,

@@ -12,6 +12,10 @@ int within_quota(int cores);
 /// maximum. OMP_NUM_THREADS outranks the quota.
 void use_default_threads();
 
+/// Puts the start of the heap on huge pages, and keeps it when it is freed. Page faults otherwise
+/// take a twentieth of a small run. For a program's main(), since it sets glibc's allocator.
+void prepare_heap();
+
 /// What `ulimit -v` or `-d` leaves for arrays, once the program and OpenBLAS's buffers are mapped.
 /// Nothing without such a limit.
 std::optional<std::size_t> address_space_left();

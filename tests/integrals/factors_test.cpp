@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "oepdh/integrals/detail/cholesky.hpp"
+#include "oepdh/integrals/detail/packed_layout.hpp"
 #include "oepdh/integrals/detail/three_centre.hpp"
 #include "oepdh/integrals/fitting_basis.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -64,6 +65,39 @@ TEST_CASE("the Cholesky pivots do not depend on the threads") {
   const SymmetricStack three = detail::cholesky_factors(pairs, {}, 1e-4, 1U << 24U).factors;
   set_thread_count(threads);
   CHECK(factor_error(one, three, 4, 11) < 1e-12);
+}
+
+TEST_CASE("mirror planes change no integral") {
+  const std::vector<std::pair<std::size_t, std::vector<Position>>> cases{
+      {8, {{0.3, 0, 1}}},
+      {4, {{0, 1, 0}, {1.7, 1, 0}}},
+      {4, {{0, 0, 0}, {0, 0, 1.7}}},
+      {2, {{0, 0, 0}, {1.7, 0, 0}, {0, 0, 1.5}}}};
+  for (const auto& item : cases) {
+    BasisSet basis;
+    for (int atom = 0; const Position& centre : item.second) {
+      for (int l = 0; l <= (atom == 0 ? 4 : 1); ++l)
+        basis.shells.push_back({l, {0.9}, {1}, atom, centre});
+      ++atom;
+    }
+    const auto factors = [&] {
+      return detail::cholesky_factors(detail::ShellPairs(basis, 1e-15), {}, 1e-12, 1U << 24U)
+          .factors;
+    };
+    const SymmetricStack banded = factors();
+    for (double& x : basis.shells[0].centre) x += 1e-13;
+    const SymmetricStack plain = factors();
+    const auto bands = [](const SymmetricStack& stack) {
+      return detail::PackedLayout(stack.dimension(), stack.elements(), stack.values()).bands.size();
+    };
+    CHECK(bands(banded) == item.first);
+    CHECK(bands(plain) == 1);
+    const Matrix left = Matrix::Random(basis.size(), 5);
+    const Matrix right = Matrix::Random(basis.size(), 5);
+    CHECK((coulomb_matrix(banded, gram(left)) - coulomb_matrix(plain, gram(left))).norm() < 1e-9);
+    CHECK((exchange_matrix(banded, left, right) - exchange_matrix(plain, left, right)).norm() <
+          1e-9);
+  }
 }
 
 TEST_CASE("contract_half is the adjoint of half_transform") {

@@ -23,8 +23,7 @@ void in_runs(Index matrices, Index width, Work work) {
 }
 
 std::vector<detail::PackedProduct> products_of_threads(const SymmetricStack& stack) {
-  return {static_cast<std::size_t>(thread_count()),
-          detail::PackedProduct(stack.dimension(), stack.elements())};
+  return {static_cast<std::size_t>(thread_count()), detail::PackedProduct(stack)};
 }
 
 /// Σ_P B^P R_P, where rights(first, count) gives the R_P of a run side by side.
@@ -37,7 +36,7 @@ Matrix sum_of_products(const SymmetricStack& stack, Index width, Rights rights) 
     Matrix one(stack.dimension(), width);
     for (Index k = 0; k < count; ++k) {
       products[thread].set_right(panel.middleCols(k * width, width));
-      products[thread].multiply(stack.values().col(first + k).data(), one);
+      products[thread].multiply(stack.values(), first + k, one);
       sums[thread] += one;
     }
   });
@@ -57,11 +56,35 @@ Vector detail::LeadingMatrices::contract(const MatrixView& density) const {
   Vector packed(stack.element_count());
   for (Index k = 0; const auto [row, column] : stack.elements())
     packed[k++] = density(row, column) + (row == column ? 0.0 : density(column, row));
-  return stack.values().leftCols(count).transpose() * packed;
+  if (count == 0 || stack.layout_->bands.size() == 1)
+    return stack.values().leftCols(count).transpose() * packed;
+  Vector sums(count);
+  in_runs(count, 8, [&](Index first, Index run, int /*thread*/) {
+    for (Index p = first; p < first + run; ++p) {
+      const PackedLayout::Band& band = stack.layout_->band_of(p);
+      sums[p] = stack.values()
+                    .col(p)
+                    .segment(band.first, band.size)
+                    .dot(packed.segment(band.first, band.size));
+    }
+  });
+  return sums;
 }
 
 Matrix detail::LeadingMatrices::expand(const Vector& coefficients) const {
-  const Vector packed = stack.values().leftCols(count) * coefficients;
+  Vector packed = Vector::Zero(stack.element_count());
+  if (count == 0 || stack.layout_->bands.size() == 1) {
+    packed = stack.values().leftCols(count) * coefficients;
+  } else {
+    parallel_for(std::ssize(stack.layout_->bands), [&](Index number, int /*thread*/) {
+      const PackedLayout::Band& band = stack.layout_->bands[number];
+      for (Index p = 0; p < count; ++p) {
+        if (&stack.layout_->band_of(p) != &band) continue;
+        packed.segment(band.first, band.size) +=
+            coefficients[p] * stack.values().col(p).segment(band.first, band.size);
+      }
+    });
+  }
   return unpacked(stack, packed.data());
 }
 
@@ -73,8 +96,7 @@ Matrix detail::LeadingMatrices::transform(const MatrixView& left, const MatrixVi
   in_runs(count, width, [&](Index first, Index run, int thread) {
     Matrix panel(stack.dimension(), run * width);
     for (Index k = 0; k < run; ++k)
-      products[thread].multiply(stack.values().col(first + k).data(),
-                                panel.middleCols(k * width, width));
+      products[thread].multiply(stack.values(), first + k, panel.middleCols(k * width, width));
     multiply(result.middleCols(first * width, run * width), {left, Op::transposed}, {panel});
   });
   result.resize(left.cols() * width, count);  // Eigen keeps the numbers.
@@ -82,7 +104,10 @@ Matrix detail::LeadingMatrices::transform(const MatrixView& left, const MatrixVi
 }
 
 SymmetricStack::SymmetricStack(Index dimension, std::vector<Element> elements, Matrix values)
-    : dimension_(dimension), elements_(std::move(elements)), values_(std::move(values)) {}
+    : dimension_(dimension),
+      elements_(std::move(elements)),
+      values_(std::move(values)),
+      layout_(std::make_shared<const detail::PackedLayout>(dimension_, elements_, values_)) {}
 
 Vector SymmetricStack::contract(const MatrixView& density) const {
   return detail::LeadingMatrices{*this, size()}.contract(density);
@@ -106,7 +131,7 @@ Matrix SymmetricStack::half_transform(const MatrixView& orbitals) const {
   for (auto& own : products) own.set_right(orbitals);
   in_runs(size(), count, [&](Index first, Index run, int thread) {
     for (Index p = first; p < first + run; ++p)
-      products[thread].multiply(values_.col(p).data(), half.middleCols(p * count, count));
+      products[thread].multiply(values_, p, half.middleCols(p * count, count));
   });
   return half;
 }

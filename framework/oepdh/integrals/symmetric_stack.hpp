@@ -1,10 +1,17 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "oepdh/support/matrix.hpp"
 
 namespace oepdh {
+
+namespace detail {
+struct LeadingMatrices;
+struct PackedLayout;
+class PackedProduct;
+}  // namespace detail
 
 /// Symmetric matrices B^P over the basis functions, stored without their negligible elements.
 /// Holds both the factors of (μν|λσ) ≈ Σ_P B^P_μν B^P_λσ and a potential basis's matrix elements.
@@ -46,9 +53,13 @@ class SymmetricStack {
   [[nodiscard]] const Matrix& values() const { return values_; }
 
  private:
+  friend detail::LeadingMatrices;
+  friend detail::PackedProduct;
+
   Index dimension_ = 0;
   std::vector<Element> elements_;
   Matrix values_;
+  std::shared_ptr<const detail::PackedLayout> layout_;
 };
 
 /// J[D]_μν = Σ (μν|λσ) D_λσ

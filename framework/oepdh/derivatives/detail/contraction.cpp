@@ -28,6 +28,7 @@ void contract_factors(FactorSlopes slopes, SlopeSums& sums) {
 
   const TwoBody kind{slopes.interaction, false, precision_of(system.settings().accuracy).integrals};
   const ShellPairs& pairs = shell_pairs(system);
+  pairs.sort_rows(factors.elements(), weights);
   if (const auto& fitting = system.settings().fitting_basis) {
     add_three_centre_gradient(pairs, system.basis(), *fitting, charges, kind, weights,
                               sums.by_atoms);

@@ -48,7 +48,7 @@ class Decomposition {
       pair_of_.insert(pair_of_.end(), pairs.pairs[pair].count, pair);
     parities_.resize(pairs.size());
     for (Index e = 0; e < pairs.element_count(); ++e)
-      parities_[pair_of_[e]] |= 1 << pairs.parity[e];
+      parities_[pair_of_[e]] |= 1 << factors_.parity(e);
     parallel_for(std::ssize(own_.pairs()),
                  [&](Index k, int thread) { fill_diagonal(own_.pairs()[k], thread); });
     diagonal_ = team_.sum(diagonal_);
@@ -66,7 +66,7 @@ class Decomposition {
     cache_.clear();
     Factorisation result{{}, factors_.rows(pivots_), {}};
     for (const Index pivot : pivots_) result.charges.push_back(pairs_.elements[pivot]);
-    result.factors = own_.stack(std::move(factors_).finish());
+    result.factors = std::move(factors_).finish();
     return result;
   }
 
@@ -150,7 +150,7 @@ class Decomposition {
       for (Index j = group.starts[ket]; j < group.starts[ket + 1]; ++j) {
         const Index p = group.elements[i];
         const Index q = group.elements[j];
-        if (pairs_.parity[p] != pairs_.parity[q]) continue;
+        if (factors_.parity(p) != factors_.parity(q)) continue;
         double value = 0;
         if (stored)
           value = cached(p) ? cache_.at(p)[factors_.place(q)] : cache_.at(q)[factors_.place(p)];
@@ -206,7 +206,7 @@ class Decomposition {
       for (Index run = 0; run < group.runs(); ++run) {
         int live = 0;
         for (Index k = group.starts[run]; k < group.starts[run + 1]; ++k)
-          live |= 1 << pairs_.parity[group.elements[k]];
+          live |= 1 << factors_.parity(group.elements[k]);
         for (Index n = index * chunk; n < std::min((index + 1) * chunk, pair_count); ++n) {
           const int pair = own_.pairs()[n];
           if ((live & parities_[pair]) == 0) continue;
@@ -222,7 +222,7 @@ class Decomposition {
     const auto [first, count, size] = pairs_.pairs[pair];
     const Index row = Index{pairs_.position[element]} * size;
     for (Index e = first; e < first + count; ++e) {
-      if (pairs_.parity[e] == pairs_.parity[element])
+      if (factors_.parity(e) == factors_.parity(element))
         column[factors_.place(e)] = block == nullptr ? 0.0 : block[row + pairs_.position[e]];
     }
   }

@@ -14,9 +14,13 @@ class GrowingFactors {
  public:
   GrowingFactors(const ShellPairs& pairs, const OwnPairs& own, const Team& team);
 
+  /// Ranks trade their rows for columns, which would undo the bands, so they use one.
+  [[nodiscard]] int parity(Index element) const {
+    return team_.is_alone() ? pairs_.parity[element] : 0;
+  }
   /// The rows of an element's parity.
   [[nodiscard]] Index band_size(Index element) const {
-    return std::ssize(bands_[pairs_.parity[element]].elements);
+    return std::ssize(bands_[parity(element)].elements);
   }
   /// Of an element among those; −1 for another rank's.
   [[nodiscard]] Index place(Index element) const { return places_[element]; }
@@ -26,8 +30,8 @@ class GrowingFactors {
   /// Adds a factor for each pivot, from its integrals with the rows of its parity. Gives what they
   /// take from the diagonal.
   Vector append(const PivotedFactor& factor, const std::map<Index, Vector>& integrals);
-  /// With rows in the order of `own`, and columns in that of the pivots.
-  Matrix finish() &&;
+  /// This rank's share of the factors, in the order of their pivots.
+  SymmetricStack finish() &&;
 
  private:
   struct Band {

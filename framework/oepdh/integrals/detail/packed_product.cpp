@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 namespace oepdh::detail {
 namespace {
 
-using Steps = std::vector<PackedProduct::Step>;
+using Steps = std::vector<PackedLayout::Step>;
 
 struct GroupProduct {
   const Steps& steps;
@@ -27,7 +28,7 @@ using Lanes8 = double __attribute__((vector_size(64)));
 template <class Lanes, int width, Source source>
 [[gnu::always_inline]] inline void multiply_tile(const GroupProduct& task, Index first) {
   constexpr Index lanes = sizeof(Lanes) / sizeof(double);
-  constexpr int rows = PackedProduct::group_rows;
+  constexpr int rows = PackedLayout::group_rows;
   const double* right = task.right.data() + first * task.right.cols();
   const double* packed = task.packed;
   double* gathered = task.gathered;
@@ -94,29 +95,6 @@ OEPDH_TARGET("avx512f") void multiply_by_8(const GroupProduct& task) {
 
 #undef OEPDH_TARGET
 
-std::vector<Steps> groups_of(Index dimension,
-                             const std::vector<SymmetricStack::Element>& elements) {
-  constexpr int rows = PackedProduct::group_rows;
-  const auto missing = static_cast<int>(elements.size());
-  std::vector<Steps> groups((dimension + rows - 1) / rows);
-  for (Steps& steps : groups) {
-    steps.resize(dimension);
-    for (int column = 0; PackedProduct::Step & step : steps) {
-      step.column = column++;
-      step.places.fill(missing);
-    }
-  }
-  for (int place = 0; const auto [row, column] : elements) {
-    groups[row / rows][column].places[row % rows] = place;
-    groups[column / rows][row].places[column % rows] = place++;
-  }
-  for (Steps& steps : groups) {
-    std::erase_if(steps,
-                  [&](const auto& step) { return std::ranges::min(step.places) == missing; });
-  }
-  return groups;
-}
-
 }  // namespace
 
 int vector_lanes() {
@@ -127,12 +105,10 @@ int vector_lanes() {
   return 2;
 }
 
-PackedProduct::PackedProduct(Index dimension, const std::vector<SymmetricStack::Element>& elements,
-                             int lanes)
-    : groups_(std::make_shared<const std::vector<Steps>>(groups_of(dimension, elements))),
-      lanes_(lanes),
-      packed_(Vector::Zero(std::ssize(elements) + 1)),
-      gathered_(group_rows * dimension) {}
+PackedProduct::PackedProduct(const SymmetricStack& stack) : PackedProduct(stack.layout_) {}
+
+PackedProduct::PackedProduct(std::shared_ptr<const PackedLayout> layout, int lanes)
+    : layout_(std::move(layout)), lanes_(lanes) {}
 
 void PackedProduct::set_right(const MatrixView& right) {
   const Index padded = (right.cols() + lanes_ - 1) / lanes_ * lanes_;
@@ -144,24 +120,28 @@ void PackedProduct::set_right(const MatrixView& right) {
         right.middleCols(first, used).transpose();
     first += width;
   }
-  sums_.resize(padded, group_rows);
+  sums_.resize(padded, PackedLayout::group_rows);
+  gathered_.resize(PackedLayout::group_rows * right.rows());
 }
 
-void PackedProduct::multiply(const double* packed, Eigen::Ref<Matrix> out) {
+void PackedProduct::multiply(const Matrix& values, Index matrix, Eigen::Ref<Matrix> out) {
   if (out.size() == 0) return;
+  const PackedLayout::Band& band = layout_->band_of(matrix);
+  if (packed_.size() <= band.size) packed_.resize(band.size + 1);
   // One pass in order brings B into the cache, for the steps to read it out of order.
-  std::copy_n(packed, packed_.size() - 1, packed_.data());
+  std::copy_n(values.col(matrix).data() + band.first, band.size, packed_.data());
+  packed_[band.size] = 0;
   const auto kernel = lanes_ == 8 ? multiply_by_8 : lanes_ == 4 ? multiply_by_4 : multiply_by_2;
-  for (Index first = 0; const Steps& steps : *groups_) {
+  constexpr Index rows = PackedLayout::group_rows;
+  for (Index first = 0; const Steps& steps : band.groups) {
     kernel({steps, packed_.data(), gathered_.data(), right_, sums_});
-    if (first + group_rows <= out.rows()) {
-      out.middleRows<group_rows>(first) =
-          sums_.leftCols<group_rows>().topRows(out.cols()).transpose();
+    if (layout_->bands.size() == 1 && first + rows <= out.rows()) {
+      out.middleRows<rows>(first) = sums_.leftCols<rows>().topRows(out.cols()).transpose();
     } else {
-      out.bottomRows(out.rows() - first) =
-          sums_.topLeftCorner(out.cols(), out.rows() - first).transpose();
+      for (Index k = 0; k < std::min(rows, out.rows() - first); ++k)
+        out.row(band.rows[first + k]) = sums_.col(k).head(out.cols()).transpose();
     }
-    first += group_rows;
+    first += rows;
   }
 }
 

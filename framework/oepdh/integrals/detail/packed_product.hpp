@@ -1,10 +1,8 @@
 #pragma once
 
-#include <array>
 #include <memory>
-#include <vector>
 
-#include "oepdh/integrals/symmetric_stack.hpp"
+#include "oepdh/integrals/detail/packed_layout.hpp"
 
 namespace oepdh::detail {
 
@@ -15,25 +13,17 @@ int vector_lanes();
 /// copies of B, and would multiply its zeros. Each thread needs its own copy of this object.
 class PackedProduct {
  public:
-  static constexpr int group_rows = 4;
-
-  /// A column of B that reaches a group of rows, and where each row's element is stored.
-  struct Step {
-    int column;
-    std::array<int, group_rows> places;
-  };
-
-  PackedProduct(Index dimension, const std::vector<SymmetricStack::Element>& elements,
-                int lanes = vector_lanes());
+  explicit PackedProduct(const SymmetricStack& stack);
+  explicit PackedProduct(std::shared_ptr<const PackedLayout> layout, int lanes = vector_lanes());
 
   void set_right(const MatrixView& right);
-  /// out = B X, where B has these elements.
-  void multiply(const double* packed, Eigen::Ref<Matrix> out);
+  /// out = B X, where B is that column of values with this layout.
+  void multiply(const Matrix& values, Index matrix, Eigen::Ref<Matrix> out);
 
  private:
-  std::shared_ptr<const std::vector<std::vector<Step>>> groups_;
+  std::shared_ptr<const PackedLayout> layout_;
   int lanes_;
-  Vector packed_;  // Ends in the 0 that stands for every missing element.
+  Vector packed_;  // A band, and the 0 that stands for every missing element.
   Vector gathered_;
   Matrix right_;  // Xᵀ, padded to whole vectors, one tile of its rows after another.
   Matrix sums_;   // (B X)ᵀ for one group.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "oepdh/support/blas.hpp"
+#include "oepdh/support/parallel.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -88,6 +89,15 @@ ShellPairs::ShellPairs(const BasisSet& basis, double precision)
     pairs.push_back(
         {start, static_cast<int>(element_count() - start), first.size() * second.size()});
   }
+}
+
+void ShellPairs::sort_rows(const std::vector<SymmetricStack::Element>& given, Matrix& rows) const {
+  Eigen::MatrixXi places(dimension, dimension);
+  for (int place = 0; const auto [row, column] : given) places(row, column) = place++;
+  std::vector<int> order;
+  for (const auto [row, column] : elements) order.push_back(places(row, column));
+  if (std::ranges::is_sorted(order)) return;
+  parallel_for(rows.cols(), [&](Index p, int /*thread*/) { rows.col(p) = Vector(rows(order, p)); });
 }
 
 OwnPairs::OwnPairs(const ShellPairs& all, const Team& team)

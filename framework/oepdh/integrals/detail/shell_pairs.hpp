@@ -22,6 +22,9 @@ struct ShellPairs {
   [[nodiscard]] int size() const { return static_cast<int>(pairs.size()); }
   [[nodiscard]] Index element_count() const { return static_cast<Index>(elements.size()); }
 
+  /// Puts rows that stand for these elements, in any order, into the order of `elements`.
+  void sort_rows(const std::vector<SymmetricStack::Element>& given, Matrix& rows) const;
+
   Index dimension;
   std::vector<std::pair<int, int>> shell_indices;
   EngineShells shells;

@@ -95,7 +95,8 @@ void ExchangeHessian::add_direct(const Matrix& rotations, Matrix& result) const 
     multiply(panel(panels, i), {orbitals_->virtuals()}, {rotations.middleRows(i * v, v)});
   }
   std::vector<Matrix> sums(thread_count(), Matrix::Zero(panels.rows(), panels.cols()));
-  std::vector products(thread_count(), PackedProduct(factors_->dimension(), factors_->elements()));
+  std::vector products(thread_count(), PackedProduct(std::make_shared<const PackedLayout>(
+                                           factors_->dimension(), factors_->elements())));
   for (Index first = 0, batch = 0; first < pair_factors_.rows(); first += batch_, ++batch) {
     const Index size = std::min(batch_, pair_factors_.rows() - first);
     const bool kept = batch < std::ssize(kept_);
@@ -107,7 +108,7 @@ void ExchangeHessian::add_direct(const Matrix& rotations, Matrix& result) const 
       Matrix both(panels.rows(), 2 * count);
       both << panel(panels, j), panel(panels, i);
       products[thread].set_right(both);
-      products[thread].multiply((kept ? kept_[batch] : fresh).values().col(k).data(), both);
+      products[thread].multiply((kept ? kept_[batch] : fresh).values(), k, both);
       panel(sums[thread], i) += both.leftCols(count);
       if (i != j) panel(sums[thread], j) += both.rightCols(count);
     });

@@ -64,6 +64,15 @@ TEST_CASE("hard cases have one energy however they are turned, moved and ordered
   }
 }
 
+TEST_CASE("a radical whose hole the grid pulls on settles in the first attempt") {
+  const Model model = recipe_model("oep-1dh-sc");
+  const double upright = solve(model, system_from("N 0 0 0\nO 0 0 1.15", "6-31g")).energy.total;
+  const Solution askew =
+      solve(model, system_from("N 0 0 0\nO 0.142919 0.585574 -0.979376", "6-31g"));
+  CHECK(std::abs(askew.energy.total - upright) < 2e-5);
+  CHECK(askew.iterations < 30);
+}
+
 TEST_CASE("the orbital Hessian is the second difference of the energy") {
   std::seed_seq seeds{3};
   std::mt19937 generator(seeds);

@@ -12,7 +12,9 @@ namespace {
 /// The first Cholesky factors are enough to guide a step. Ranks would not share those evenly.
 Index guiding_factors(const System& system) {
   const bool all = system.settings().fitting_basis || !system.team().is_alone();
-  return all ? system.factor_count() : std::min(system.factor_count(), 3 * system.basis().size());
+  constexpr Index too_few_to_cost = 256;
+  const Index enough = std::max(3 * system.basis().size(), too_few_to_cost);
+  return all ? system.factor_count() : std::min(system.factor_count(), enough);
 }
 
 }  // namespace

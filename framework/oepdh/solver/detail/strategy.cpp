@@ -49,6 +49,11 @@ constexpr double rounding_in_dense_basis = 2e-4;
 constexpr double shared_when_apart = 1e-5;
 constexpr double shared_when_touching = 2e-2;
 
+bool may_have_settled(const Iteration& iteration, const Wavefunction& wavefunction) {
+  return wavefunction.size() == 2 && iteration.density_change < flat_rotation_at_stall.density &&
+         iteration.residual < flat_rotation_at_stall.residual;
+}
+
 std::string advice_of_terms(const Model& model) {
   for (const ModelTerm& term : model.terms) {
     if (is_local_correlation(term) && !term.advice_when_unstable.empty()) {
@@ -139,24 +144,34 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
           .on_iteration = [this](Iteration iteration, const Wavefunction& wavefunction) {
             iteration.number = ++iterations_;
             if (iteration.energy < lowest_.first) lowest_ = {iteration.energy, wavefunction};
+            if (may_have_settled(iteration, wavefunction) && iteration.residual < stillest_.first)
+              stillest_ = {iteration.residual, wavefunction};
             if (options_.on_iteration) options_.on_iteration(iteration, wavefunction);
           }};
 }
 
 bool Strategy::solves(const Wavefunction& from, Damping damping, CoarseGrid coarse) {
-  const LoopSettings settings = loop_settings(from, damping);
-  result_ = {
-      std::make_unique<Assembler>(model_, system_, coarse, fragments_, settings.tolerance.density)};
-  last_ = iterate(system_, from, std::ref(*result_.assembler), settings);
-  return accepts_last();
+  const auto attempt = [&](const Wavefunction& start, const LoopSettings& settings,
+                           CoarseGrid grid) {
+    result_ = {
+        std::make_unique<Assembler>(model_, system_, grid, fragments_, settings.tolerance.density)};
+    last_ = iterate(system_, start, std::ref(*result_.assembler), settings);
+    return accepts_last();
+  };
+  stillest_ = {HUGE_VAL, {}};
+  LoopSettings settings = loop_settings(from, damping);
+  if (attempt(from, settings, coarse)) return true;
+  if (!local_ || last_.outcome != Outcome::stalled || stillest_.second.empty() || exhausted())
+    return false;
+  // DIIS may have wandered off from a free rotation, in search of its end.
+  settings.max_iterations = 1;
+  return attempt(Wavefunction(stillest_.second), settings, CoarseGrid::never);
 }
 
 bool Strategy::accepts_last() {
   result_.energy = last_.last.energy;
-  if (last_.outcome == Outcome::stalled && !exhausted() && last_.wavefunction.size() == 2 &&
-      last_.last.density_change < flat_rotation_at_stall.density &&
-      last_.last.residual < flat_rotation_at_stall.residual &&
-      result_.assembler->has_full_precision()) {
+  if (last_.outcome == Outcome::stalled && !exhausted() &&
+      may_have_settled(last_.last, last_.wavefunction) && result_.assembler->has_full_precision()) {
     last_.outcome = Outcome::settled;
   }
   if (last_.outcome != Outcome::settled) return last_.outcome == Outcome::converged;

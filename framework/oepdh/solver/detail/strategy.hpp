@@ -57,7 +57,8 @@ class Strategy {
   int iterations_ = 0;
   Fragments fragments_;
   LoopResult last_;
-  std::pair<double, Wavefunction> lowest_;  // Of the iterations since converge() began.
+  std::pair<double, Wavefunction> lowest_;    // Of the iterations since converge() began.
+  std::pair<double, Wavefunction> stillest_;  // Of an attempt's, those that may have settled.
   Converged result_;
 };
 

@@ -63,6 +63,51 @@ TEST_CASE("each program's file gives the same water") {
   CHECK(read_geometry("0 2\nH 0 0 0\n--\n0 2\nH 0 0 3\n").molecule.multiplicity == 3);
 }
 
+TEST_CASE("what a file says beside its atoms is applied or named") {
+  const auto with = [](const std::string& comment) {
+    return read_geometry("3\n" + comment + "\n" + plain_water);
+  };
+  CHECK(with("1 2 H2O").molecule.charge == 1);
+  CHECK(with("0 3 H2O").molecule.multiplicity == 3);
+  CHECK(with("1,2 shift").molecule.charge == 0);
+  CHECK(with("1,2 shift").notes.on_charge.size() == 1);
+  CHECK(with("0 3 water").notes.on_multiplicity.size() == 1);
+  for (const char* comment : {"coordinates in a.u.", "Atomic Units", "water (au)"})
+    check_mentions(with(comment).notes.general.at(0), {"--units bohr"});
+  for (const char* comment :
+       {"E = -76.3 a.u.", "water on Au", "0 1 water", "Properties=species:S:1:pos:R:3"}) {
+    const GeometryNotes notes = with(comment).notes;
+    CHECK_MESSAGE(notes.general.size() + notes.on_charge.size() + notes.on_multiplicity.size() == 0,
+                  comment);
+  }
+  const std::string columns = "Properties=species:S:1:pos:R:3:initial_charges:R:1\nLi 0 0 0 1.0\n";
+  check_mentions(read_geometry("1\n" + columns).notes.on_charge.at(0), {"initial_charges"});
+  CHECK(read_geometry("1\ncharge=1 " + columns).notes.on_charge.empty());
+  check_mentions(read_geometry("2\n\nHE2 0 0 0\nNE2 0 0 1\n").notes.general.at(0), {"protein"});
+  check_mentions(read_geometry("molecule w {\n" + plain_water + "}\nw.set_molecular_charge(1)\n")
+                     .notes.on_charge.at(0),
+                 {"line 6", "--charge"});
+  check_mentions(read_geometry("%coords Units bohrs end\n* xyz 0 1\n" + plain_water + "*\n")
+                     .notes.general.at(0),
+                 {"! Bohrs"});
+  check_mentions(geometry_refusal("{bohr}\ngeometry={\n" + plain_water + "}\n"), {"Molpro"});
+  check_is_water(
+      read_geometry("# hf\n\nt\n\n0 1\nO\nH 1 r\nH 1 r 2 a\n\nr 0.95778 S 5 0.1\na 104.48 F\n")
+          .molecule);
+}
+
+TEST_CASE("ORCA's and Molpro's own spellings of a basis set are read, or named") {
+  Workspace folder;
+  const auto load = [&](const std::string& text) {
+    return load_basis(folder.write("set", text), load_molecule("H"));
+  };
+  const BasisSet wanted = load("H 0\nS 2 1.0\n3.0 0.4\n0.5 0.7\n****\n");
+  check_same_shells(load("NewGTO 1\nS 2\n1 3.0 0.4\n2 0.5 0.7\nend;\n"), wanted);
+  check_same_shells(load("basis\ns, H, 3.0,\n0.5\nc, 1.2, 0.4, 0.7\nend\n"), wanted);
+  check_mentions(refusal_of([&] { load("basis={\ndefault=vdz\n}\n"); }), {"Molpro's library"});
+  check_mentions(refusal_of([&] { load("a 1\n$ s functions\n"); }), {"Gaussian94, NWChem"});
+}
+
 TEST_CASE("a comment's charge is honoured or warned of") {
   const auto with = [](const std::string& comment) {
     return read_geometry("3\n" + comment + "\n" + plain_water);

@@ -37,6 +37,12 @@ int job_command(const Policies& policies, const Arguments& arguments) {
       let_first_rank_report();
       print_result(format_failed_operation(*request, "input_error", error.what()));
     }
+    if (request && !request->keywords.empty() &&
+        std::string_view(error.what()).starts_with("--set"))
+      throw InputError(
+          fmt::format("{}\nA request's keyword that is not one of oepdh's flags counts as --set; "
+                      "remove another program's keywords",
+                      error.what()));
     throw;
   }
 }

@@ -31,7 +31,11 @@ std::vector<Molecule> read_frames(const std::string& path, LengthUnit unit, Geom
 std::vector<Molecule> parse_geometry(std::string_view text, std::string_view name, LengthUnit unit,
                                      GeometryNotes& notes) {
   using namespace detail;
-  if (trim(text).starts_with('{')) return {parse_qcschema_molecule(text, name)};
+  if (trim(text).starts_with('{')) {
+    if (text.find('"') == std::string_view::npos && text.size() < limits::line_length)
+      refuse_foreign_geometry(text, name);
+    return {parse_qcschema_molecule(text, name)};
+  }
   const Lines lines(text, name);
   const auto first = lines.peek();
   if (!first) throw InputError(fmt::format("{} is empty", name));

@@ -103,12 +103,35 @@ bool looks_like_data(const Line& line) {
          (!cells.empty() && numbers == 1 && cells.size() == 3 && parse_real(cells[0]));
 }
 
-/// Reads Excel's "sep=" line, titles, a header and a row of units, as far as there are any.
-PointColumns read_heading(Lines& lines) {
-  constexpr int most_titles = 20;
+bool names_other_unit(const Words& words) {
+  return std::ranges::any_of(
+      words, [](auto word) { return word != "a" && length_named(word).value_or(1) != 1; });
+}
+
+/// NumPy writes its header as a comment. That is one if it has as many cells as the first row.
+PointColumns read_comments(Lines lines, std::optional<Line>& speaks_of_unit) {
   PointColumns layout;
-  bool has_header = false;
+  const auto first = lines.peek();
+  if (!first) return layout;
+  const std::size_t count = columns(with_decimal_points(first->text)).size();
+  for (auto line = lines.next(""); line && line->number < first->number; line = lines.next("")) {
+    line->text = trim(line->text.substr(1));
+    if (const auto header = point_header(*line); header && header->count == count) {
+      layout = *header;
+    } else if (names_other_unit(split(lower(line->text), " \t,;:=\"()[]"))) {
+      speaks_of_unit = line;
+    }
+  }
+  return layout;
+}
+
+/// Reads Excel's "sep=" line, titles, a header and a row of units, as far as there are any.
+PointColumns read_heading(Lines& lines, std::vector<std::string>& warnings) {
+  constexpr int most_titles = 20;
   std::optional<Line> speaks_of_unit;
+  std::optional<Line> comment_on_unit;
+  PointColumns layout = read_comments(lines, comment_on_unit);
+  bool has_header = false;
   for (int count = 0; count < most_titles; ++count) {
     const auto line = lines.peek();
     if (!line) break;
@@ -128,24 +151,30 @@ PointColumns read_heading(Lines& lines) {
       }
     } else if (has_header || looks_like_data(*line)) {
       break;
-    } else if (std::ranges::any_of(cells, [](auto word) {
-                 return word != "a" && length_named(word).value_or(1) != 1;
-               })) {
+    } else if (names_other_unit(cells)) {
       speaks_of_unit = line;
     }
     lines.next();
   }
-  if (speaks_of_unit && !layout.unit)
-    speaks_of_unit->fail(
-        "points are in bohr, unless the header names their unit, as in 'x (angstrom)'");
+  Lines ahead = lines;
+  if (const auto row = ahead.next();
+      !has_header && row && row->text == "0,1,2" &&
+      ahead.next().value_or(*row).text.find('.') != std::string_view::npos)
+    warnings.push_back(
+        row->located("this row is read as a point; if it is pandas' header, write x,y,z"));
+  constexpr const char* in_bohr =
+      "points are in bohr, unless the header names their unit, as in 'x (angstrom)'";
+  if (speaks_of_unit && !layout.unit) speaks_of_unit->fail(in_bohr);
+  if (comment_on_unit && !layout.unit) warnings.push_back(comment_on_unit->located(in_bohr));
   return layout;
 }
 
 }  // namespace
 
-Points parse_points(std::string_view text, std::string_view name) {
+Points detail::read_points(std::string_view text, std::string_view name,
+                           std::vector<std::string>& warnings) {
   Lines lines(text, name);
-  const PointColumns layout = read_heading(lines);
+  const PointColumns layout = read_heading(lines, warnings);
   std::vector<double> values;
   while (const auto line = lines.next()) {
     if (values.size() == 3 * limits::field_points) {
@@ -169,6 +198,11 @@ Points parse_points(std::string_view text, std::string_view name) {
   }
   if (values.empty()) throw InputError(fmt::format("{} holds no points", name));
   return Matrix::Map(values.data(), 3, std::ssize(values) / 3).transpose();
+}
+
+Points parse_points(std::string_view text, std::string_view name) {
+  std::vector<std::string> unread;
+  return detail::read_points(text, name, unread);
 }
 
 Points load_points(const std::string& path) {

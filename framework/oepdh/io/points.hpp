@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "oepdh/support/matrix.hpp"
 
@@ -13,5 +14,11 @@ Points load_points(const std::string& path);
 
 /// The same from a file's UTF-8 text. `name` is for messages.
 Points parse_points(std::string_view text, std::string_view name);
+
+namespace detail {
+/// The same, with a warning for each line that may mean something else than is read.
+Points read_points(std::string_view text, std::string_view name,
+                   std::vector<std::string>& warnings);
+}  // namespace detail
 
 }  // namespace oepdh

@@ -97,6 +97,19 @@ void note_leading_comments(Lines lines, const Molecule& molecule, GeometryNotes&
   }
 }
 
+/// The rest of a Psi4 input is Python, which may change the molecule's state.
+void note_psi4_calls(Lines lines, GeometryNotes& notes) {
+  while (const auto line = lines.next()) {
+    const auto note = [&](const char* flag) {
+      return line->located(fmt::format("this call is not applied; give --{}", flag));
+    };
+    if (line->text.find(".set_molecular_charge") != std::string_view::npos)
+      notes.on_charge = {note("charge")};
+    if (line->text.find(".set_multiplicity") != std::string_view::npos)
+      notes.on_multiplicity = {note("multiplicity")};
+  }
+}
+
 }  // namespace
 
 std::vector<Atom> atoms_of_rows(const std::vector<Line>& rows, LengthUnit unit, const Line& start) {
@@ -148,6 +161,7 @@ Molecule parse_atom_list(Lines lines, LengthUnit unit, GeometryNotes& notes) {
     refuse_uncounted_frames(rows, cartesian_atoms(rows));
   states.apply(rows[0], molecule);
   note_leading_comments(whole, molecule, notes);
+  if (block) note_psi4_calls(lines, notes);
   return molecule;
 }
 

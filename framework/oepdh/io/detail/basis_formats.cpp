@@ -185,13 +185,17 @@ ShellTable read_shell_table(Lines& lines, std::string_view label) {
 BasisFile parse_basis_file(std::string_view text, std::string_view name) {
   if (trim(text).starts_with('{')) return parse_bse_json(text, name);
   const Lines lines(text, name);
-  BasisFile file = basis_parser(lines)(lines);
-  if (file.empty()) {
-    throw InputError(
-        fmt::format("{} holds no basis set in the format of Gaussian94, NWChem, ORCA, Molpro, "
-                    "Turbomole or JSON",
-                    name));
+  constexpr const char* formats = "Gaussian94, NWChem, ORCA, Molpro, Turbomole or JSON";
+  BasisFile file;
+  try {
+    file = basis_parser(lines)(lines);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format(
+        "{}\nA basis file must be in the format of {}; the Basis Set Exchange converts others",
+        error.what(), formats));
   }
+  if (file.empty())
+    throw InputError(fmt::format("{} holds no basis set in the format of {}", name, formats));
   return file;
 }
 

@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "oepdh/io/detail/geometry_formats.hpp"
 #include "oepdh/support/detail/strings.hpp"
+#include "oepdh/system/elements.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -47,16 +49,35 @@ struct Statement {
   }
 };
 
-/// Psi4 writes the comment "CHARGE MULTIPLICITY". Other pairs of numbers are just a title.
-void read_pair_of_numbers(const Line& comment, Molecule& molecule) {
+/// As QCElemental names a molecule: elements in alphabetical order, such as "ClH".
+std::string alphabetical_formula(const Molecule& molecule) {
+  std::map<std::string_view, int> counts;
+  for (const Atom& atom : molecule.atoms) ++counts[element_symbol(atom.atomic_number)];
+  std::string formula;
+  for (const auto& [symbol, count] : counts)
+    formula.append(symbol).append(count > 1 ? std::to_string(count) : "");
+  return formula;
+}
+
+/// Psi4 writes the comment "CHARGE MULTIPLICITY", and QCElemental adds a name. Before a name that
+/// is not the formula, the numbers may belong to it, as in "1,2 dichloroethane".
+void read_pair_of_numbers(const Line& comment, Molecule& molecule, GeometryNotes& notes) {
   const Words words = split(comment.text, " \t,");
-  if (words.size() != 2) return;
+  if (words.size() < 2 || (words.size() > 2 && parse_real(words[2]))) return;
   const int charge = parse_integer(words[0]).value_or(10);
   const int multiplicity = parse_integer(words[1]).value_or(0);
   if (charge < -9 || charge > 9 || multiplicity < 1 || multiplicity > 9) return;
   if ((molecule.electron_count() - charge + multiplicity) % 2 == 0) return;
-  molecule.charge = charge;
-  molecule.multiplicity = multiplicity;
+  if (words.size() == 2 || lower(words[2]) == lower(alphabetical_formula(molecule))) {
+    molecule.charge = charge;
+    molecule.multiplicity = multiplicity;
+    return;
+  }
+  if (charge != molecule.charge)
+    Statement{"charge", {}, std::string(words[0])}.apply(comment, molecule.charge, notes.on_charge);
+  if (multiplicity > std::max(molecule.multiplicity, 1 + molecule.electron_count() % 2))
+    Statement{"multiplicity", {}, std::string(words[1])}.apply(comment, molecule.multiplicity,
+                                                               notes.on_multiplicity);
 }
 
 }  // namespace
@@ -83,8 +104,10 @@ void read_state_in_comment(const Line& comment, Molecule& molecule, GeometryNote
     const std::string_view after =
         trim(std::string_view(text).substr(word.data() + word.size() - text.data()));
     const bool assigned = after.starts_with('=') || after.starts_with(':');
-    // Extended XYZ names its columns so.
-    if (after.starts_with(":r:") || after.starts_with(":i:")) continue;
+    // Extended XYZ names its columns so, and their types.
+    if (after.starts_with(":r:") || after.starts_with(":i:") ||
+        (word == "s" && k > 0 && word.data()[-1] == ':'))
+      continue;
     const auto number = signed_count(std::string(next));
     const bool is_charge = charges.contains(word) && (assigned || word != "q");
     if (is_charge || multiplicities.contains(word)) {
@@ -104,7 +127,7 @@ void read_state_in_comment(const Line& comment, Molecule& molecule, GeometryNote
   }
   charge.apply(comment, molecule.charge, notes.on_charge);
   multiplicity.apply(comment, molecule.multiplicity, notes.on_multiplicity);
-  read_pair_of_numbers(comment, molecule);
+  read_pair_of_numbers(comment, molecule, notes);
 }
 
 }  // namespace oepdh::detail

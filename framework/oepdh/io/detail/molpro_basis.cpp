@@ -11,7 +11,7 @@
 namespace oepdh::detail {
 namespace {
 
-/// Molpro's cards end at a semicolon or with their line.
+/// Molpro's cards end at a semicolon or with a line that does not end in a comma.
 struct Card {
   Line line;
   Words fields;
@@ -23,13 +23,21 @@ using Cards = std::deque<Card>;
 Cards molpro_cards(Lines lines) {
   Cards cards;
   std::optional<Line> open;
+  bool continued = false;
   while (const auto line = lines.next()) {
     if (line->text.find('{') != std::string_view::npos) open = line;
     if (line->text.find('}') != std::string_view::npos) open.reset();
     for (const std::string_view text : split(line->text, ";{}")) {
-      if (Words fields = split(text, " \t,="); !fields.empty())
+      Words fields = split(text, " \t,=");
+      if (fields.empty()) continue;
+      if (continued && parse_real(fields[0])) {
+        cards.back().fields.insert(cards.back().fields.end(), fields.begin(), fields.end());
+      } else {
         cards.push_back({*line, std::move(fields)});
+      }
+      continued = false;
     }
+    continued = !cards.empty() && line->text.ends_with(',');
   }
   if (open) open->fail("this block has no closing }, so the file may be cut short");
   return cards;
@@ -111,7 +119,11 @@ BasisFile parse_molpro_basis(Lines lines) {
       element.cartesian = cartesian;
       const auto fault = add_shells(read_molpro_shells(card, cards), element);
       if (fault && element.fault.empty()) element.fault = card.line.located(*fault);
-    } else if (card.fields.size() > 1 || !card.is("basis")) {
+    } else if (card.is("default") || card.is("set")) {
+      card.line.fail(
+          "a set of Molpro's library, or a second set in one block, is not read; remove it, or "
+          "export it from the Basis Set Exchange");
+    } else if (card.fields.size() > 1 || !(card.is("basis") || card.is("end"))) {
       card.line.fail("expected a shell such as 's, C, 4.5, 1.2', but found " +
                      in_quotes(card.line.text));
     }

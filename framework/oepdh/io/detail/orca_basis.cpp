@@ -11,8 +11,9 @@
 namespace oepdh::detail {
 namespace {
 
-/// By its English name in lower case, or by its symbol.
+/// By its English name in lower case, by its symbol, or by its number.
 std::optional<int> element_named(std::string_view name) {
+  if (const auto z = parse_integer(name)) return *z >= 1 && *z <= element_count ? z : std::nullopt;
   static const Words names = split(
       "hydrogen helium lithium beryllium boron carbon nitrogen oxygen fluorine neon sodium "
       "magnesium aluminum silicon phosphorus sulfur chlorine argon potassium calcium scandium "
@@ -65,9 +66,11 @@ void read_orca_shell(const Line& header, Lines& lines, ElementBasis& element) {
   if (fault && element.fault.empty()) element.fault = header.located(*fault);
 }
 
+bool is_end(std::string_view word) { return word == "end" || word == "end;"; }
+
 CorePotential read_orca_ecp(const Line& header, Lines& lines) {
   CorePotential potential{-1, -1};
-  for (auto line = lines.next(); !line || lower(line->text) != "end"; line = lines.next()) {
+  for (auto line = lines.next(); !line || !is_end(lower(line->text)); line = lines.next()) {
     if (!line) header.fail("this ECP has no end, so the file may be cut short");
     const std::string text = lower(line->text);
     const Words words = split(text);
@@ -103,11 +106,15 @@ BasisFile parse_orca_basis(Lines lines) {
                        : std::nullopt;
     if (words[0] == "$data" || words[0] == "%basis") {
       open = line;
-    } else if (words[0] == "$end" || words[0] == "end" || words[0] == "end;") {
+    } else if (words[0] == "$end" || is_end(words[0])) {
       open.reset();
       element = nullptr;
     } else if (words[0] == "$ecp") {
       line->fail("GAMESS's $ECP is not read; export the set for ORCA, NWChem or Gaussian");
+    } else if (text.find('"') != std::string::npos || text.starts_with("newaux")) {
+      line->fail(
+          "a set of ORCA's library, or a fitting set beside the orbital set, is not read; remove "
+          "it, or export it from the Basis Set Exchange");
     } else if (z && is_ecp) {
       add_core_potential(*line, read_orca_ecp(*line, lines), file[*z]);
     } else if (z) {

@@ -74,8 +74,18 @@ LengthUnit gaussian_route(const std::vector<Line>& route) {
   return sets_units && (has("au") || has("bohr")) ? LengthUnit::bohr : LengthUnit::angstrom;
 }
 
+/// Without what freezes or scans a variable, as in "r 0.96 F" and "r 0.96 S 5 0.1".
+Words variable_words(const Line& line) {
+  Words words = split(line.text, " \t=,");
+  if ((words.size() == 3 && lower(words[2]) == "f") ||
+      (words.size() == 5 && lower(words[2]) == "s")) {
+    if (!parse_integer(words[1]) || line.text.find('=') != std::string_view::npos) words.resize(2);
+  }
+  return words;
+}
+
 bool defines_variable(const Line& line) {
-  const Words words = split(line.text, " \t=,");
+  const Words words = variable_words(line);
   if (words.size() == 1) return words[0].ends_with(':');
   return words.size() == 2 && is_letter(words[0][0]) && parse_real(words[1]) &&
          (words[1] != "0" || line.text.find('=') != std::string_view::npos);
@@ -140,7 +150,7 @@ std::optional<Molecule> read_gaussian_input(Lines lines, GeometryNotes& notes) {
   PlainRows rows;
   for (auto row = body.begin() + 1; row != body.end(); ++row) {
     const std::string text = without_brackets(row->text);
-    Words fields = defines_variable(*row) ? Words{text} : columns(text);
+    Words fields = defines_variable(*row) ? variable_words(*row) : columns(text);
     if (!is_z_matrix && fields.size() >= 5 && (fields[1] == "0" || fields[1] == "-1") &&
         parse_real(fields[4])) {
       fields.erase(fields.begin() + 1);  // It says whether the atom is frozen.
@@ -159,6 +169,7 @@ std::optional<Molecule> read_gaussian_input(Lines lines, GeometryNotes& notes) {
 std::optional<Molecule> read_orca_input(Lines lines, GeometryNotes& notes) {
   LengthUnit unit = LengthUnit::angstrom;
   std::optional<Line> start;
+  std::optional<Line> units_in_block;
   std::optional<Molecule> state;
   PlainRows rows;
   bool internal = false;
@@ -172,6 +183,8 @@ std::optional<Molecule> read_orca_input(Lines lines, GeometryNotes& notes) {
                    rows);
     } else if (text.starts_with('!') && std::ranges::count(words, "bohrs") > 0) {
       unit = LengthUnit::bohr;
+    } else if (std::ranges::count(words, "units") > 0 && std::ranges::count(words, "bohrs") > 0) {
+      units_in_block = line;
     } else if (text.starts_with('*') && words.size() >= 3 && parse_integer(words[1])) {
       if (words[0].ends_with("file"))
         line->fail(
@@ -186,6 +199,9 @@ std::optional<Molecule> read_orca_input(Lines lines, GeometryNotes& notes) {
   }
   if (!start || !state) return std::nullopt;
   if (open) start->fail("this geometry has no closing *: the file is cut short");
+  if (units_in_block && unit != LengthUnit::bohr)
+    notes.general.push_back(units_in_block->located(
+        "this unit is not applied, and the atoms are read in angstrom; for bohr write '! Bohrs'"));
   state->atoms = rows.molecule(unit, *start).atoms;
   notes.general.push_back(method_note(*start, "ORCA"));
   return state;

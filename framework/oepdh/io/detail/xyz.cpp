@@ -1,7 +1,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
+#include <array>
+#include <cmath>
 #include <map>
 
 #include "oepdh/io/detail/geometry_formats.hpp"
@@ -29,9 +30,32 @@ CommentKeys comment_keys(std::string_view comment) {
   return keys;
 }
 
+double column_sum(const std::vector<Line>& rows, std::size_t column) {
+  double sum = 0;
+  for (const Line& row : rows) {
+    const Words fields = columns(row.text);
+    if (column < fields.size()) sum += parse_real(fields[column]).value_or(0);
+  }
+  return sum;
+}
+
+/// VMD and its like write a protein's atom names, of which some spell another element.
+void note_protein_names(const std::vector<Line>& rows, GeometryNotes& notes) {
+  constexpr std::array names{"CA", "CD", "CE", "HE", "HG", "ND", "NE", "NH", "OG", "SG"};
+  for (const Line& row : rows) {
+    const std::string_view start = row.text.substr(0, 2);
+    if (std::ranges::count(names, start) == 0) continue;
+    if (rows.size() < 4 && (row.text.size() < 3 || !is_digit(row.text[2]))) continue;
+    notes.general.push_back(row.located(fmt::format(
+        "{} is read as the element {}{}; if it is an atom's name in a protein, write {}", start,
+        start[0], lower(start.substr(1)), start[0])));
+    return;
+  }
+}
+
 /// Rows in the column order of `Properties=species:S:1:pos:R:3:...`.
 std::vector<Atom> extended_atoms(const std::vector<Line>& rows, const Line& comment,
-                                 std::string_view properties) {
+                                 std::string_view properties, GeometryNotes& notes) {
   std::map<std::string_view, std::size_t> column;
   std::size_t width = 0;
   const Words parts = split(properties, ":");
@@ -54,11 +78,20 @@ std::vector<Atom> extended_atoms(const std::vector<Line>& rows, const Line& comm
     atoms.push_back(atom_from_label(row, fields[label->second]));
     atoms.back().position = {row.real(fields[x]), row.real(fields[x + 1]), row.real(fields[x + 2])};
   }
+  const auto note_sum = [&](const char* name, const char* flag, std::vector<std::string>& said) {
+    const double sum = column.contains(name) ? column_sum(rows, column.at(name)) : 0;
+    if (std::abs(sum) < 0.5 || !said.empty()) return;
+    said.push_back(comment.located(fmt::format(
+        "the column {0} adds up to {1:g}, which is not applied; write {2}=N here, or give --{2}",
+        name, sum, flag)));
+  };
+  note_sum("initial_charges", "charge", notes.on_charge);
+  note_sum("initial_magmoms", "multiplicity", notes.on_multiplicity);
   return atoms;
 }
 
 LengthUnit frame_unit(const Line& count, const Line& comment, const CommentKeys& keys,
-                      LengthUnit asked) {
+                      LengthUnit asked, GeometryNotes& notes) {
   for (const auto& [key, value] : keys) {
     if (key != "unit" && key != "units") continue;
     if (const auto unit = find_length_unit(value)) return *unit;
@@ -73,6 +106,22 @@ LengthUnit frame_unit(const Line& count, const Line& comment, const CommentKeys&
     comment.fail(
         "the comment speaks of bohr; give --units bohr, or write units=bohr or "
         "units=angstrom in the comment");
+  }
+  // Beside a number, atomic units are those of an energy.
+  const Words words = split(text, " \t,;:=()[]");
+  const auto is_decimal = [](std::string_view word) {
+    return parse_real(word) && !parse_integer(word);
+  };
+  const auto is_bohr = [](std::string_view word) {
+    return word != "au" && find_length_unit(word) == LengthUnit::bohr;
+  };
+  if (asked == LengthUnit::angstrom && notes.general.empty() &&
+      std::ranges::none_of(words, is_decimal) &&
+      (std::ranges::any_of(words, is_bohr) || text.find("atomic unit") != std::string::npos ||
+       text.ends_with("in au") || text.ends_with("(au)"))) {
+    notes.general.push_back(
+        comment.located("the comment speaks of atomic units, but the coordinates are read in "
+                        "angstrom; if they are in bohr, give --units bohr"));
   }
   return asked;
 }
@@ -116,13 +165,17 @@ Molecule read_xyz_frame(const Line& count_line, std::size_t count, Lines& lines,
   if (comments) comments->push_back(comment);
   const CommentKeys keys = comment_keys(comment.text);
   const auto properties = keys.find("properties");
+  const GeometryNotes earlier = notes;  // What the comment states outranks the columns.
   Molecule molecule;
   molecule.atoms = properties != keys.end() && properties->second.find(':') != std::string::npos
-                       ? extended_atoms(rows, comment, properties->second)
+                       ? extended_atoms(rows, comment, properties->second, notes)
                        : cartesian_atoms(rows);
   if (properties == keys.end()) molecule.title = trim(shortened(comment.text, 200));
-  finish_frame(molecule, frame_unit(count_line, comment, keys, unit), count_line);
+  finish_frame(molecule, frame_unit(count_line, comment, keys, unit, notes), count_line);
+  if (notes.general.empty()) note_protein_names(rows, notes);
   read_state_in_comment(comment, molecule, notes);
+  if (keys.contains("charge")) notes.on_charge = earlier.on_charge;
+  if (molecule.multiplicity != 0) notes.on_multiplicity = earlier.on_multiplicity;
   return molecule;
 }
 

@@ -80,7 +80,9 @@ class ZMatrix {
     const auto found =
         variables_.find(lower(word.substr(negated || word.starts_with('+') ? 1 : 0)));
     if (found == variables_.end())
-      row.fail(in_quotes(word) + " is neither a finite number nor a defined variable");
+      row.fail(in_quotes(word) +
+               " is neither a finite number nor a defined variable; define it right after the "
+               "atoms, as NAME = NUMBER");
     found->second.used = true;
     return negated ? -found->second.value : found->second.value;
   }

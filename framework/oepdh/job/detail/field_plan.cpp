@@ -7,12 +7,14 @@
 #include "oepdh/analysis/points.hpp"
 #include "oepdh/io/points.hpp"
 #include "oepdh/support/detail/strings.hpp"
+#include "oepdh/support/detail/text_file.hpp"
 #include "oepdh/support/errors.hpp"
 
 namespace oepdh::detail {
 namespace {
 
-std::optional<Points> chosen_points(const Job& job, const Molecule& molecule) {
+std::optional<Points> chosen_points(const Job& job, const Molecule& molecule,
+                                    std::vector<std::string>& warnings) {
   const auto& source = job.fields.points;
   if (!source) {
     if (job.files.fields.empty() && job.fields.columns.empty()) return std::nullopt;
@@ -21,7 +23,8 @@ std::optional<Points> chosen_points(const Job& job, const Molecule& molecule) {
   if (job.files.fields.empty() && job.files.plot.empty()) {
     throw InputError("--points, --line and --bond need --fields or --plot");
   }
-  if (const auto* file = std::get_if<std::string>(&*source)) return load_points(*file);
+  if (const auto* file = std::get_if<std::string>(&*source))
+    return read_points(read_text(*file), source_name(*file), warnings);
   if (const auto* points = std::get_if<Points>(&*source)) return *points;
   const auto [first, second, count] = std::get<Bond>(*source);
   if (first == second || std::min(first, second) < 0 ||
@@ -86,7 +89,8 @@ bool FieldPlan::wants(std::initializer_list<Field::Kind> kinds) const {
 }
 
 FieldPlan plan_fields(const Job& job, const System& system, const Model* model, bool two_spins) {
-  FieldPlan plan{.points = chosen_points(job, system.molecule())};
+  FieldPlan plan;
+  plan.points = chosen_points(job, system.molecule(), plan.warnings);
   if (plan.points) {
     for (const std::string& name : column_names(job.fields, model, two_spins)) {
       plan.columns.push_back(parse_field(name, system, model));

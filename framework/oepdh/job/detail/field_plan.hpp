@@ -17,6 +17,7 @@ struct FieldPlan {
   std::vector<Field> columns{};
   CubeBox box{};
   std::vector<std::pair<Field, std::string>> cubes{};  ///< With their files.
+  std::vector<std::string> warnings{};
 
   /// Whether a column or a cube is of one of these kinds.
   [[nodiscard]] bool wants(std::initializer_list<Field::Kind> kinds) const;

@@ -48,9 +48,8 @@ FreeParameter find_parameter(const std::string& name, const Job& job, const Reci
     traced = book.assemble({}, traced_key);
   } catch (const InputError& error) {
     std::string message = error.what();
-    const std::string origin = "--set " + traced_key + ": ";
-    if (const auto at = message.find(origin); at != message.npos)
-      message.erase(0, at + origin.size());
+    if (const auto at = message.find(": ", message.find(traced_key)); at != message.npos)
+      message.erase(0, at + 2);
     throw InputError(fmt::format("--free {}: {}", in_quotes(name), message));
   }
   const ResultJson before = numbers_of(original);

@@ -77,6 +77,7 @@ Outputs::Outputs(const Job& job, Journal& journal, const System& system, const M
       journal_(journal),
       fields_(plan_fields(job, system, model, two_spins)),
       writes_molden_(!files_.molden.empty()) {
+  for (const std::string& warning : fields_.warnings) journal.warn(warning);
   std::vector<std::string> cubes;
   for (const auto& cube : fields_.cubes) cubes.push_back(cube.second);
   check_job_outputs(job, recipe_inputs(recipe), cubes);

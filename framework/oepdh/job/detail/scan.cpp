@@ -110,10 +110,11 @@ class ScanLedger {
     journal_.say(
         fmt::format("resumed: {} of {} points are in '{}'", resumed_, plan_.size(), state_path_));
     if (old == 0) return;
-    journal_.warn(fmt::format(
-        "{} of the points are from oepdh 0.1.0, which could stop on a saddle point, freeze valence "
-        "orbitals or fit correlation poorly; to compute them again, move '{}' away",
-        old, state_path_));
+    journal_.warn(
+        fmt::format("{} of the points are from an early build of oepdh 0.1.0, which could stop on "
+                    "a saddle point, freeze valence "
+                    "orbitals or fit correlation poorly; to compute them again, move '{}' away",
+                    old, state_path_));
   }
 
   void enter(std::size_t point, const ResultJson& outcome) {

@@ -117,8 +117,9 @@ std::optional<Recipe> RecipeFinder::find_form(const std::string& name, const std
         name, base));
   }
   if (std::optional<Recipe> form = form_of(*recipe, sturdy ? "sc" : "oep")) return form;
-  throw InputError(
-      fmt::format("there is no recipe '{}': that form would change no term of '{}'", name, base));
+  throw InputError(fmt::format(
+      "there is no recipe '{}': that form would change no term of '{}'{}", name, base,
+      sturdy ? "; where mp2 is local already, use --set correlation.mp2.denominators=hybrid" : ""));
 }
 
 std::optional<Recipe> RecipeFinder::form_of(Recipe recipe, const std::string& form) {

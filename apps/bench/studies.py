@@ -20,12 +20,19 @@ def iteration_seconds(run: Measurement) -> float:
 
 
 def water_cluster(count: int) -> str:
-    """Molecules on a cubic lattice of 2.9 Å, each giving hydrogen bonds along x and y."""
-    sites = sorted(np.ndindex(5, 2, 2), key=lambda site: (site[0], site[2], site[1]))[:count]
+    """Stacked rings of four molecules, 2.9 Å apart, whose hydrogen bonds leave little dipole."""
+    corners = np.array([(0, 0, 0), (0, 1, 0), (0, 1, 1), (0, 0, 1)])
+    axis = np.array([1, 0, 0])
     lines = [str(3 * count), f"{count} water molecules"]
-    for site in sites:
-        for element, offset in ("O", (0, 0, 0)), ("H", (0.95, -0.12, 0)), ("H", (-0.12, 0.95, 0)):
-            lines.append(" ".join([element, *map(str, 2.9 * np.array(site) + offset)]))
+    for layer, corner in (divmod(k, 4) for k in range(count)):
+        turn = -1 if layer % 2 else 1
+        along_ring = corners[(corner + turn) % 4] - corners[corner]
+        outward = corners[corner] - corners[(corner - turn) % 4]
+        other = turn * axis if (layer + corner) % 2 == 0 else outward
+        oxygen = 2.9 * (corners[corner] + layer * axis)
+        bonds = 0.95 * along_ring - 0.12 * other, 0.95 * other - 0.12 * along_ring
+        for element, place in ("O", oxygen), *(("H", oxygen + bond) for bond in bonds):
+            lines.append(" ".join([element, *map(str, place)]))
     return "\n".join(lines) + "\n"
 
 
@@ -35,7 +42,7 @@ def clusters(programs: Programs, _: int) -> None:
 
 def laplace(programs: Programs, _: int) -> None:
     opposite_spins = ("--set", "correlation.mp2.same_spin=0", "--memory", "16GB")
-    growth(programs, "oep-1dh-sc", "cc-pvtz", (4, 6, 9), *opposite_spins)
+    growth(programs, "oep-1dh-sc", "cc-pvqz", (6, 9), *opposite_spins)
 
 
 def growth(programs: Programs, recipe: str, basis: str, counts: Sequence[int], *flags: str) -> None:

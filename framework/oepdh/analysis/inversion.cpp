@@ -120,9 +120,6 @@ InvertedChannel split_potential(const OepModel& model, const Context& context, i
 
 /// Moves v_c, v_xc and the levels of one spin, so that ε_H = −IP.
 void apply_ip(double ip, const Matrix& overlap, Orbitals& orbitals, InvertedChannel& channel) {
-  if (orbitals.occupied_count() == 0) {
-    throw InputError("the density has no beta electron, so it takes one ionisation potential");
-  }
   const double shift = -ip - homo_energy(orbitals);
   orbitals.energies.array() += shift;
   channel.constant += shift;
@@ -142,6 +139,8 @@ void fix_constants(const std::vector<double>& ips, const Matrix& overlap, Invers
       homo_energy(wavefunction.back()) > homo_energy(wavefunction.front()) + degeneracy_tolerance;
   for (std::size_t k = 0; k < ips.size(); ++k) {
     const std::size_t s = beta_first ? 1 : k;
+    if (wavefunction[s].occupied_count() == 0)
+      throw InputError("the density has no beta electron, so it takes one ionisation potential");
     if (const double own = -homo_energy(wavefunction[s]);
         std::abs(ips[k] - own) > std::max(1.0, own)) {
       inversion.warnings.push_back(

@@ -34,9 +34,20 @@ Filling following(const Wavefunction& model, const Matrix& overlap) {
   };
 }
 
+Vector standard_signs(const Matrix& coefficients) {
+  // These weights have no symmetry, so no orbital's sum is 0.
+  const Index size = coefficients.rows();
+  const Vector weights =
+      Vector::LinSpaced(size, 1, static_cast<double>(size)).array().square().sin();
+  return product_tn(coefficients, weights).unaryExpr([](double sum) {
+    return sum < 0 ? -1.0 : 1.0;
+  });
+}
+
 Orbitals filled_orbitals(const Spectrum& spectrum, const Matrix& basis, const Filling& filling,
                          int channel) {
-  const Matrix coefficients = product(basis, spectrum.vectors);
+  Matrix coefficients = product(basis, spectrum.vectors);
+  coefficients *= standard_signs(coefficients).asDiagonal();
   const Vector occupations = filling(channel, coefficients);
   std::vector<Index> order(occupations.size());
   std::iota(order.begin(), order.end(), 0);

@@ -17,6 +17,10 @@ Filling aufbau(const Molecule& molecule);
 /// The occupations of `model`, each on the orbital that overlaps most with the one that has it.
 Filling following(const Wavefunction& model, const Matrix& overlap);
 
+/// ±1 for each orbital, which makes its sign independent of rounding. The stability search starts
+/// from fixed mixtures of orbitals, so its last digits would otherwise vary.
+Vector standard_signs(const Matrix& coefficients);
+
 /// The eigenvectors of a matrix over the orthonormal functions `basis`, filled and in order.
 Orbitals filled_orbitals(const Spectrum& spectrum, const Matrix& basis, const Filling& filling,
                          int channel);

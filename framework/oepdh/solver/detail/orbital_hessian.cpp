@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "oepdh/scf/detail/filling.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/support/blas.hpp"
 
@@ -91,6 +92,7 @@ void OrbitalHessian::choose_frame(int channel) {
     felt -= weight * transform(stack.expand(in_hole / in_hole.sum()), orbitals.virtuals());
   }
   own.frame = diagonalise(felt).vectors;
+  own.frame *= standard_signs(product(orbitals.virtuals(), own.frame)).asDiagonal();
   const Matrix virtuals = product(orbitals.virtuals(), own.frame);
   const Vector above = transform(own.fock.bottomRightCorner(v, v), own.frame).diagonal();
   for (Index i = 0; i < o; ++i) {

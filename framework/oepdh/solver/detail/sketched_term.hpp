@@ -23,7 +23,7 @@ class SketchedTerm {
   void advance(double density_change);
   /// Whether a true evaluation is due, and will move the density by far more than single precision.
   [[nodiscard]] bool bears_rough_renewal() const;
-  Contribution evaluate(const std::shared_ptr<const Context>& context);
+  Contribution evaluate(const std::shared_ptr<const Context>& shared);
   /// For the HOMO, after evaluate().
   [[nodiscard]] double expectation(int channel) const { return expectations_.at(channel); }
 

@@ -131,6 +131,28 @@ TEST_CASE("each variant of the RPA passes check_term") {
   }
 }
 
+TEST_CASE("the RPA is as right over modes as over transitions") {
+  for (const Context* context : {&testing::water(), &testing::radical()}) {
+    const System& own = context->system();
+    const System few(own.molecule(), own.basis(), {.fitting_basis = own.basis()});
+    const System many(own.molecule(), own.basis(),
+                      {.fitting_basis = load_basis("cc-pvtz-jkfit", own.molecule())});
+    const Orbitals& alpha = context->orbitals(0);
+    const Index transitions = alpha.occupied_count() * alpha.virtual_count();
+    REQUIRE(few.factor_count() < transitions);
+    REQUIRE(many.factor_count() > 2 * transitions);
+    for (const System* system : {&few, &many}) {
+      const Context fitted(*system, context->wavefunction());
+      const Rpa rpa(CorrelationPotential::local);
+      const Plasmons exact(fitted, 0);
+      CHECK(std::abs(rpa.evaluate(fitted, Need::energy).energy - exact.energy()) < 1e-6);
+      CHECK(std::abs(rpa.expectation(fitted, 0, alpha.homo()) -
+                     exact.self_energy(0, alpha.homo().first)) < 2e-6);
+      CHECK(testing::finite_difference(rpa, fitted).agree());
+    }
+  }
+}
+
 TEST_CASE("the RPA recipes agree with another program") {
   const System neon = runs::in_uncontracted(runs::atom(10), "cc-pvtz");
   CHECK(std::abs(runs::energy(neon, "rpa-pbe") - -129.00724191) < 1e-5);

@@ -1,7 +1,9 @@
 #include <doctest/doctest.h>
 
+#include "analysis/runs.hpp"
 #include "oepdh/correlation/detail/doubles.hpp"
 #include "oepdh/correlation/detail/laplace_kernel.hpp"
+#include "oepdh/correlation/detail/self_energy.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/testing.hpp"
 
@@ -79,6 +81,19 @@ TEST_CASE("a rough context gives G to single precision") {
     CHECK(by_potential < 1e-5);
     CHECK(by_potential > 1e-12);
   }
+}
+
+TEST_CASE("the self-energy of many virtual orbitals is the sum of each one's") {
+  const System system = runs::in_basis(runs::amidogen(), "cc-pvdz");
+  const Context context(system, solve(recipe_model("hf"), system).wavefunction);
+  const Orbitals& alpha = context.orbitals(0);
+  Vector weights = Vector::Zero(alpha.size());
+  double expected = 0;
+  for (Index p = alpha.occupied_count(); p < alpha.size(); ++p) {
+    weights[p] = 1.0 / static_cast<double>(p * p);
+    expected += weights[p] * detail::self_energy(context, {}, 0, Vector::Unit(alpha.size(), p));
+  }
+  CHECK(std::abs(detail::self_energy(context, {}, 0, weights) - expected) < 1e-7);
 }
 
 }  // namespace oepdh::test

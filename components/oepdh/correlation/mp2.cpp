@@ -12,6 +12,7 @@
 #include "oepdh/correlation/detail/self_energy.hpp"
 #include "oepdh/correlation/detail/semicanonical.hpp"
 #include "oepdh/correlation/frozen_core.hpp"
+#include "oepdh/scf/detail/memory.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -198,9 +199,8 @@ std::optional<TermSketch> Mp2::sketch(const Context& context) const {
   if (same_spin == 0 || pairs < least_pairs_a_function * orbitals.size() ||
       context.system().factor_count(electron_interaction()) == 0)
     return std::nullopt;
-  // The reference potential's tables take up to 55 % of what is spare.
   if (detail::NaturalFactors::memory(context.system(), electron_interaction()) >
-      0.45 * spare_memory(context.system()))
+      detail::memory_beside_tables(context.system()))
     return std::nullopt;
   return detail::sketch_of(*this, context);
 }

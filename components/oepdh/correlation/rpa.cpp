@@ -23,6 +23,9 @@ using std::numbers::pi;
 /// Of B over the modes. Under this, each thread can have work arrays of its own.
 constexpr Index most_small_elements = 1 << 19;
 
+/// Of one spin, for matrices over the transitions.
+constexpr Index most_transitions = 1024;
+
 struct RpaPrecision {
   double quadrature;  ///< Relative.
   double least_mode;  ///< Eigenvalues of Σ_ia B^P_ia B^Q_ia under this are dropped, in hartree.
@@ -50,6 +53,9 @@ struct RpaSums {
 
 /// The integrals over frequency, for whole occupations. Each frequency costs 3 ov m² operations for
 /// m modes, and a third of that for the energy alone. MPI ranks share the transitions.
+///
+/// Π = Bᵀ r² B has the eigenvalues of r B Bᵀ r, which takes (ov)³ operations and no modes. That
+/// serves small molecules, which have fewer transitions than factors.
 class FrequencyIntegral {
  public:
   FrequencyIntegral(const Rpa& rpa, const Context& context, Need need,
@@ -126,17 +132,18 @@ class FrequencyIntegral {
       stacked = team_.to_rows(stacked, context_.system().factor_count(interaction_),
                               team_.row_shares(rows));
     }
-    modes_ = spanned_modes(stacked);
-    factors_ = product(stacked, modes_);
+    strengths_ = stacked.rowwise().squaredNorm();
+    // One spin decides, so that two equal channels give just what one does.
+    over_transitions_ =
+        team_.is_alone() && pair_count(0) < std::min(most_transitions, 4 * stacked.cols() / 5);
+    modes_ = over_transitions_ ? stacked.transpose() : spanned_modes(stacked);
+    factors_ = over_transitions_ ? gram(stacked) : product(stacked, modes_);
   }
 
-  /// The right singular vectors that matter, from the smaller of B Bᵀ and Bᵀ B.
+  /// The right singular vectors that matter.
   [[nodiscard]] Matrix spanned_modes(const Matrix& stacked) const {
     if (all_gaps_.size() == 0 || stacked.cols() == 0) return Matrix::Zero(stacked.cols(), 0);
     const double floor = rpa_precision(context_.system()).least_mode;
-    if (team_.is_alone() && stacked.rows() < stacked.cols()) {
-      return product_tn(stacked, orthonormalise(gram(stacked), floor));
-    }
     Matrix metric(stacked.cols(), stacked.cols());
     multiply_by_transpose(metric, {stacked, Op::transposed});
     const Spectrum spectrum = diagonalise(team_.sum(std::move(metric)));
@@ -189,8 +196,7 @@ class FrequencyIntegral {
   /// Transitions into very tight functions hold too little energy to need frequencies of their own.
   /// A transition's part goes as |B_ia|² / Δ_ia, and the rule gets one past its range nearly right.
   [[nodiscard]] double highest_pole() const {
-    const Eigen::ArrayXd shares =
-        of_all_ranks(factors_.rowwise().squaredNorm().cwiseQuotient(gaps_));
+    const Eigen::ArrayXd shares = of_all_ranks(strengths_.cwiseQuotient(gaps_));
     const double negligible = 30 * rpa_precision(context_.system()).quadrature * shares.sum();
     double highest = 2 * all_gaps_.maxCoeff();  // The collective excitations lie a little higher.
     while (highest > 8 * all_gaps_.minCoeff() &&
@@ -204,7 +210,11 @@ class FrequencyIntegral {
     const Matrix response = polarisation(frequency.omega);
     const Matrix lower = cholesky_of_dielectric(response);
     sums.energy += frequency.weight / (2 * pi) * trace_of_logarithm(response, lower);
-    if (need_ == Need::derivative) add_derivatives(frequency, lower, sums);
+    if (need_ == Need::derivative && over_transitions_) {
+      add_derivatives_over_transitions(frequency, lower, sums);
+    } else if (need_ == Need::derivative) {
+      add_derivatives(frequency, lower, sums);
+    }
     for (Index k = 0; const Probe& probe : probes_) {
       sums.self_energies[k++] += dynamic_self_energy(frequency, lower, probe);
     }
@@ -226,9 +236,14 @@ class FrequencyIntegral {
     return 2 * gaps_.array() / (gaps_.array().square() + omega * omega);
   }
 
+  /// r
+  [[nodiscard]] Vector propagator_roots(double omega) const {
+    return (spin_degeneracy(context_.wavefunction()) * propagators(omega)).cwiseSqrt();
+  }
+
   [[nodiscard]] Matrix polarisation(double omega) const {
-    const Vector roots =
-        (spin_degeneracy(context_.wavefunction()) * propagators(omega)).cwiseSqrt();
+    const Vector roots = propagator_roots(omega);
+    if (over_transitions_) return roots.asDiagonal() * factors_ * roots.asDiagonal();
     Matrix sum = Matrix::Zero(factors_.cols(), factors_.cols());
     Matrix part(sum.rows(), sum.cols());
     in_batches([&](Index first, Index count) {
@@ -277,9 +292,26 @@ class FrequencyIntegral {
     });
   }
 
-  static Vector screening_of(const Probe& probe, const Matrix& lower) {
+  void add_derivatives_over_transitions(Frequency frequency, const Matrix& lower,
+                                        Integrals& sums) const {
+    const Vector f = propagators(frequency.omega);
+    const Vector roots = f.cwiseSqrt();
+    const double weight = frequency.weight / (2 * pi);
+    Matrix screened = inverse_from_cholesky(lower);
+    screened.diagonal().array() -= 1;
+    for (Index k = 0; k < screened.cols(); ++k) {
+      const Vector by_products = weight * roots[k] * roots.cwiseProduct(screened.col(k));
+      sums.by_factors.col(k) += 2 * by_products;
+      sums.by_gaps[k] += (1 / gaps_[k] - f[k]) * by_products.dot(factors_.col(k));
+    }
+  }
+
+  // (1 + Π)⁻¹ − 1 = −Bᵀ r (1 + r B Bᵀ r)⁻¹ r B
+  [[nodiscard]] Vector screening_of(const Probe& probe, const Matrix& lower, double omega) const {
     Matrix screened = probe.factors;
+    if (over_transitions_) screened *= propagator_roots(omega).asDiagonal();
     divide_by_lower(screened, {lower, Op::transposed});
+    if (over_transitions_) return -screened.rowwise().squaredNorm();
     return screened.rowwise().squaredNorm() - probe.factors.rowwise().squaredNorm();
   }
 
@@ -290,7 +322,7 @@ class FrequencyIntegral {
     const Matrix lower = cholesky_of_dielectric(polarisation(0));
     Vector self_energies(std::ssize(probes_));
     for (Index k = 0; Probe & probe : probes_) {
-      probe.static_screening = screening_of(probe, lower);
+      probe.static_screening = screening_of(probe, lower, 0);
       const Vector& occupations = context_.orbitals(probe.orbital.channel).occupations;
       self_energies[k++] = (probe.static_screening.array() * (0.5 - occupations.array())).sum();
     }
@@ -301,7 +333,8 @@ class FrequencyIntegral {
                                            const Probe& probe) const {
     const Vector& energies = context_.orbitals(probe.orbital.channel).energies;
     const Eigen::ArrayXd d = energies.array() - energies[probe.orbital.index];
-    const Eigen::ArrayXd change = screening_of(probe, lower) - probe.static_screening;
+    const Eigen::ArrayXd change =
+        screening_of(probe, lower, frequency.omega) - probe.static_screening;
     return frequency.weight / pi *
            (change * d / (d.square() + frequency.omega * frequency.omega)).sum();
   }
@@ -334,10 +367,12 @@ class FrequencyIntegral {
   Interaction interaction_;
   Need need_;
   ActiveOrbitals active_;
-  Vector all_gaps_;  // Of each transition of each spin.
-  Vector gaps_;      // These two have a row for each of those that this rank takes.
-  Matrix factors_;
-  Matrix modes_;  // One a column, over P.
+  Vector all_gaps_;   // Of each transition of each spin.
+  Vector gaps_;       // These three have a row for each of those that this rank takes.
+  Vector strengths_;  // |B_ia|²
+  Matrix factors_;    // B times the modes.
+  Matrix modes_;      // One a column, over P. Over transitions it is Bᵀ.
+  bool over_transitions_ = false;
   std::vector<Probe> probes_;
 };
 
@@ -416,10 +451,14 @@ double Rpa::expectation(const Context& context, int channel, Level level) const 
 }
 
 // B^P_ai, its stacked and its turned copy, and ∂E/∂B with its transform. The matrices over P and Q
-// are no larger than these.
+// are no larger than these, but those over the transitions may be.
 double Rpa::memory(const System& system, int channels) const {
   const int arrays = channels * (treatment() == Treatment::local ? 4 : 3) + 3;
-  return arrays * half_transform_memory(system) + batch_memory(system);
+  const Index transitions =
+      channels *
+      std::min(most_transitions, system.basis().size() * system.molecule().spin_counts()[0]);
+  return arrays * half_transform_memory(system) + batch_memory(system) +
+         static_cast<double>(5 * sizeof(double) * transitions * transitions);
 }
 
 std::string Rpa::advice_when_unstable() {

@@ -5,9 +5,9 @@
 #include "oepdh/grid/basis_values.hpp"
 #include "oepdh/grid/quadrature.hpp"
 #include "oepdh/oep/density_fit.hpp"
+#include "oepdh/oep/detail/potential_table.hpp"
 #include "oepdh/reference/detail/orbital_shares.hpp"
 #include "oepdh/reference/detail/point_slopes.hpp"
-#include "oepdh/scf/memory.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
@@ -16,28 +16,6 @@
 
 namespace oepdh {
 namespace {
-
-/// The charges' potentials on as many blocks of the grid as memory allows. Rounding them to single
-/// precision is a fixed error, far under that of the grid.
-std::vector<RoughMatrix> tabulate_potentials(const Context& context, const Interaction& interaction,
-                                             const ChargePotentials& potentials) {
-  const System& system = context.system();
-  const Grid& grid = system.own_grid(GridUse::reference);
-  // The shares leave room for a table of each kind of interaction.
-  const bool full = interaction.range == Range::full;
-  double spare = (full ? 0.45 : 0.1) * spare_memory(system);
-  const Index functions = potentials.size();
-  std::vector<RoughMatrix> table;
-  for (const GridBlock& block : grid) {
-    spare -= static_cast<double>(sizeof(float) * functions * block.points.rows());
-    if (spare < 0) break;
-    table.emplace_back();
-  }
-  parallel_for(std::ssize(table), [&](Index block, int /*thread*/) {
-    table[block] = roughen(potentials(grid[block].points));
-  });
-  return table;
-}
 
 /// From the orbitals and the pair potentials v_ij on points, with one point a row.
 Vector slater_values(Matrix occupied, const Matrix& pair_potentials) {
@@ -52,14 +30,6 @@ Vector slater_values(Matrix occupied, const Matrix& pair_potentials) {
                                            orbitals.col(i).cwiseProduct(pair_potentials.col(pair)));
   }
   return values;
-}
-
-const std::vector<RoughMatrix>& potential_table(const Context& context,
-                                                const Interaction& interaction) {
-  const System& system = context.system();
-  return system.cached("slater " + interaction.label(), [&] {
-    return tabulate_potentials(context, interaction, fit_potentials(system, interaction));
-  });
 }
 
 /// Of v = −Σ_ij u_i u_j v_ij. `by_pairs` gets the slopes by the v_ij.
@@ -89,7 +59,7 @@ LocalPotential Slater::potential(const Context& context, int channel,
   const Matrix occupied = context.orbitals(channel).weighted_occupied();
   if (occupied.cols() == 0) return zero_potential(system.basis().size());
   const ChargePotentials& potentials = fit_potentials(system, interaction);
-  const std::vector<RoughMatrix>& table = potential_table(context, interaction);
+  const detail::PotentialTable& table = detail::potential_table(system, interaction);
   const auto pairs = std::make_shared<const Matrix>(fit_occupied_pairs(context, channel));
 
   const bool single = context.care() != Care::full;
@@ -100,15 +70,16 @@ LocalPotential Slater::potential(const Context& context, int channel,
     multiply_roughly(rough, {charges}, {rough_pairs, Op::transposed});
     return rough.cast<double>();
   };
-  const Grid& grid = system.own_grid(GridUse::reference);
+  const detail::Folding folding(context);
+  const Grid& grid = folding.grid(GridUse::reference);
+  const auto origins = detail::block_origins(system, grid);
   const auto on_block = [&](Index index, const Matrix& basis_values) {
     const GridBlock& block = grid[index];
+    RoughMatrix scratch;
     return slater_values(product(basis_values, occupied(block.functions, Eigen::all)),
-                         index < std::ssize(table)
-                             ? pair_potentials(table[index])
-                             : pair_potentials(roughen(potentials(block.points))));
+                         pair_potentials(table.on(block, origins[index], scratch)));
   };
-  return {system.team().sum(integrate_potential(grid, system.basis(), on_block)),
+  return {system.team().sum(folding.even_part(integrate_potential(grid, system.basis(), on_block))),
           [=, &potentials, evaluator = BasisEvaluator(system.basis())](const Points& points) {
             return slater_values(product(evaluator.values(points), occupied),
                                  product_nt(potentials(points), *pairs));
@@ -122,14 +93,17 @@ SpinMatrices Slater::differentiate(const Context& context, int channel,
   const Phase phase("reference potential");
   const System& system = context.system();
   const ChargePotentials& potentials = fit_potentials(system, interaction);
-  const std::vector<RoughMatrix>& table = potential_table(context, interaction);
+  const detail::PotentialTable& table = detail::potential_table(system, interaction);
   const Matrix pairs = fit_occupied_pairs(context, channel);
   const auto charge_gradient = integrals ? fit_potential_gradient(system, interaction) : nullptr;
   std::vector<Matrix> by_fit(thread_count(), Matrix::Zero(pairs.rows(), pairs.cols()));
+  const auto origins = detail::block_origins(system, system.grid(GridUse::reference));
   const auto on_block = [&](const detail::ReferenceBlock& block) {
-    const Matrix charges = block.number < std::ssize(table)
-                               ? table[block.number].cast<double>().eval()
-                               : potentials(block.points.points);
+    RoughMatrix scratch;
+    const Matrix charges =
+        system.team().is_alone()
+            ? table.on(block.points, origins[block.number], scratch).cast<double>().eval()
+            : potentials(block.points.points);
     Matrix by_pairs;
     detail::PointSlopes slopes = slater_slopes(block, product_nt(charges, pairs), by_pairs);
     multiply(by_fit[block.thread], {by_pairs, Op::transposed}, {charges}, 1, 1);

@@ -1,10 +1,12 @@
 #include "oepdh/grid/grid.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <span>
 
 #include "oepdh/grid/detail/atomic_grid.hpp"
+#include "oepdh/grid/detail/mirrored_blocks.hpp"
 #include "oepdh/support/parallel.hpp"
 #include "oepdh/support/phase.hpp"
 
@@ -85,14 +87,19 @@ GridBlock make_block(PointSpan points, const Molecule& molecule, const BasisSet&
 
 Grid make_grid(const Molecule& molecule, const BasisSet& basis, const GridSpec& spec) {
   const Phase phase("grid");
+  const detail::Planes planes = detail::mirror_planes(basis, molecule);
   std::vector<std::vector<detail::GridPoint>> by_atom(molecule.atoms.size());
   parallel_for(std::ssize(by_atom), [&](Index atom, int /*thread*/) {
-    by_atom[atom] = detail::atomic_grid(molecule, basis, static_cast<int>(atom), spec);
+    by_atom[atom] = detail::atomic_grid(molecule, basis, static_cast<int>(atom), spec, planes);
   });
-  std::vector<detail::GridPoint> points;
-  for (const auto& part : by_atom) points.insert(points.end(), part.begin(), part.end());
+  std::array<std::vector<detail::GridPoint>, 8> by_side;
+  for (const auto& part : by_atom) {
+    for (const detail::GridPoint& point : part)
+      by_side.at(detail::sides_of(point.position, molecule, planes).over).push_back(point);
+  }
   std::vector<PointSpan> regions;
-  split_into_blocks(points, regions, std::max(points_per_block, points.size() / 3));
+  for (auto& points : by_side)
+    split_into_blocks(points, regions, std::max(points_per_block, points.size() / 3));
   std::vector<std::vector<PointSpan>> by_region(regions.size());
   parallel_for(std::ssize(regions), [&](Index k, int /*thread*/) {
     split_into_blocks(regions[k], by_region[k], points_per_block);
@@ -102,11 +109,14 @@ Grid make_grid(const Molecule& molecule, const BasisSet& basis, const GridSpec& 
 
   std::vector<double> reach;
   for (const Shell& shell : basis.shells) reach.push_back(shell_reach(shell, spec.screening));
-  Grid grid(parts.size());
+  Grid originals(parts.size());
   parallel_for(std::ssize(parts), [&](Index part, int /*thread*/) {
-    grid[part] = make_block(parts[part], molecule, basis, reach);
+    originals[part] = make_block(parts[part], molecule, basis, reach);
   });
-  std::erase_if(grid, [](const GridBlock& block) { return block.shells.empty(); });
+  Grid grid;
+  for (const GridBlock& block : originals) {
+    if (!block.shells.empty()) detail::add_with_images(block, molecule, planes, grid);
+  }
   return grid;
 }
 

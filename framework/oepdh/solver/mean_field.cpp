@@ -1,6 +1,7 @@
 #include "oepdh/solver/mean_field.hpp"
 
 #include "oepdh/pipeline/detail/semilocal_pass.hpp"
+#include "oepdh/scf/detail/folding.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -49,9 +50,10 @@ SpinMatrices mean_field_response(const Model& hybrid, const Context& context, Gr
   SpinMatrices whole(changes.size(),
                      coulomb_matrix(system.own_repulsion(), changes.front() + changes.back()));
   if (const auto functional = detail::semilocal_part(hybrid)) {
-    const SpinMatrices part =
-        detail::semilocal_response(*functional, system.own_grid(grid), system.basis(),
-                                   detail::weighted_occupied(context), changes);
+    const detail::Folding folding(context, changes);
+    const SpinMatrices part = folding.even_part(
+        detail::semilocal_response(*functional, folding.grid(grid), system.basis(),
+                                   detail::weighted_occupied(context), folding.even_part(changes)));
     for (std::size_t s = 0; s < whole.size(); ++s) whole[s] += part[s];
   }
   whole = system.team().sum(std::move(whole));

@@ -12,6 +12,7 @@ extern "C" {
 void dpstrf_(const char*, const int*, double*, const int*, int*, int*, const double*, double*, int*,
              std::size_t);
 void dpotrf_(const char*, const int*, double*, const int*, int*, std::size_t);
+void dpotri_(const char*, const int*, double*, const int*, int*, std::size_t);
 // NOLINTEND(readability-identifier-naming)
 }
 
@@ -152,6 +153,15 @@ Matrix cholesky_factor(Matrix symmetric) {
   if (n > 0) dpotrf_("L", &n, symmetric.data(), &n, &info, 1);
   if (info != 0) throw std::runtime_error("a matrix to factorise is not positive definite");
   return symmetric;
+}
+
+Matrix inverse_from_cholesky(Matrix lower) {
+  const int n = static_cast<int>(lower.rows());
+  int info = 0;
+  if (n > 0) dpotri_("L", &n, lower.data(), &n, &info, 1);
+  if (info != 0) throw std::runtime_error("a matrix to invert is singular");
+  mirror_lower_triangle(lower);
+  return lower;
 }
 
 PivotedFactor pivoted_cholesky(Matrix symmetric, double floor) {

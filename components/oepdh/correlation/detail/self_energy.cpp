@@ -3,12 +3,15 @@
 #include <algorithm>
 
 #include "oepdh/scf/memory.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/parallel.hpp"
 #include "oepdh/support/phase.hpp"
 
 namespace oepdh::detail {
 namespace {
+
+constexpr Index least_rough_orbitals = 16;
 
 /// Σ_jab K̃(pa|jb) (pa|jb) f(ε_p + ε_j − ε_a − ε_b) − Σ_ijb K̃(pi|jb) (pi|jb) f(ε_i + ε_j − ε_p −
 /// ε_b), from (pq|jb) in row q and column (bj). p, i and a are orbitals of `own`; j and b of
@@ -62,6 +65,23 @@ Matrix factors_of_chosen(const Context& context, const Interaction& interaction,
   return factors;
 }
 
+/// left · rightᵀ in single precision, with a few thousand rows of `right` at a time.
+Matrix rough_product_nt(const Matrix& left, const Matrix& right) {
+  constexpr Index step = 4096;
+  const RoughMatrix rough_left = roughen(left);
+  Matrix result = large_matrix(left.rows(), right.rows());
+  RoughMatrix part(left.rows(), std::min(step, right.rows()));
+  for (Index first = 0; first < right.rows(); first += step) {
+    const Index count = std::min(step, right.rows() - first);
+    multiply_roughly(part.leftCols(count), {rough_left},
+                     {roughen(right.middleRows(first, count)), Op::transposed});
+    parallel_for(count, [&](Index k, int /*thread*/) {
+      result.col(first + k) = part.col(k).cast<double>();
+    });
+  }
+  return result;
+}
+
 }  // namespace
 
 double self_energy(const Context& context, const SecondOrder& variant, int channel,
@@ -77,6 +97,9 @@ double self_energy(const Context& context, const SecondOrder& variant, int chann
   if (wanted.empty() || factor_count == 0) return 0;
 
   const bool holes_only = wanted.back() < particle_sums.size();
+  // A virtual level acts on no iteration, and an average over many orbitals is no more exact.
+  const bool rough = wanted.front() >= o && std::ssize(wanted) > least_rough_orbitals &&
+                     context.system().settings().accuracy != Accuracy::tight;
   const Index rows = holes_only ? o : own.size();
   double sum = holes_only ? weights.head(o).dot(particle_sums) : 0;
   const Index numbers = rows * (factor_count + own.size() * std::max<Index>(1, o));
@@ -90,8 +113,10 @@ double self_energy(const Context& context, const SecondOrder& variant, int chann
     for (int other = 0; other < context.channel_count(); ++other) {
       const SpinWeights spins = variant.weights(context.channel_count(), other == channel);
       if (spins.direct == 0 && spins.exchanged == 0) continue;
-      const Matrix integrals = context.system().team().sum(
-          product_nt(factors, context.own_occupied_virtual(other, variant.interaction)));
+      const Matrix& pairs = context.own_occupied_virtual(other, variant.interaction);
+      const Matrix integrals =
+          context.system().team().sum(rough && factors.cols() > 0 ? rough_product_nt(factors, pairs)
+                                                                  : product_nt(factors, pairs));
       for (Index k = 0; const Index p : chosen) {
         sum +=
             weights[p] * pair_self_energy(integrals.middleRows(rows * k++, rows), own.energies[p],

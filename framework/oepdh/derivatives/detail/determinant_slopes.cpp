@@ -1,7 +1,10 @@
 #include "oepdh/derivatives/detail/determinant_slopes.hpp"
 
+#include "oepdh/grid/detail/grid_gradient.hpp"
 #include "oepdh/grid/detail/semilocal_slopes.hpp"
 #include "oepdh/pipeline/detail/semilocal_pass.hpp"
+#include "oepdh/scf/detail/folding.hpp"
+#include "oepdh/scf/detail/slope_sums.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 
 namespace oepdh::detail {
@@ -14,6 +17,26 @@ std::optional<Semilocal> counted_semilocal(const Model& model) {
       parts.emplace_back(term.weight, *term.semilocal);
   }
   return parts.empty() ? std::nullopt : std::optional(weighted_sum(std::move(parts)));
+}
+
+void differentiate_semilocal(const Context& context, const std::optional<Semilocal>& energy,
+                             const std::optional<Semilocal>& potential, const SpinMatrices& changes,
+                             const IntegralSlopes& slopes) {
+  if (!energy && !potential) return;
+  const System& system = context.system();
+  const Folding folding(context, changes);
+  const Grid& grid = folding.grid(GridUse::fine);
+  const SemilocalLagrangian semilocal{energy, potential, weighted_occupied(context),
+                                      folding.even_part(changes)};
+  const GridGradient part = grid_gradient(grid, system.molecule(), system.basis(),
+                                          semilocal.family() == Family::lda ? 0 : 1,
+                                          {semilocal.occupied, semilocal.changes},
+                                          [&](Index block, const Matrix& values, int /*thread*/) {
+                                            return semilocal.slopes(grid[block], values);
+                                          });
+  slopes.sums().by_atoms +=
+      slopes.weight() * system.team().sum(folding.within_planes(part.by_atoms));
+  slopes.sums().by_mixing += slopes.weight() * system.team().sum(folding.even_part(part.by_mixing));
 }
 
 }  // namespace
@@ -47,16 +70,8 @@ void differentiate_determinant(const Model& model, const Context& context, bool 
     }
   }
 
-  const SemilocalLagrangian semilocal{with_energy ? counted_semilocal(model) : std::nullopt,
-                                      both.empty() ? std::nullopt : semilocal_part(model),
-                                      weighted_occupied(context), both};
-  if (!semilocal.energy && !semilocal.potential) return;
-  const Grid& grid = context.system().grid(GridUse::fine);
-  slopes.add_quadrature(GridUse::fine, semilocal.family() == Family::lda ? 0 : 1,
-                        {semilocal.occupied, both},
-                        [&](Index block, const Matrix& values, int /*thread*/) {
-                          return semilocal.slopes(grid[block], values);
-                        });
+  differentiate_semilocal(context, with_energy ? counted_semilocal(model) : std::nullopt,
+                          both.empty() ? std::nullopt : semilocal_part(model), both, slopes);
 }
 
 }  // namespace oepdh::detail

@@ -153,7 +153,7 @@ int pruned_degree(double radius, double neighbour, int full) {
 }  // namespace
 
 std::vector<GridPoint> atomic_grid(const Molecule& molecule, const BasisSet& basis, int atom,
-                                   const GridSpec& usual) {
+                                   const GridSpec& usual, Planes planes) {
   const Atom& centre = molecule.atoms[atom];
   const GridSpec spec = denser_near_heavy_atoms(usual, molecule, centre);
   double smallest_exponent = 1;
@@ -181,8 +181,12 @@ std::vector<GridPoint> atomic_grid(const Molecule& molecule, const BasisSet& bas
     const int degree = std::max(pruned_degree(radius, neighbour, full), 2 * highest_l + 1);
     for (const AngularPoint& angular : lebedev_rule(degree)) {
       GridPoint point{centre.position, weight * angular.weight, atom};
-      for (int axis = 0; axis < 3; ++axis) point.position[axis] += radius * angular.direction[axis];
-      sphere.push_back(point);
+      Planes under = 0;
+      for (int axis = 0; axis < 3; ++axis) {
+        point.position[axis] += radius * angular.direction[axis];
+        under |= angular.direction[axis] < 0 ? 1 << axis : 0;
+      }
+      if ((under & planes) == 0) sphere.push_back(point);
     }
     apply_partition(molecule.atoms, atom, sphere);
     const double negligible = 1e-3 * spec.screening * weight;

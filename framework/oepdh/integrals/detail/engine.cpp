@@ -9,6 +9,7 @@
 #include <cmath>
 #include <libint2.hpp>
 #include <mutex>
+#include <stdexcept>
 
 #include <libint2/boys.h>
 
@@ -38,6 +39,29 @@ libint2::Shell to_libint(const Shell& shell) {
   const libint2::svector<double> exponents(shell.exponents.begin(), shell.exponents.end());
   const libint2::svector<double> coefficients(shell.coefficients.begin(), shell.coefficients.end());
   return {exponents, {{shell.l, shell.l > 1, coefficients}}, shell.centre};
+}
+
+/// On one centre a product of primitives depends on the sum of their exponents alone. Shells that
+/// share their exponents have most sums twice, and one of the two can stand for both.
+void merge_equal_products(const libint2::Shell& first, const libint2::Shell& second,
+                          libint2::ShellPair& pair) {
+  if (first.O != second.O) return;
+  using Product = libint2::ShellPair::PrimPairData;
+  const auto coefficient = [&](const Product& p) {
+    return first.contr[0].coeff[p.p1] * second.contr[0].coeff[p.p2];
+  };
+  std::vector<Product> merged;
+  for (Product product : pair.primpairs) {
+    const auto twin = std::ranges::find(merged, product.one_over_gamma, &Product::one_over_gamma);
+    if (twin == merged.end()) {
+      merged.push_back(product);
+      continue;
+    }
+    if (product.ln_scr > twin->ln_scr) std::swap(product, *twin);
+    twin->K += product.K * coefficient(product) / coefficient(*twin);
+    twin->ln_scr += std::log1p(std::exp(product.ln_scr - twin->ln_scr));
+  }
+  pair.primpairs = std::move(merged);
 }
 
 Operator to_libint(const TwoBody& kind) {
@@ -85,6 +109,7 @@ EngineShells::EngineShells(const BasisSet& basis, const std::vector<std::pair<in
   for (const auto& [first, second] : pairs) {
     data->pair_data.emplace_back(data->shells[first], data->shells[second], log_precision,
                                  screening);
+    merge_equal_products(data->shells[first], data->shells[second], data->pair_data.back());
   }
   data_ = std::move(data);
 }
@@ -141,6 +166,8 @@ struct TwoBodyEngine::Data {
   template <BraKet braket>
   static std::shared_ptr<Data> make(const TwoBody& kind, const EngineShells& bra,
                                     const EngineShells& ket) {
+    if (braket == BraKet::xs_xx && kind.derivatives)
+      throw std::logic_error("the engine has no derivatives of three-centre integrals");
     const Operator oper = to_libint(kind);
     const std::size_t primitives = std::max(bra.data_->primitives, ket.data_->primitives);
     const int l = std::max(bra.data_->l, ket.data_->l);

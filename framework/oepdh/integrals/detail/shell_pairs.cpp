@@ -5,6 +5,7 @@
 
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/parallel.hpp"
+#include "oepdh/system/detail/mirrors.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -46,25 +47,6 @@ std::vector<std::pair<int, int>> significant_pairs(const BasisSet& basis, double
   return pairs;
 }
 
-/// A bit for each axis along which all shells have one coordinate.
-int mirror_planes(const BasisSet& basis) {
-  int planes = 7;
-  for (const Shell& shell : basis.shells) {
-    for (int axis = 0; axis < 3; ++axis) {
-      if (shell.centre[axis] != basis.shells[0].centre[axis]) planes &= ~(1 << axis);
-    }
-  }
-  return planes;
-}
-
-/// A bit for each coordinate in which a component of an engine's block is odd.
-int odd_coordinates(int l, int component) {
-  const int m = shell_component(l, component) - l;
-  const int y = m < 0 ? 1 : 0;
-  const int z = (l + m) % 2;
-  return (l + y + z) % 2 + 2 * y + 4 * z;
-}
-
 }  // namespace
 
 ShellPairs::ShellPairs(const BasisSet& basis, double precision)
@@ -72,7 +54,8 @@ ShellPairs::ShellPairs(const BasisSet& basis, double precision)
       shell_indices(significant_pairs(basis, precision)),
       shells(basis, shell_indices, precision) {
   const auto offsets = basis.offsets();
-  const int planes = mirror_planes(basis);
+  const Planes planes = mirror_planes(basis);
+  const std::vector<Planes> odd = function_parities(basis);
   for (const auto& [p, q] : shell_indices) {
     const Shell& first = basis.shells[p];
     const Shell& second = basis.shells[q];
@@ -83,7 +66,7 @@ ShellPairs::ShellPairs(const BasisSet& basis, double precision)
         const int nu = static_cast<int>(offsets[q]) + shell_component(second.l, j);
         elements.push_back({std::min(mu, nu), std::max(mu, nu)});
         position.push_back(i * second.size() + j);
-        parity.push_back(planes & (odd_coordinates(first.l, i) ^ odd_coordinates(second.l, j)));
+        parity.push_back(planes & (odd[mu] ^ odd[nu]));
       }
     }
     pairs.push_back(

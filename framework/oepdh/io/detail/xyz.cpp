@@ -39,8 +39,16 @@ double column_sum(const std::vector<Line>& rows, std::size_t column) {
   return sum;
 }
 
+/// A warning is given once, not for each frame.
+bool has_note(const GeometryNotes& notes, std::string_view words) {
+  return std::ranges::any_of(notes.general, [&](const std::string& note) {
+    return note.find(words) != std::string::npos;
+  });
+}
+
 /// VMD and its like write a protein's atom names, of which some spell another element.
 void note_protein_names(const std::vector<Line>& rows, GeometryNotes& notes) {
+  if (has_note(notes, "in a protein")) return;
   constexpr std::array names{"CA", "CD", "CE", "HE", "HG", "ND", "NE", "NH", "OG", "SG"};
   for (const Line& row : rows) {
     const std::string_view start = row.text.substr(0, 2);
@@ -115,7 +123,7 @@ LengthUnit frame_unit(const Line& count, const Line& comment, const CommentKeys&
   const auto is_bohr = [](std::string_view word) {
     return word != "au" && find_length_unit(word) == LengthUnit::bohr;
   };
-  if (asked == LengthUnit::angstrom && notes.general.empty() &&
+  if (asked == LengthUnit::angstrom && !has_note(notes, "atomic units") &&
       std::ranges::none_of(words, is_decimal) &&
       (std::ranges::any_of(words, is_bohr) || text.find("atomic unit") != std::string::npos ||
        text.ends_with("in au") || text.ends_with("(au)"))) {
@@ -172,7 +180,7 @@ Molecule read_xyz_frame(const Line& count_line, std::size_t count, Lines& lines,
                        : cartesian_atoms(rows);
   if (properties == keys.end()) molecule.title = trim(shortened(comment.text, 200));
   finish_frame(molecule, frame_unit(count_line, comment, keys, unit, notes), count_line);
-  if (notes.general.empty()) note_protein_names(rows, notes);
+  note_protein_names(rows, notes);
   read_state_in_comment(comment, molecule, notes);
   if (keys.contains("charge")) notes.on_charge = earlier.on_charge;
   if (molecule.multiplicity != 0) notes.on_multiplicity = earlier.on_multiplicity;

@@ -13,14 +13,7 @@ inline SpinMatrices weighted_occupied(const Context& context) {
   return occupied;
 }
 
-inline SemilocalIntegral semilocal_pass(const Context& context, const WeightedSemilocals& terms,
-                                        GridUse use) {
-  const System& system = context.system();
-  SemilocalIntegral integral =
-      integrate_semilocal(terms, system.own_grid(use), system.basis(), weighted_occupied(context));
-  for (double& energy : integral.energies) energy = system.team().sum(energy);
-  integral.matrices = system.team().sum(std::move(integral.matrices));
-  return integral;
-}
+SemilocalIntegral semilocal_pass(const Context& context, const WeightedSemilocals& terms,
+                                 GridUse use);
 
 }  // namespace oepdh::detail

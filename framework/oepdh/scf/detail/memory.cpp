@@ -120,6 +120,12 @@ void require_memory(const System& system, const Workload& workload) {
       workload.local_potential ? ", or a recipe without a local potential" : ""));
 }
 
+double table_memory(const System& system, const Interaction& interaction) {
+  return (interaction.range == Range::full ? 0.45 : 0.1) * spare_memory(system);
+}
+
+double memory_beside_tables(const System& system) { return 0.45 * spare_memory(system); }
+
 }  // namespace oepdh::detail
 
 namespace oepdh {

@@ -26,6 +26,11 @@ class Assembler {
   /// A KohnShamBuilder.
   KohnSham operator()(const Wavefunction& wavefunction, double density_change);
 
+  /// After the last iteration, so that the stability check has their memory.
+  void release_sketches() {
+    for (auto& [term, sketched] : sketched_) sketched.release();
+  }
+
   [[nodiscard]] const Context& context() const { return *context_; }
   /// Where a term was last evaluated: for a sketched one, on orbitals that are all but the same.
   [[nodiscard]] const Context& context_of_term(std::size_t term) const;

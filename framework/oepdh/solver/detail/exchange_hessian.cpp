@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "oepdh/integrals/detail/packed_product.hpp"
+#include "oepdh/scf/detail/memory.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -35,8 +36,7 @@ ExchangeHessian::ExchangeHessian(const Context& context, int channel,
   const double pair_bytes = sizeof(double) * elements;
   batch_ = static_cast<Index>(batch_memory(context.system()) / pair_bytes);
   batch_ = std::max<Index>(16, std::min(batch_, (pairs - 1) / team_.size() + 1));
-  // The reference potential's tables take up to 55 % of what is spare.
-  const double room = 0.45 * spare_memory(context.system()) / context.channel_count();
+  const double room = memory_beside_tables(context.system()) / context.channel_count();
   const Index batches =
       team_.size() * static_cast<Index>(room / pair_bytes / static_cast<double>(batch_));
   const Index kept = std::min(pairs, batches * batch_);
@@ -95,20 +95,20 @@ void ExchangeHessian::add_direct(const Matrix& rotations, Matrix& result) const 
     multiply(panel(panels, i), {orbitals_->virtuals()}, {rotations.middleRows(i * v, v)});
   }
   std::vector<Matrix> sums(thread_count(), Matrix::Zero(panels.rows(), panels.cols()));
-  std::vector products(thread_count(), PackedProduct(std::make_shared<const PackedLayout>(
-                                           factors_->dimension(), factors_->elements())));
   for (Index first = 0, batch = 0; first < pair_factors_.rows(); first += batch_, ++batch) {
     const Index size = std::min(batch_, pair_factors_.rows() - first);
     const bool kept = batch < std::ssize(kept_);
     if (kept && kept_[batch].size() == 0) continue;
     const SymmetricStack fresh =
         kept ? SymmetricStack() : factors_->combine(pair_factors_.middleRows(first, size));
+    const SymmetricStack& stack = kept ? kept_[batch] : fresh;
+    std::vector products(thread_count(), PackedProduct(stack));
     parallel_for(size, [&](Index k, int thread) {
       const auto [i, j] = pairs_[first + k];
       Matrix both(panels.rows(), 2 * count);
       both << panel(panels, j), panel(panels, i);
       products[thread].set_right(both);
-      products[thread].multiply((kept ? kept_[batch] : fresh).values(), k, both);
+      products[thread].multiply(stack.values(), k, both);
       panel(sums[thread], i) += both.leftCols(count);
       if (i != j) panel(sums[thread], j) += both.rightCols(count);
     });

@@ -92,8 +92,8 @@ void OrbitalHessian::choose_frame(int channel) {
     felt -= weight * transform(stack.expand(in_hole / in_hole.sum()), orbitals.virtuals());
   }
   own.frame = diagonalise(felt).vectors;
-  own.frame *= standard_signs(product(orbitals.virtuals(), own.frame)).asDiagonal();
   const Matrix virtuals = product(orbitals.virtuals(), own.frame);
+  own.frame *= standard_signs(virtuals).asDiagonal();
   const Vector above = transform(own.fock.bottomRightCorner(v, v), own.frame).diagonal();
   for (Index i = 0; i < o; ++i) {
     Vector gaps = above.array() - levels[i];

@@ -27,6 +27,9 @@ class SketchedTerm {
   /// For the HOMO, after evaluate().
   [[nodiscard]] double expectation(int channel) const { return expectations_.at(channel); }
 
+  /// Frees what the sketch holds. No evaluation may follow.
+  void release() { sketch_ = {}; }
+
   /// The error of that evaluation, as a density change, if a run may end on it.
   [[nodiscard]] std::optional<double> final_error() const;
   /// That of the last true evaluation, where there is a final_error().

@@ -144,7 +144,8 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
           .on_iteration = [this](Iteration iteration, const Wavefunction& wavefunction) {
             iteration.number = ++iterations_;
             if (iteration.energy < lowest_.first) lowest_ = {iteration.energy, wavefunction};
-            if (may_have_settled(iteration, wavefunction) && iteration.residual < stillest_.first)
+            if (local_ && may_have_settled(iteration, wavefunction) &&
+                iteration.residual < stillest_.first)
               stillest_ = {iteration.residual, wavefunction};
             if (options_.on_iteration) options_.on_iteration(iteration, wavefunction);
           }};
@@ -156,13 +157,13 @@ bool Strategy::solves(const Wavefunction& from, Damping damping, CoarseGrid coar
     result_ = {
         std::make_unique<Assembler>(model_, system_, grid, fragments_, settings.tolerance.density)};
     last_ = iterate(system_, start, std::ref(*result_.assembler), settings);
+    result_.assembler->release_sketches();
     return accepts_last();
   };
   stillest_ = {HUGE_VAL, {}};
   LoopSettings settings = loop_settings(from, damping);
   if (attempt(from, settings, coarse)) return true;
-  if (!local_ || last_.outcome != Outcome::stalled || stillest_.second.empty() || exhausted())
-    return false;
+  if (last_.outcome != Outcome::stalled || stillest_.second.empty() || exhausted()) return false;
   // DIIS may have wandered off from a free rotation, in search of its end.
   settings.max_iterations = 1;
   return attempt(Wavefunction(stillest_.second), settings, CoarseGrid::never);

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "oepdh/scf/context.hpp"
+#include "oepdh/system/detail/mirrors.hpp"
+
+namespace oepdh::detail {
+
+/// Where the density is even in a mirror plane, half of a grid serves with twice the weights. A sum
+/// over that half has an odd part too, which the other half would have cancelled.
+class Folding {
+ public:
+  /// In the planes in which the context's densities are even, and any `changes` of them.
+  explicit Folding(const Context& context, const SpinMatrices& changes = {});
+  /// In those of these planes that the system has.
+  Folding(const System& system, Planes planes);
+
+  /// This rank's blocks. It has the same originals under every folding.
+  [[nodiscard]] const Grid& grid(GridUse use) const;
+  /// Of a matrix over basis functions.
+  [[nodiscard]] Matrix even_part(Matrix matrix) const;
+  [[nodiscard]] SpinMatrices even_part(SpinMatrices matrices) const;
+  /// Of a gradient with one atom a row.
+  [[nodiscard]] Matrix within_planes(Matrix gradient) const;
+
+  static constexpr Planes all_planes = 7;
+
+ private:
+  const System* system_;
+  Planes planes_;
+};
+
+/// A block is the image, in some planes, of the original with some number.
+struct BlockOrigin {
+  Index original;
+  Planes image;
+};
+
+/// For each block of a Folding's grid.
+std::vector<BlockOrigin> block_origins(const System& system, const Grid& grid);
+
+}  // namespace oepdh::detail

@@ -23,8 +23,8 @@ using std::numbers::pi;
 /// Of B over the modes. Under this, each thread can have work arrays of its own.
 constexpr Index most_small_elements = 1 << 19;
 
-/// Of one spin, for matrices over the transitions.
-constexpr Index most_transitions = 1024;
+/// For matrices over the transitions.
+constexpr Index most_transitions = 1200;
 
 struct RpaPrecision {
   double quadrature;  ///< Relative.
@@ -133,9 +133,9 @@ class FrequencyIntegral {
                               team_.row_shares(rows));
     }
     strengths_ = stacked.rowwise().squaredNorm();
-    // One spin decides, so that two equal channels give just what one does.
-    over_transitions_ =
-        team_.is_alone() && pair_count(0) < std::min(most_transitions, 4 * stacked.cols() / 5);
+    // An attenuated interaction may have far fewer modes than factors.
+    over_transitions_ = team_.is_alone() && interaction_.range == Range::full &&
+                        rows < std::min(most_transitions, stacked.cols());
     modes_ = over_transitions_ ? stacked.transpose() : spanned_modes(stacked);
     factors_ = over_transitions_ ? gram(stacked) : product(stacked, modes_);
   }
@@ -454,9 +454,8 @@ double Rpa::expectation(const Context& context, int channel, Level level) const 
 // are no larger than these, but those over the transitions may be.
 double Rpa::memory(const System& system, int channels) const {
   const int arrays = channels * (treatment() == Treatment::local ? 4 : 3) + 3;
-  const Index transitions =
-      channels *
-      std::min(most_transitions, system.basis().size() * system.molecule().spin_counts()[0]);
+  const Index transitions = std::min(
+      most_transitions, channels * system.basis().size() * system.molecule().spin_counts()[0]);
   return arrays * half_transform_memory(system) + batch_memory(system) +
          static_cast<double>(5 * sizeof(double) * transitions * transitions);
 }

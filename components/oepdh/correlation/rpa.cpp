@@ -23,7 +23,7 @@ using std::numbers::pi;
 /// Of B over the modes. Under this, each thread can have work arrays of its own.
 constexpr Index most_small_elements = 1 << 19;
 
-/// For matrices over the transitions.
+/// Past this, matrices over the transitions take too much memory.
 constexpr Index most_transitions = 1200;
 
 struct RpaPrecision {
@@ -140,10 +140,13 @@ class FrequencyIntegral {
     factors_ = over_transitions_ ? gram(stacked) : product(stacked, modes_);
   }
 
-  /// The right singular vectors that matter.
+  /// The right singular vectors that matter, from the smaller of B Bᵀ and Bᵀ B.
   [[nodiscard]] Matrix spanned_modes(const Matrix& stacked) const {
     if (all_gaps_.size() == 0 || stacked.cols() == 0) return Matrix::Zero(stacked.cols(), 0);
     const double floor = rpa_precision(context_.system()).least_mode;
+    if (team_.is_alone() && stacked.rows() < stacked.cols()) {
+      return product_tn(stacked, orthonormalise(gram(stacked), floor));
+    }
     Matrix metric(stacked.cols(), stacked.cols());
     multiply_by_transpose(metric, {stacked, Op::transposed});
     const Spectrum spectrum = diagonalise(team_.sum(std::move(metric)));
@@ -236,7 +239,7 @@ class FrequencyIntegral {
     return 2 * gaps_.array() / (gaps_.array().square() + omega * omega);
   }
 
-  /// r
+  /// The r of Π = Bᵀ r² B.
   [[nodiscard]] Vector propagator_roots(double omega) const {
     return (spin_degeneracy(context_.wavefunction()) * propagators(omega)).cwiseSqrt();
   }
@@ -292,6 +295,7 @@ class FrequencyIntegral {
     });
   }
 
+  /// The same by B Bᵀ, whose slopes the modes turn into those by B.
   void add_derivatives_over_transitions(Frequency frequency, const Matrix& lower,
                                         Integrals& sums) const {
     const Vector f = propagators(frequency.omega);

@@ -11,7 +11,8 @@
 namespace oepdh::detail {
 namespace {
 
-constexpr Index least_rough_orbitals = 16;
+/// A sum over more virtual orbitals is cut short already, and bears single precision.
+constexpr Index most_exact_orbitals = 16;
 
 /// Σ_jab K̃(pa|jb) (pa|jb) f(ε_p + ε_j − ε_a − ε_b) − Σ_ijb K̃(pi|jb) (pi|jb) f(ε_i + ε_j − ε_p −
 /// ε_b), from (pq|jb) in row q and column (bj). p, i and a are orbitals of `own`; j and b of
@@ -97,8 +98,7 @@ double self_energy(const Context& context, const SecondOrder& variant, int chann
   if (wanted.empty() || factor_count == 0) return 0;
 
   const bool holes_only = wanted.back() < particle_sums.size();
-  // A virtual level acts on no iteration, and an average over many orbitals is no more exact.
-  const bool rough = wanted.front() >= o && std::ssize(wanted) > least_rough_orbitals &&
+  const bool rough = wanted.front() >= o && std::ssize(wanted) > most_exact_orbitals &&
                      context.system().settings().accuracy != Accuracy::tight;
   const Index rows = holes_only ? o : own.size();
   double sum = holes_only ? weights.head(o).dot(particle_sums) : 0;

@@ -12,7 +12,6 @@
 #include "oepdh/correlation/detail/self_energy.hpp"
 #include "oepdh/correlation/detail/semicanonical.hpp"
 #include "oepdh/correlation/frozen_core.hpp"
-#include "oepdh/scf/detail/memory.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -200,7 +199,7 @@ std::optional<TermSketch> Mp2::sketch(const Context& context) const {
       context.system().factor_count(electron_interaction()) == 0)
     return std::nullopt;
   if (detail::NaturalFactors::memory(context.system(), electron_interaction()) >
-      detail::memory_beside_tables(context.system()))
+      memory_beside_tables(context.system()))
     return std::nullopt;
   return detail::sketch_of(*this, context);
 }

@@ -3,9 +3,8 @@
 #include <memory>
 
 #include "oepdh/grid/basis_values.hpp"
-#include "oepdh/grid/quadrature.hpp"
 #include "oepdh/oep/density_fit.hpp"
-#include "oepdh/oep/detail/potential_table.hpp"
+#include "oepdh/oep/fitted_quadrature.hpp"
 #include "oepdh/reference/detail/orbital_shares.hpp"
 #include "oepdh/reference/detail/point_slopes.hpp"
 #include "oepdh/support/blas.hpp"
@@ -59,7 +58,6 @@ LocalPotential Slater::potential(const Context& context, int channel,
   const Matrix occupied = context.orbitals(channel).weighted_occupied();
   if (occupied.cols() == 0) return zero_potential(system.basis().size());
   const ChargePotentials& potentials = fit_potentials(system, interaction);
-  const detail::PotentialTable& table = detail::potential_table(system, interaction);
   const auto pairs = std::make_shared<const Matrix>(fit_occupied_pairs(context, channel));
 
   const bool single = context.care() != Care::full;
@@ -70,16 +68,12 @@ LocalPotential Slater::potential(const Context& context, int channel,
     multiply_roughly(rough, {charges}, {rough_pairs, Op::transposed});
     return rough.cast<double>();
   };
-  const detail::Folding folding(context);
-  const Grid& grid = folding.grid(GridUse::reference);
-  const auto origins = detail::block_origins(system, grid);
-  const auto on_block = [&](Index index, const Matrix& basis_values) {
-    const GridBlock& block = grid[index];
-    RoughMatrix scratch;
+  const auto on_block = [&](const GridBlock& block, const Matrix& basis_values,
+                            const RoughMatrix& charges) {
     return slater_values(product(basis_values, occupied(block.functions, Eigen::all)),
-                         pair_potentials(table.on(block, origins[index], scratch)));
+                         pair_potentials(charges));
   };
-  return {system.team().sum(folding.even_part(integrate_potential(grid, system.basis(), on_block))),
+  return {integrate_fitted_potential(context, interaction, on_block),
           [=, &potentials, evaluator = BasisEvaluator(system.basis())](const Points& points) {
             return slater_values(product(evaluator.values(points), occupied),
                                  product_nt(potentials(points), *pairs));
@@ -92,18 +86,12 @@ SpinMatrices Slater::differentiate(const Context& context, int channel,
                                    const IntegralSlopes* integrals) {
   const Phase phase("reference potential");
   const System& system = context.system();
-  const ChargePotentials& potentials = fit_potentials(system, interaction);
-  const detail::PotentialTable& table = detail::potential_table(system, interaction);
+  const auto potentials = fit_potentials_on_grid(system, interaction);
   const Matrix pairs = fit_occupied_pairs(context, channel);
   const auto charge_gradient = integrals ? fit_potential_gradient(system, interaction) : nullptr;
   std::vector<Matrix> by_fit(thread_count(), Matrix::Zero(pairs.rows(), pairs.cols()));
-  const auto origins = detail::block_origins(system, system.grid(GridUse::reference));
   const auto on_block = [&](const detail::ReferenceBlock& block) {
-    RoughMatrix scratch;
-    const Matrix charges =
-        system.team().is_alone()
-            ? table.on(block.points, origins[block.number], scratch).cast<double>().eval()
-            : potentials(block.points.points);
+    const Matrix charges = potentials(block.number);
     Matrix by_pairs;
     detail::PointSlopes slopes = slater_slopes(block, product_nt(charges, pairs), by_pairs);
     multiply(by_fit[block.thread], {by_pairs, Op::transposed}, {charges}, 1, 1);

@@ -14,5 +14,7 @@ double batch_memory(const System& system);
 
 /// Bytes that the running job leaves for tables that only save time.
 double spare_memory(const System& system);
+/// What the reference potential's own tables leave of that.
+double memory_beside_tables(const System& system);
 
 }  // namespace oepdh

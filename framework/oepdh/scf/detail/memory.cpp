@@ -124,8 +124,6 @@ double table_memory(const System& system, const Interaction& interaction) {
   return (interaction.range == Range::full ? 0.45 : 0.1) * spare_memory(system);
 }
 
-double memory_beside_tables(const System& system) { return 0.45 * spare_memory(system); }
-
 }  // namespace oepdh::detail
 
 namespace oepdh {
@@ -147,5 +145,7 @@ double spare_memory(const System& system) {
   const auto allowed = static_cast<double>(system.settings().memory);
   return std::max(0.0, allowed - detail::needed_bytes(system, work, allowed));
 }
+
+double memory_beside_tables(const System& system) { return 0.45 * spare_memory(system); }
 
 }  // namespace oepdh

@@ -19,9 +19,7 @@ double usual_term_memory(const System& system, int channels, bool local);
 /// spare_memory() counts this job from then on.
 void require_memory(const System& system, const Workload& workload);
 
-/// Shares of spare_memory(): for the reference potential's table of an interaction, and for one
-/// array at a time beside those.
+/// The share of spare_memory() for the reference potential's table of an interaction.
 double table_memory(const System& system, const Interaction& interaction);
-double memory_beside_tables(const System& system);
 
 }  // namespace oepdh::detail

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "oepdh/integrals/detail/packed_product.hpp"
-#include "oepdh/scf/detail/memory.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"

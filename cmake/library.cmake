@@ -19,11 +19,13 @@ set_property(SOURCE ${version} PROPERTY COMPILE_DEFINITIONS OEPDH_VERSION="${PRO
 # Stored results name the code that made them by this digest.
 file(GLOB_RECURSE all_sources CONFIGURE_DEPENDS ${framework}/*.?pp ${PROJECT_SOURCE_DIR}/components/*.?pp)
 set(source_digest ${PROJECT_BINARY_DIR}/source_digest.cpp)
+# And by their commit: git adds to this log with each one.
+file(GLOB commit_log ${PROJECT_SOURCE_DIR}/.git/logs/HEA[D])
 add_custom_command(
   OUTPUT ${source_digest}
   COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DOUTPUT=${source_digest}
           -P ${CMAKE_CURRENT_LIST_DIR}/source_digest.cmake
-  DEPENDS ${all_sources}
+  DEPENDS ${all_sources} ${commit_log}
   COMMENT "Taking the digest of the sources"
   VERBATIM)
 target_sources(oepdh PRIVATE ${source_digest})
@@ -76,7 +78,8 @@ endif()
 # The build tree has the installed layout, so the command finds its data in the same way in both.
 set(oepdh_data_directory ${PROJECT_BINARY_DIR}/share/oepdh)
 file(MAKE_DIRECTORY ${oepdh_data_directory})
-foreach(folder configs/recipes configs/basis configs/molecules configs/sets configs/schema apps/plot)
+foreach(folder configs/recipes configs/basis configs/molecules configs/sets configs/densities
+        configs/schema apps/plot)
   cmake_path(GET folder FILENAME name)
   file(REMOVE ${oepdh_data_directory}/${name})
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${oepdh_data_directory}/${name} SYMBOLIC)

@@ -7,16 +7,16 @@ _oepdh() {
   local names=() topic='' files=yes name
 
   if ((COMP_CWORD == 1)); then
-    names=(run optimize scan invert assess fit list check --help --version) files=''
+    names=(run optimize scan invert assess fit diagnose potentials reproduce list check --help --version) files=''
   elif [[ $word == -* ]]; then
     mapfile -t names < <("$program" "$command" --help 2>/dev/null | grep -o '^  --[a-z-]*')
     files=''
   else
     case $before in
-      --recipe | check) topic=recipes ;;
+      --recipe | --density-driven | check | diagnose) topic=recipes ;;
       --basis | --density-fit | --ecp) topic=basis ;;
       assess | fit | --test) topic=sets ;;
-      run | optimize | scan) topic=molecules ;;
+      run | optimize | scan | potentials) topic=molecules ;;
       list) names=(recipes components basis molecules sets libxc) files='' ;;
       --accuracy) names=(fast default tight) files='' ;;
       --stability) names=(follow check off) files='' ;;

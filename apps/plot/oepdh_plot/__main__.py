@@ -1,4 +1,4 @@
-"""Draw a result of oepdh run, scan, invert, assess or fit."""
+"""Draw a result of oepdh."""
 
 import argparse
 import sys
@@ -6,12 +6,23 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from oepdh_plot.canvas import check_format, panels, plain, save
+from oepdh_plot.canvas import check_format, panels, plain, replace, save
 from oepdh_plot.data import Columns, Json, PlotError, read_fields, read_result
+from oepdh_plot.diagnosis import draw_diagnosis
 from oepdh_plot.fields import DENSITY, draw_fields, field_panels
 from oepdh_plot.levels import draw_levels, draw_spectrum
+from oepdh_plot.page import diagnosis_page
+from oepdh_plot.potentials import draw_adiabatic_connection, draw_potentials
 from oepdh_plot.scan import draw_scan
 from oepdh_plot.sets import draw_sets
+
+DRAWINGS = {
+    "scan": draw_scan,
+    "assess": draw_sets,
+    "fit": draw_sets,
+    "diagnose": draw_diagnosis,
+    "potentials": draw_potentials,
+}
 
 
 def title_of(result: Json) -> str:
@@ -21,20 +32,23 @@ def title_of(result: Json) -> str:
 
 
 def draw_run(result: Json, fields: Columns) -> Figure:
-    """The fields and the spectrum, or the levels where there is neither."""
+    """The fields, the adiabatic connection and the spectrum, or else the levels."""
     if not result["converged"]:
         raise PlotError("the calculation did not converge, so there is nothing to draw")
     groups = field_panels(fields)
     excitations = result.get("excitations") or {}
     has_spectrum = bool(excitations.get("states"))
-    figure, axes = panels(max(1, len(groups) + has_spectrum))
+    connection = result.get("adiabatic_connection")
+    figure, axes = panels(max(1, len(groups) + bool(connection) + has_spectrum))
     for panel, group in zip(axes, groups, strict=False):
         draw_fields(panel, fields, group)
         if group.quantity == DENSITY and result.get("density_kind"):
             panel.set_title(f"density: {plain(result['density_kind'])}", fontsize="medium")
+    if connection:
+        draw_adiabatic_connection(axes[len(groups)], connection)
     if has_spectrum:
         draw_spectrum(axes[-1], excitations)
-    elif not groups:
+    elif not groups and not connection:
         draw_levels(axes[0], result)
     figure.suptitle(title_of(result))
     return figure
@@ -43,16 +57,18 @@ def draw_run(result: Json, fields: Columns) -> Figure:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="oepdh-plot", description=__doc__)
     parser.add_argument("result", type=Path, help="what --json wrote")
-    parser.add_argument("--output", type=Path, required=True, help="a .png, .pdf or .svg file")
+    parser.add_argument("--output", type=Path, required=True, help="a .png, .pdf or .svg file, or a diagnosis's .html")
     parser.add_argument("--fields", type=Path, help="what --fields wrote")
     arguments = parser.parse_args()
     try:
-        check_format(arguments.output)
         result = read_result(arguments.result)
-        if result.get("command") == "scan":
-            figure = draw_scan(result)
-        elif result.get("command") in ("assess", "fit"):
-            figure = draw_sets(result)
+        if result.get("command") == "diagnose" and arguments.output.suffix.lower() == ".html":
+            page = diagnosis_page(result)
+            replace(arguments.output, lambda partial: partial.write_text(page, encoding="utf-8"))
+            return 0
+        check_format(arguments.output)
+        if result.get("command") in DRAWINGS:
+            figure = DRAWINGS[result["command"]](result)
         else:
             figure = draw_run(result, read_fields(arguments.fields) if arguments.fields else {})
         save(figure, arguments.output)

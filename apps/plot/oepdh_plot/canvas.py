@@ -3,6 +3,7 @@
 import math
 import os
 import socket
+from collections.abc import Callable
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -45,12 +46,16 @@ def partial_file(target: Path) -> Path:
 
 
 def save(figure: Figure, path: Path, dpi: int = 130) -> None:
-    """Replaces the file at once, so that a failure leaves the old one."""
     kind = check_format(path)
+    replace(path, lambda partial: figure.savefig(partial, format=kind, dpi=dpi))
+
+
+def replace(path: Path, write: Callable[[Path], object]) -> None:
+    """Replaces the file at once, so that a failure leaves the old one."""
     target = path.resolve()
     partial = partial_file(target)
     try:
-        figure.savefig(partial, format=kind, dpi=dpi)
+        write(partial)
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 EV_PER_HARTREE = 27.211386245988
+KCAL_PER_HARTREE = 627.5094740631
 SCHEMA_VERSION = 1
 
 Json = dict[str, Any]
@@ -54,6 +55,11 @@ def lookup(record: Json, key: str, scale: float = 1) -> float:
     for part in key.split("."):
         value = value.get(part) if isinstance(value, dict) else None
     return math.nan if value is None else scale * float(value)
+
+
+def numbers(values: list[float | None]) -> list[float]:
+    """With NaN, which is not drawn, for each null."""
+    return [math.nan if value is None else value for value in values]
 
 
 def has_values(values: list[float]) -> bool:

@@ -15,6 +15,10 @@ def draw_means(axes: Axes, result: Json, entry: Json) -> None:
     """A bar for each recipe, and a grey one for each published functional."""
     own = of_set(result["statistics"], entry)
     bars = [(row["recipe"], row, f"C{index % 10}") for index, row in enumerate(own)]
+    for index, row in enumerate(own):
+        if "density_driven" in row:
+            label = f"{row['recipe']}, density-driven"
+            bars.append((label, row["density_driven"], f"C{index % 10}"))
     for row in of_set(result.get("fit", {}).get("start_statistics", []), entry):
         bars.append(("before the fit", row, "C1"))
     bars += [
@@ -36,6 +40,22 @@ def draw_errors(axes: Axes, result: Json, entry: Json) -> None:
         solved = [one for one in reactions if one["recipe"] == recipe and one["value"] is not None]
         references, errors = ([one[key] for one in solved] for key in ("reference", "error"))
         axes.plot(references, errors, ".", color=f"C{index % 10}")
+    labelled = {}
+    for row in of_set(result.get("worst", []), entry):
+        if abs(row["error"]) >= abs(labelled.setdefault(row["name"], row)["error"]):
+            labelled[row["name"]] = row
+    middle = sum(axes.get_xlim()) / 2
+    for name, row in labelled.items():
+        side = -1 if row["reference"] > middle else 1
+        axes.annotate(
+            plain(name),
+            (row["reference"], row["error"]),
+            xytext=(4 * side, 0),
+            textcoords="offset points",
+            ha="right" if side < 0 else "left",
+            va="center",
+            fontsize="x-small",
+        )
     axes.axhline(0, color="black", linewidth=0.6)
     axes.set_xlabel(f"reference ({entry['unit']})")
     axes.set_ylabel("error")

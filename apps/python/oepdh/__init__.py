@@ -15,7 +15,7 @@ from . import _core
 from .contexts import Context, GridBlock, Orbitals
 from .errors import ConvergenceError, Error, InputError, ResultWarning, TermError
 from .grid_terms import GridTerm, Variables
-from .jobs import assess, fit, invert, optimize, run, scan
+from .jobs import assess, diagnose, fit, invert, optimize, potentials, run, scan
 from .results import Array, Record, Result
 from .terms import Term, check_term
 
@@ -36,9 +36,11 @@ __all__ = [
     "Variables",
     "assess",
     "check_term",
+    "diagnose",
     "fit",
     "invert",
     "optimize",
+    "potentials",
     "recipe_names",
     "run",
     "scan",

@@ -12,10 +12,12 @@ from .errors import ConvergenceError, Error, InputError, ResultWarning
 from .molecules import frames, is_atom, is_foreign_molecule, refuse_constraints
 from .options import (
     AssessOptions,
+    DiagnoseOptions,
     FitOptions,
     InvertOptions,
     OptimizeOptions,
     Path,
+    PotentialsOptions,
     RecipeLike,
     RunOptions,
     ScanOptions,
@@ -172,6 +174,30 @@ def invert(
     """Finds the Kohn–Sham potential of a Molden file's density, with the recipe's OEP policies."""
     recipes = [] if recipe is None else [recipe]
     return _execute("invert", [os.fspath(density)], recipes, (), log, {**options})
+
+
+def diagnose(
+    recipe: RecipeLike | Sequence[RecipeLike],
+    *,
+    terms: Terms = (),
+    log: Log = None,
+    **options: Unpack[DiagnoseOptions],
+) -> Result:
+    """Tests a recipe beside PBE0, or several. `output="page.html"` writes the page."""
+    return _execute("diagnose", [], _recipe_list(recipe), terms, log, {**options})
+
+
+def potentials(
+    molecule: Any,
+    recipe: RecipeLike | Sequence[RecipeLike] | None = None,
+    *,
+    terms: Terms = (),
+    log: Log = None,
+    **options: Unpack[PotentialsOptions],
+) -> Result:
+    """Each recipe's potential on a line. A Molden file as `molecule` adds its inverted one."""
+    inputs = frames(molecule, {**options})
+    return _execute("potentials", inputs, _recipe_list(recipe), terms, log, {**options})
 
 
 def assess(

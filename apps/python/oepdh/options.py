@@ -67,6 +67,8 @@ class RunOptions(CalculationOptions, FieldOptions, total=False):
     correlated_density: bool
     qcschema: Path
     gradient: bool
+    electrons: Sequence[float]
+    adiabatic_connection: bool
     frequencies: bool
 
 
@@ -81,6 +83,8 @@ class OptimizeOptions(CalculationOptions, total=False):
 
 class ScanOptions(CalculationOptions, total=False):
     vary: Mapping[str, str | Iterable[Any]]
+    electrons: Sequence[float]
+    reference: Path
     csv: Path
 
 
@@ -89,14 +93,29 @@ class InvertOptions(CommonOptions, FieldOptions, total=False):
     ip: float | str | Sequence[float]
 
 
-class AssessOptions(MethodOptions, total=False):
+class DiagnoseOptions(CommonOptions, total=False):
+    output: Path
+
+
+class PotentialsOptions(MethodOptions, InvertOptions, total=False):
+    charge: int
+    multiplicity: int
+
+
+class SetOptions(MethodOptions, total=False):
     max_heavy_atoms: int
     recompute: bool
     csv: Path
     statistics: Path
+    latex: Path
+    worst: int
 
 
-class FitOptions(AssessOptions, total=False):
+class AssessOptions(SetOptions, total=False):
+    density_driven: bool | Path
+
+
+class FitOptions(SetOptions, total=False):
     free: str | Sequence[str]
     bound: Mapping[str, tuple[float | None, float | None]]
     weight: Mapping[str, float]

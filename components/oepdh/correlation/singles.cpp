@@ -18,8 +18,9 @@ struct SinglesFit {
   SinglesFit(const Context& context, int channel) {
     const Phase phase("single excitations");
     const Orbitals& orbitals = context.orbitals(channel);
-    if (orbitals.occupied_count() + orbitals.virtual_count() != orbitals.size()) {
-      throw InputError("the singles term needs whole occupations; leave it out for --ip-ea");
+    if (orbitals.has_fraction()) {
+      throw InputError(
+          "the singles term needs whole occupations; leave it out for --ip-ea or --electrons");
     }
     require_gap(orbitals);
     const PotentialBasis& basis = GaussianExpander().expand(context.system());

@@ -8,7 +8,8 @@ namespace oepdh {
 LocalPotential FermiAmaldi::potential(const Context& context, int /*channel*/,
                                       const Interaction& interaction) {
   const System& system = context.system();
-  const double share = -1.0 / system.molecule().electron_count();
+  const Wavefunction& spins = context.wavefunction();
+  const double share = -1 / (spins.front().occupations.sum() + spins.back().occupations.sum());
   const Matrix fit = share * fit_density(system, total_density(context.wavefunction()));
   return {share * context.coulomb(interaction),
           [=, &system](const Points& points) {

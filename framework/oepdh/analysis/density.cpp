@@ -40,6 +40,7 @@ Density determinant_density(const Wavefunction& wavefunction) {
 }
 
 bool has_relaxed_density(const Model& model) {
+  if (model.given_orbitals) return false;
   if (detail::uses(model, Treatment::optimized))
     return !model.formula || model.formula->function.is_linear();
   return !detail::active_terms(model, Treatment::after_scf).empty() &&
@@ -48,6 +49,8 @@ bool has_relaxed_density(const Model& model) {
 
 Density relaxed_density(const Model& model, const System& system, const Solution& solution) {
   Density density = determinant_density(solution.wavefunction);
+  if (model.given_orbitals || (has_fraction(solution.wavefunction) && has_relaxed_density(model)))
+    throw InputError("given orbitals, and fractions of an electron, have no relaxed density");
   if (detail::uses(model, Treatment::optimized)) {
     const Model linear = detail::with_same_derivatives(model, system, solution);
     const Context context = context_of(linear, system, solution.wavefunction);

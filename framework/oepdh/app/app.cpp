@@ -15,12 +15,26 @@
 #include "oepdh/job/detail/output/outputs.hpp"
 #include "oepdh/job/detail/parallel/ranks.hpp"
 #include "oepdh/recipe/detail/recipe_error.hpp"
+#include "oepdh/support/detail/data_folders.hpp"
 #include "oepdh/support/detail/process_limits.hpp"
+#include "oepdh/support/detail/text_file.hpp"
 #include "oepdh/support/version.hpp"
 
 namespace oepdh {
 namespace detail {
 namespace {
+
+/// In the working folder. It replaces no file but an earlier page.
+std::string default_page(const Job& job) {
+  const auto* name = job.recipes.empty() ? nullptr : std::get_if<std::string>(&job.recipes.front());
+  std::string page = name ? std::filesystem::path(*name).filename().string() : "recipe";
+  if (page.ends_with(".toml")) page.erase(page.rfind('.'));
+  page += "-diagnosis.html";
+  if (is_file(page) &&
+      read_text(page).find(R"(name="generator" content="oepdh)") == std::string::npos)
+    throw InputError("{} is no page of oepdh; name another file with --output", page);
+  return page;
+}
 
 int job_command(const Policies& policies, const Arguments& arguments) {
   std::optional<AtomicInput> request = named_request(arguments);
@@ -28,11 +42,15 @@ int job_command(const Policies& policies, const Arguments& arguments) {
     Job job = job_from_flags(arguments, request);
     arguments.needs("correlated-density", job.fields.points || !job.fields.cubes.empty(),
                     "--points, --line or --bond, or --cube correlated_density=FILE");
+    if (job.task == Task::diagnose && job.files.output.empty())
+      job.files.output = default_page(job);
     Console console(arguments.has("quiet"));
     job.listener = console.listener();
     job.use_mpi = true;
     const Result result = execute(job, policies);
     if (standard_output_users(job.files) == 0) print_result(format_report(result));
+    if (job.task == Task::diagnose && result.exit_status() == 0 && !arguments.has("quiet"))
+      console.print("the page is ", job.files.output);
     return result.exit_status();
   } catch (const RecipeError& error) {
     if (request && !request->keywords.empty() && is_override(error.origin))
@@ -53,6 +71,7 @@ int dispatch(const Policies& policies, const Arguments& arguments, const std::st
   std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit then fails a write, as a full disk does.
   if (arguments.command() == "list") return list_command(policies.erased(), arguments);
   if (arguments.command() == "check") return check_command(policies.erased(), arguments);
+  if (arguments.command() == "reproduce") return reproduce_command(policies, arguments);
   return job_command(policies, arguments);
 }
 

@@ -36,15 +36,16 @@ Semilocal weighted_sum(std::vector<std::pair<double, Semilocal>> terms) {
           }};
 }
 
-// E[n_γ] = γ⁻³ ∫ f(γ³ n, γ⁸ |∇n|², γ⁵ τ) dr
+// E[n_γ] = γ⁻³ ∫ f(γ³ n, γ⁸ |∇n|², γ⁵ τ, γ⁴ ex) dr, where only a local hybrid has the last.
 Semilocal density_scaled(Semilocal functional, double gamma) {
   Semilocal scaled = functional;
   scaled.evaluate = [inner = std::move(functional), gamma](const Matrix& variables, int order) {
     const Index rows = variables.rows();
-    const Index spins = rows == 3 ? 1 : 2;
-    Vector scale = Vector::Constant(rows, std::pow(gamma, 8));
+    const Index spins = rows < 7 ? 1 : 2;
+    Vector scale = Vector::Constant(rows, std::pow(gamma, 4));
     scale.head(spins).setConstant(std::pow(gamma, 3));
-    scale.tail(spins).setConstant(std::pow(gamma, 5));
+    scale.segment(spins, 2 * spins - 1).setConstant(std::pow(gamma, 8));
+    scale.segment(3 * spins - 1, spins).setConstant(std::pow(gamma, 5));
     const double volume = std::pow(gamma, -3);
     SemilocalValues values = inner.evaluate(scale.asDiagonal() * variables, order);
     values.energy *= volume;

@@ -24,6 +24,9 @@ struct MoldenDensity {
   Molecule molecule;  ///< With the charge and multiplicity that the occupations give.
   BasisSet basis;
   SpinMatrices density;  ///< One channel for a closed shell, else α and β.
+  /// For each of those, as the file lists them: perhaps not all, nor in order. Where it gives no
+  /// energies they are NaN.
+  Wavefunction orbitals{};
 };
 
 /// Throws InputError for a file that is cut short, or whose orbitals are not orthonormal.

@@ -36,8 +36,13 @@ void refuse_idle_members(const Job& job) {
   using enum Task;
   const FitRequest& request = job.fit;
   only({scan}, job.molecules.size() > 1, "several molecules; 'scan' does");
-  only({scan, assess}, job.recipes.size() > 1, "several recipes; 'scan' and 'assess' do");
-  only({scan}, !job.vary.empty(), "--vary");
+  only({scan, assess, diagnose, potentials}, job.recipes.size() > 1,
+       "several recipes; 'scan' and 'assess' do");
+  only({scan}, !job.vary.empty() || !job.reference_curve.empty(), "--vary or --reference");
+  only({run, scan}, job.solver.electrons.has_value(), "--electrons");
+  only({run}, job.adiabatic_connection, "--adiabatic-connection");
+  only({assess}, job.density_driven.has_value(), "--density-driven");
+  only({assess, fit}, job.worst != 0 || !job.files.latex.empty(), "--worst or --latex");
   only({scan, assess, fit}, !job.files.csv.empty(), "--csv");
   only({assess, fit},
        !job.sets.empty() || job.max_heavy_atoms || job.recompute || !job.files.statistics.empty(),
@@ -46,24 +51,25 @@ void refuse_idle_members(const Job& job) {
        !request.free.empty() || !request.bounds.empty() || !request.weights.empty() ||
            !request.test.empty() || request.hold_out != 0,
        "--free, --bound, --weight, --test or --hold-out");
-  only({fit, optimize}, !job.files.output.empty(), "--output");
+  only({fit, optimize, diagnose}, !job.files.output.empty(), "--output");
   only({optimize}, !job.files.trajectory.empty() || job.max_force, "--trajectory or --max-force");
   only({run, optimize}, job.gradient || job.frequencies, "--gradient or --frequencies");
   only({run}, job.excitations.count > 0, "--excitations");
   only({run}, fields.correlated_density, "--correlated-density");
   only({run}, !job.files.qcschema.empty(), "--qcschema");
   only({run, optimize}, job.solver.start.has_value(), "starting orbitals");
-  only({run, invert}, wants_fields, "fields or cubes");
+  only({run, invert, potentials}, wants_fields, "fields or cubes");
+  only({run, invert}, !fields.columns.empty() || !fields.cubes.empty(), "--column or --cube");
   only({run, invert, optimize}, !job.files.molden.empty(), "--molden");
-  only({run, scan, optimize}, !job.molecules.empty() || job.charge || job.multiplicity,
+  only({run, scan, optimize, potentials}, !job.molecules.empty() || job.charge || job.multiplicity,
        "a molecule, a charge or a multiplicity: its files have them");
   only({run, scan, optimize}, job.ip_ea || job.relaxed, "--ip-ea or --relaxed");
-  only({run, scan, assess, fit, optimize}, !job.basis.empty() || job.uncontract,
+  only({run, scan, assess, fit, optimize, potentials}, !job.basis.empty() || job.uncontract,
        "a basis: the density's file has it");
   only({run, scan, assess, fit, optimize}, !job.checkpoint.empty() || job.field != Position{},
        "--field or --checkpoint");
-  only({invert}, !job.density.empty() || !job.inversion.ips.empty() || !job.ecp.empty(),
-       "a density, --ecp or --ip");
+  only({invert}, !job.density.empty(), "a density");
+  only({invert, potentials}, !job.inversion.ips.empty() || !job.ecp.empty(), "--ecp or --ip");
 }
 
 void check_job(const Job& job) {
@@ -75,7 +81,7 @@ void check_job(const Job& job) {
     need(!job.density.empty(), "a Molden file");
   } else if (detail::works_on_sets(job)) {
     need(!job.sets.empty(), "a set; `oepdh list sets` shows the bundled ones");
-  } else {
+  } else if (job.task != Task::diagnose) {
     need(!job.molecules.empty(), "a molecule");
   }
   if (job.task == Task::fit) {
@@ -90,6 +96,9 @@ void check_job(const Job& job) {
   if (!std::ranges::all_of(job.field, [](double part) { return std::abs(part) <= 1; })) {
     throw InputError("--field: each part must be at most 1 in size, in atomic units");
   }
+  if (job.solver.electrons && (job.charge || job.multiplicity))
+    throw InputError(
+        "--electrons stands in place of --charge and --multiplicity; give one or the other");
   validate(job.solver);
 }
 
@@ -102,8 +111,9 @@ Result execute(const Job& job, const Policies& policies) {
   const auto outcome = std::make_shared<detail::JobOutcome>();
   outcome->record = detail::result_header(job);
   // In the order of Task.
-  constexpr std::array tasks{detail::do_run,        detail::do_scan, detail::do_inversion,
-                             detail::do_assessment, detail::do_fit,  detail::do_run};
+  constexpr std::array tasks{detail::do_run,        detail::do_scan,      detail::do_inversion,
+                             detail::do_assessment, detail::do_fit,       detail::do_run,
+                             detail::do_diagnosis,  detail::do_potentials};
   tasks.at(static_cast<std::size_t>(job.task))(job, policies.erased(), journal, *outcome);
   return Result(outcome);
 }

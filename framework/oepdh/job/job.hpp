@@ -20,12 +20,14 @@
 namespace oepdh {
 
 enum class Task {
-  run,       ///< One molecule with one recipe.
-  scan,      ///< Every molecule with every recipe at every value.
-  invert,    ///< The Kohn–Sham potential of a density.
-  assess,    ///< Every recipe on every set.
-  fit,       ///< The numbers of a recipe that meet the sets best.
-  optimize,  ///< A run at the nearest minimum of the geometry.
+  run,         ///< One molecule with one recipe.
+  scan,        ///< Every molecule with every recipe at every value.
+  invert,      ///< The Kohn–Sham potential of a density.
+  assess,      ///< Every recipe on every set.
+  fit,         ///< The numbers of a recipe that meet the sets best.
+  optimize,    ///< A run at the nearest minimum of the geometry.
+  diagnose,    ///< Exact conditions and known failures, for each recipe.
+  potentials,  ///< The local potentials of several recipes, and perhaps an inverted one.
 };
 
 /// A string is what load_frames(), load_recipe() or load_benchmark_set() takes: a name or a path.
@@ -33,7 +35,8 @@ using MoleculeSource = std::variant<std::string, Molecule>;
 using RecipeSource = std::variant<std::string, Recipe>;
 using SetSource = std::variant<std::string, BenchmarkSet>;
 
-/// A key of the recipe, with the values that a scan gives it.
+/// A key of the recipe, a variable of the geometry, `charge`, `electrons.alpha` or
+/// `electrons.beta`, with the values that a scan gives it.
 struct Axis {
   std::string key;
   std::vector<std::string> values;
@@ -87,8 +90,9 @@ struct OutputFiles {
   std::string qcschema{};
   std::string plot{};
   std::string statistics{};  ///< Of sets, as CSV.
-  std::string output{};      ///< The fitted recipe, or the optimised geometry.
+  std::string output{};  ///< The fitted recipe, the optimised geometry, or the page of a diagnosis.
   std::string trajectory{};
+  std::string latex{};  ///< The tables of sets.
 };
 
 /// Hears of one job, one call at a time. A job prints nothing by itself.
@@ -162,6 +166,11 @@ struct Job {
   std::optional<AtomicInput> qcschema_request{};
 
   bool plain = false;  ///< Without any of the Accelerations.
+  bool adiabatic_connection = false;
+  std::string reference_curve{};  ///< A file, which a scan's picture shows beside its points.
+  /// The recipe on whose density an assessment evaluates the others too.
+  std::optional<RecipeSource> density_driven{};
+  int worst = 0;  ///< So many of each set's largest errors are listed.
 };
 
 }  // namespace oepdh

@@ -78,7 +78,8 @@ Vector Result::field(const std::string& name, const Points& points) const {
   if (!points.allFinite()) throw InputError("the points must be finite");
   const std::lock_guard lock(outcome_->mutex);
   const detail::Field field =
-      detail::parse_field(name, source.system, outcome_->solution ? &model() : nullptr);
+      detail::parse_field(name, source.system, outcome_->solution ? &model() : nullptr,
+                          outcome_->record.system.value().molecule.electrons_by_spin);
   if (points.rows() == 0) return {};
   if (auto values = std::move(detail::field_values({field}, source, points).front()))
     return *values;

@@ -11,7 +11,8 @@ Response make_response(const PotentialBasis& basis, const Orbitals& orbitals) {
   Response response{Matrix(basis.size(), basis.size()), basis.occupied_virtual(orbitals),
                     basis.roughness};
   const Vector weights =
-      (2 / orbitals.energy_differences().reshaped().array().abs().max(numerics.oep.least_gap))
+      (2 * orbitals.occupation_differences().reshaped().array() /
+       orbitals.energy_differences().reshaped().array().abs().max(numerics.oep.least_gap))
           .sqrt();
   Matrix weighted = large_matrix(weights.size(), basis.size());
   weighted = weights.asDiagonal() * response.couplings;

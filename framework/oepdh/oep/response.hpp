@@ -20,7 +20,8 @@ struct Response {
   std::function<const Matrix&()> samples{};
 };
 
-/// Each Δ_ia counts as −|Δ_ia|, and as no nearer to 0 than `numerics.oep.least_gap`.
+/// Each Δ_ia counts as −|Δ_ia|, and as no nearer to 0 than `numerics.oep.least_gap`. A pair with a
+/// partly filled orbital has the weight n_i − n_a.
 Response make_response(const PotentialBasis& basis, const Orbitals& orbitals);
 
 struct PseudoInverse {

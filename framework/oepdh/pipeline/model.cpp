@@ -59,6 +59,12 @@ ModelTerm detail::after_the_scf(ModelTerm term) {
   return term;
 }
 
+GivenOrbitals detail::unread_orbital_file(const System& /*system*/) {
+  throw InputError(
+      "the recipe takes its orbitals from a file; make its model with Policies::model(), or set "
+      "Model::given_orbitals with load_orbitals()");
+}
+
 Model on_orbitals_of(Model orbitals, const Model& functional) {
   if (orbitals.formula) {
     throw InputError(
@@ -72,7 +78,7 @@ Model on_orbitals_of(Model orbitals, const Model& functional) {
                 [](const ModelTerm& term) { return term.treatment == Treatment::after_scf; });
   for (ModelTerm& term : orbitals.terms) term.only_for_orbitals = true;
   for (const ModelTerm& term : functional.terms) {
-    if (term.treatment == Treatment::local) {
+    if (term.treatment == Treatment::local && !orbitals.given_orbitals) {
       throw InputError("'" + term.label + "' has a local potential, but the orbitals are those " +
                        "of another recipe; take the potential off it, or leave out [orbitals]");
     }
@@ -118,7 +124,7 @@ std::vector<std::string> range_warnings(const Model& model) {
 }
 
 void validate(const Model& model) {
-  if (model.terms.empty()) {
+  if (model.terms.empty() && !model.given_orbitals) {
     throw InputError("the functional has no terms; add an [[exchange]] or a [[correlation]] term");
   }
   if (model.formula && std::ssize(model.formula->names) !=

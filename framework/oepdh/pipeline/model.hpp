@@ -43,6 +43,13 @@ struct ModelTerm {
   int argument = -1;  ///< For the solver: which variable of Model::linearisation its energy is.
 };
 
+/// Orbitals that are taken as they are, in the place of an SCF.
+struct GivenOrbitals {
+  Wavefunction wavefunction;
+  bool has_levels = true;  ///< Otherwise their energies mean nothing, and no term may read them.
+  std::vector<std::string> warnings{};
+};
+
 /// What a Pipeline hands to the solver and the analyses, which are therefore compiled once.
 struct Model {
   std::string name;
@@ -58,6 +65,8 @@ struct Model {
   /// Stands in place of the named terms' sum. See linearised() for the weights that it leads to.
   std::optional<EnergyFormula> formula{};
   std::shared_ptr<const detail::Linearisation> linearisation{};  ///< For the solver.
+  /// With it, solve() only evaluates the energy. Such a model has no derivatives.
+  std::function<GivenOrbitals(const System&)> given_orbitals{};
 
   /// Whether a term, of whatever weight, has this treatment.
   [[nodiscard]] bool has(Treatment treatment) const;
@@ -87,6 +96,9 @@ namespace detail {
 
 /// The same energy, with the G that its derivatives by fields and nuclei then need.
 ModelTerm after_the_scf(ModelTerm term);
+
+/// A Pipeline reads no files: it throws InputError until a job puts the reader in its place.
+GivenOrbitals unread_orbital_file(const System& system);
 
 }  // namespace detail
 

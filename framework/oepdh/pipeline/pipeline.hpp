@@ -69,6 +69,7 @@ struct Pipeline {
   std::shared_ptr<const Pipeline> orbitals{};
   Expression energy{};             ///< Stands in place of the sum of the terms that have a name.
   bool optimize_orbitals = false;  ///< See with_optimized_orbitals().
+  std::string orbital_file{};      ///< As in Recipe.
 
   static constexpr bool has_oep = unused_oep_slots == 0;
 
@@ -98,6 +99,7 @@ struct Pipeline {
     read_terms(start.correlation, recipe.correlation, parameters, "correlation.");
     start.energy = detail::read_energy(recipe.energy, parameters);
     start.optimize_orbitals = recipe.optimize_orbitals;
+    start.orbital_file = recipe.orbital_file;
     read_slot(start.reference, recipe.reference, "oep.reference");
     read_slot(start.expander, recipe.expander, "oep.expander");
     read_slot(start.regularizer, recipe.regularizer, "oep.regularizer");
@@ -133,7 +135,8 @@ struct Pipeline {
                   .correlation = record_terms(correlation),
                   .dispersion = dispersion ? detail::record_of(*dispersion) : std::nullopt,
                   .energy = detail::record_energy(energy),
-                  .optimize_orbitals = optimize_orbitals};
+                  .optimize_orbitals = optimize_orbitals,
+                  .orbital_file = orbital_file};
     if (orbitals) {
       recipe.orbitals = std::make_shared<const Recipe>(orbitals->to_recipe());
       return recipe;
@@ -149,6 +152,7 @@ struct Pipeline {
   /// Throws InputError for policies that make no sense, alone or together.
   [[nodiscard]] Model model() const {
     Model result{.name = name, .terms = {}};
+    if (!orbital_file.empty()) result.given_orbitals = detail::unread_orbital_file;
     std::vector<std::string> names;
     lower_terms(exchange, result, names);
     lower_terms(correlation, result, names);

@@ -35,12 +35,22 @@ Matrix rotation_gradient(const Context& context, int channel, const Matrix& by_f
   if (by_factors.size() > 0) {
     const Index columns = o * factors.size();
     const auto by_virtual = with_columns(by_factors, columns);
-    gradient.leftCols(o) =
-        product_tn(orbitals.coefficients, factors.contract_half(orbitals.virtuals(), by_virtual));
-    gradient.topRightCorner(o, v) = product_nt(
-        with_columns(context.own_occupied_occupied(channel, interaction), columns), by_virtual);
-    gradient.bottomRightCorner(v, v) = product_nt(
-        with_columns(context.own_occupied_virtual(channel, interaction), columns), by_virtual);
+    // The factors hold these roots, which are 1 but for a partly filled orbital.
+    const Vector filled = orbitals.occupations.head(o).cwiseSqrt();
+    const Vector holes = (1 - orbitals.occupations.tail(v).array()).sqrt();
+    gradient.topRightCorner(o, v) =
+        filled.cwiseInverse().asDiagonal() *
+        product_nt(with_columns(context.own_occupied_occupied(channel, interaction), columns),
+                   by_virtual);
+    gradient.bottomRightCorner(v, v) =
+        holes.cwiseInverse().asDiagonal() *
+        product_nt(with_columns(context.own_occupied_virtual(channel, interaction), columns),
+                   by_virtual);
+    gradient.rightCols(v) *= holes.asDiagonal();
+    const Matrix virtuals = orbitals.virtuals() * holes.asDiagonal();
+    gradient.leftCols(o) +=
+        product_tn(orbitals.coefficients, factors.contract_half(virtuals, by_virtual)) *
+        filled.asDiagonal();
   }
   return context.system().team().sum(std::move(gradient));
 }
@@ -62,7 +72,7 @@ Matrix potential_derivative(const Orbitals& orbitals, const Matrix& by_density) 
 }
 
 Matrix potential_derivative_of_rotations(const Orbitals& orbitals, const Matrix& derivatives) {
-  return from_mixing(orbitals, derivatives.cwiseQuotient(orbitals.energy_differences()));
+  return from_mixing(orbitals, orbitals.over_energy_differences(derivatives));
 }
 
 Matrix potential_derivative_of_factors(const Context& context, int channel,
@@ -93,7 +103,7 @@ Matrix detail::potential_derivative_at(const Vector& levels, const Context& cont
   const Phase phase("second-order transformations");
   const Orbitals& orbitals = context.orbitals(channel);
   const Vector& e = levels;
-  if (orbitals.occupied_count() + orbitals.virtual_count() != e.size()) {
+  if (orbitals.has_fraction() && !context.has_finite_fractions()) {
     throw std::invalid_argument(
         "G needs whole occupations; compute it under Need::derivative only");
   }

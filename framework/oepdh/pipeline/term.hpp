@@ -59,7 +59,8 @@ struct TermSketch {
 /// A semilocal functional's energy and ∂E/∂D on the fine grid.
 Contribution integrate(const Context& context, const Semilocal& functional);
 
-/// G of an energy that depends on the density matrix alone, from its ∂E/∂D: G_ia = V_ia / Δ_ia.
+/// G of an energy that depends on the density matrix alone, from its ∂E/∂D:
+/// G_ia = (n_i − n_a) V_ia / Δ_ia.
 Matrix potential_derivative(const Orbitals& orbitals, const Matrix& by_density);
 
 /// The same from V_ai, in row a and column i: half the derivative of the energy as φ_i takes in
@@ -72,10 +73,10 @@ inline Matrix potential_derivative_of_slopes(const Orbitals& orbitals, const Mat
 }
 
 /// G of an energy that is made of Context::occupied_virtual and the orbital energies, such as MP2
-/// or RPA, for whole occupations. `by_factors` is ∂E/∂B^P_ai, laid out as those factors, and
-/// `by_levels` is ∂E/∂ε_p. Like G they are per spin: half the whole slope where one channel stands
-/// for both. Between orbitals of one energy G is left at 0, which is right where symmetry makes
-/// them degenerate.
+/// or RPA, for whole occupations or finite fractions. `by_factors` is ∂E/∂B^P_ai, laid out as those
+/// factors, and `by_levels` is ∂E/∂ε_p. Like G they are per spin: half the whole slope where one
+/// channel stands for both. Between orbitals of one energy G is left at 0, which is right where
+/// symmetry makes them degenerate.
 Matrix potential_derivative_of_factors(const Context& context, int channel,
                                        const Matrix& by_factors, const Vector& by_levels,
                                        const Interaction& interaction = {});

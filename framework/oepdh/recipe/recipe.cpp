@@ -18,10 +18,13 @@ namespace {
 
 /// `prefix` is empty, or "orbitals." for the recipe of the orbitals.
 void check_weights(const Recipe& recipe, const std::string& place, const std::string& prefix) {
-  if (recipe.exchange.empty() && recipe.correlation.empty()) {
+  const bool has_terms = !recipe.exchange.empty() || !recipe.correlation.empty();
+  if (has_terms && !recipe.orbital_file.empty())
+    throw InputError(place + ": [orbitals] takes a 'file' or terms, and not both");
+  if (!has_terms && recipe.orbital_file.empty()) {
     throw InputError(place + (prefix.empty() ? ": the recipe has no term: add [[exchange]] or "
                                                "[[correlation]], or extend another recipe"
-                                             : ": [orbitals] needs a 'recipe'"));
+                                             : ": [orbitals] needs a 'recipe' or a 'file'"));
   }
   const detail::Parameters parameters(recipe);
   for (const detail::TermsKey& key : detail::terms_keys) {
@@ -89,7 +92,7 @@ Recipe with_overrides(Recipe recipe, const std::vector<std::string>& overrides) 
   std::stable_partition(ordered.begin(), ordered.end(), [](const std::string& text) {
     const std::string key =
         detail::lower(detail::trim(std::string_view(text).substr(0, text.find('='))));
-    return key == "orbitals" || key == "orbitals.recipe";
+    return key == "orbitals" || key == "orbitals.recipe" || key == "orbitals.file";
   });
   detail::RecipeFinder finder;
   const Recipe before = recipe;

@@ -74,6 +74,8 @@ struct Recipe {
   /// The Python files that define its terms, as absolute paths. Loading a recipe runs none.
   std::vector<std::string> python{};
   bool optimize_orbitals = false;  ///< The orbital-optimised form, which the prefix oo- asks for.
+  /// Only in a recipe of `orbitals`: the Molden or TREXIO file that has them, in place of terms.
+  std::string orbital_file{};
 };
 
 /// A recipe from a file, or by name from $OEPDH_RECIPE_PATH or the bundled ones, which include the

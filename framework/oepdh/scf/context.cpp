@@ -47,6 +47,7 @@ Context::Context(const System& system, Wavefunction wavefunction, MeanField mean
 Context Context::with(Wavefunction wavefunction) const {
   Context other(*system_, std::move(wavefunction), mean_field_);
   other.float_precision_ = float_precision_;
+  other.has_finite_fractions_ = has_finite_fractions_;
   return other;
 }
 

@@ -66,6 +66,11 @@ class Context {
   [[nodiscard]] FloatPrecision care() const { return float_precision(); }
   void set_care(FloatPrecision precision) { set_float_precision(precision); }
 
+  /// Whether a partly filled orbital, of which each spin then has one at most, counts in full.
+  /// Otherwise a term may take it to first order.
+  [[nodiscard]] bool has_finite_fractions() const { return has_finite_fractions_; }
+  void set_finite_fractions() { has_finite_fractions_ = true; }
+
   /// F of each channel, the generalised Kohn–Sham matrix of this density: h + J + the ∂E/∂D of
   /// every exchange and semilocal term. Only a context with a MeanField has it: see context_of().
   [[nodiscard]] const SpinMatrices& mean_field() const;
@@ -92,6 +97,7 @@ class Context {
   Wavefunction wavefunction_;
   MeanField mean_field_;
   FloatPrecision float_precision_ = FloatPrecision::full;
+  bool has_finite_fractions_ = false;
   mutable detail::Cache cache_;
 };
 

@@ -8,6 +8,14 @@
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh {
+namespace {
+
+bool share_a_level(const Orbitals& orbitals, Index p, Index q) {
+  return std::abs(orbitals.energies[p] - orbitals.energies[q]) < degeneracy_tolerance &&
+         orbitals.occupations[p] == orbitals.occupations[q];
+}
+
+}  // namespace
 
 Index Orbitals::occupied_count() const { return (occupations.array() > 0).count(); }
 
@@ -27,22 +35,32 @@ Matrix Orbitals::energy_differences() const {
   return differences;
 }
 
+Matrix Orbitals::occupation_differences() const {
+  return Orbitals{coefficients.topRows(0), occupations, occupations}.energy_differences();
+}
+
+Matrix Orbitals::over_energy_differences(const MatrixView& x) const {
+  const Matrix differences = energy_differences();
+  if (!has_fraction()) return x.cwiseQuotient(differences);
+  constexpr double rounding = 1e-10;
+  return (differences.array().abs() < rounding).select(0, x.cwiseQuotient(differences));
+}
+
 Matrix Orbitals::first_order_mixing(const Matrix& matrix) const {
-  return product_tn(virtuals(), product(matrix, occupied())).cwiseQuotient(energy_differences());
+  return over_energy_differences(
+      product_tn(virtuals(), product(matrix, occupied())).cwiseProduct(occupation_differences()));
 }
 
 Level Orbitals::level_below(Index end) const {
   Index first = end;
-  while (first > 0 && std::abs(energies[end - 1] - energies[first - 1]) < degeneracy_tolerance) {
-    --first;
-  }
+  while (first > 0 && share_a_level(*this, end - 1, first - 1)) --first;
   return {first, end - first};
 }
 
 Level Orbitals::lumo() const {
   const Index first = size() - virtual_count();
   Index end = first;
-  while (end < size() && std::abs(energies[end] - energies[first]) < degeneracy_tolerance) ++end;
+  while (end < size() && share_a_level(*this, first, end)) ++end;
   return {first, end - first};
 }
 

@@ -26,6 +26,7 @@ struct Orbitals {
   // A partly filled orbital counts as occupied and as virtual.
   [[nodiscard]] Index occupied_count() const;
   [[nodiscard]] Index virtual_count() const;
+  [[nodiscard]] bool has_fraction() const { return occupied_count() + virtual_count() > size(); }
   [[nodiscard]] MatrixView occupied() const { return coefficients.leftCols(occupied_count()); }
   [[nodiscard]] MatrixView virtuals() const { return coefficients.rightCols(virtual_count()); }
   /// The occupied orbitals times the square roots of their occupations.
@@ -33,11 +34,15 @@ struct Orbitals {
   [[nodiscard]] Matrix density() const;
   /// Δ_ia = ε_i − ε_a, in row a and column i.
   [[nodiscard]] Matrix energy_differences() const;
-  /// V_ai / Δ_ia, laid out likewise: how much of φ_a an operator V over the basis functions mixes
-  /// into φ_i, to first order.
+  /// n_i − n_a, laid out likewise.
+  [[nodiscard]] Matrix occupation_differences() const;
+  /// x_ai / Δ_ia, and 0 where a partly filled orbital meets its own level.
+  [[nodiscard]] Matrix over_energy_differences(const MatrixView& x) const;
+  /// (n_i − n_a) V_ai / Δ_ia: how much of φ_a an operator V over the basis functions mixes into
+  /// φ_i, to first order and as far as the density feels it.
   [[nodiscard]] Matrix first_order_mixing(const Matrix& matrix) const;
 
-  /// The level whose last orbital comes just before `end`.
+  /// The level whose last orbital comes just before `end`. Its orbitals are equally filled.
   [[nodiscard]] Level level_below(Index end) const;
   [[nodiscard]] Level homo() const { return level_below(occupied_count()); }
   [[nodiscard]] Level lumo() const;
@@ -59,6 +64,10 @@ using Wavefunction = std::vector<Orbitals>;
 /// How many spins each channel stands for.
 inline double spin_degeneracy(const Wavefunction& wavefunction) {
   return wavefunction.size() == 1 ? 2.0 : 1.0;
+}
+
+inline bool has_fraction(const Wavefunction& wavefunction) {
+  return wavefunction.front().has_fraction() || wavefunction.back().has_fraction();
 }
 
 /// Summed over both spins.

@@ -1,5 +1,6 @@
 #include "oepdh/solver/solve.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "oepdh/pipeline/detail/checked_terms.hpp"
@@ -11,6 +12,7 @@
 #include "oepdh/solver/detail/warnings.hpp"
 #include "oepdh/solver/detail/workload.hpp"
 #include "oepdh/solver/states/formula_state.hpp"
+#include "oepdh/solver/states/fractions.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/system/detail/mirrors.hpp"
@@ -20,6 +22,7 @@ namespace {
 
 constexpr double loosest_tolerance = 1e-2;
 constexpr double orthonormality_tolerance = 1e-6;
+constexpr double most_electrons = 1e5;
 
 void check_start(const Orbitals& orbitals, const System& system) {
   const Index size = system.orthonormal_basis().cols();
@@ -45,11 +48,11 @@ std::optional<Wavefunction> given_start(const Model& model, const System& system
     check_start(orbitals, system);
     if (!options.follow_occupations) {
       orbitals.occupations = detail::aufbau(system.molecule())(s, orbitals.coefficients);
-    } else if (detail::goes_beyond_mean_field(model) &&
-               orbitals.occupied_count() + orbitals.virtual_count() != orbitals.size()) {
+    } else if (detail::goes_beyond_mean_field(model) && orbitals.has_fraction() &&
+               !options.electrons) {
       throw InputError(
-          "a local potential needs whole occupations, and so do optimised orbitals; use the "
-          "recipe's standard form");
+          "a local potential needs whole occupations, unless SolveOptions::electrons gives the "
+          "fraction, and so do optimised orbitals; or use the recipe's standard form");
     }
   }
   return start;
@@ -92,6 +95,70 @@ Solution summarise(const Model& model, const detail::Assembler& assembler, doubl
   return solution;
 }
 
+Solution solve_from(const std::optional<Wavefunction>& start, const Model& model,
+                    const System& system, const SolveOptions& options, double dispersion) {
+  const std::vector<std::string> early = detail::warnings_about_input(model, system);
+  try {
+    Model linear = model.formula ? detail::linear_form(model) : model;
+    const detail::State state = model.formula
+                                    ? detail::find_formula_state(linear, system, options, start)
+                                    : detail::find_state(linear, system, options, start);
+    const detail::Assembler& assembler = *state.converged.assembler;
+    Solution solution = summarise(linear, assembler, dispersion);
+    solution.iterations = state.iterations;
+    solution.stability = state.stability;
+    for (const auto& warnings :
+         {early, state.converged.warnings, detail::warnings_about_state(solution, options),
+          detail::warnings_about_solution(linear, assembler, solution),
+          detail::warnings_about_fractions(linear, assembler.context())}) {
+      solution.warnings.insert(solution.warnings.end(), warnings.begin(), warnings.end());
+    }
+    return solution;
+  } catch (const ConvergenceError& error) {
+    std::string message = error.what();
+    for (const std::string& warning : early) message += "\nwarning: " + warning;
+    throw ConvergenceError(error.cause(), error.iterations(), message);
+  }
+}
+
+Solution solve_with_electrons(const Model& model, const System& system, SolveOptions options) {
+  const Electrons electrons = options.electrons.value();
+  const auto is_whole = [](double count) { return count == std::round(count); };
+  if (detail::uses(model, Treatment::optimized) && !std::ranges::all_of(electrons, is_whole)) {
+    throw InputError(
+        "optimised orbitals take no fraction of an electron; use the recipe's standard or -sc "
+        "form");
+  }
+  if (options.start) {
+    for (const Orbitals& orbitals : *options.start) check_start(orbitals, system);
+  }
+  options.start = detail::start_with_electrons(model, system, options);
+  options.follow_occupations = true;
+  return solve_from(options.start, detail::with_finite_fractions(model), system, options,
+                    detail::dispersion_with(electrons, model, system.molecule()));
+}
+
+Solution evaluate_given_orbitals(const Model& model, const System& system, SolveOptions options) {
+  if (options.start || options.electrons) {
+    throw InputError("{} takes its orbitals as they are given, so it cannot be solved for others",
+                     model.name);
+  }
+  options.stability = StabilityMode::off;
+  GivenOrbitals given = model.given_orbitals(system);
+  for (const Orbitals& orbitals : given.wavefunction) check_start(orbitals, system);
+  const double dispersion = detail::dispersion_energy(model, system.molecule());
+  Solution solution = solve_from(given.wavefunction, model, system, options, dispersion);
+  std::ranges::move(given.warnings, std::back_inserter(solution.warnings));
+  if (given.has_levels) return solution;
+  for (Orbitals& orbitals : given.wavefunction) orbitals.energies *= 2;
+  const Solution other = solve_from(given.wavefunction, model, system, options, dispersion);
+  if (std::abs(other.energy.total - solution.energy.total) < 1e-8) return solution;
+  throw InputError(
+      "{} needs the energies of all orbitals, the empty ones too, and the given orbitals lack "
+      "some; write them all, or give its terms denominators = \"hybrid\"",
+      model.name);
+}
+
 }  // namespace
 
 void validate(const SolveOptions& options) {
@@ -107,6 +174,10 @@ void validate(const SolveOptions& options) {
   require(options.damping >= 0 && options.damping < 1, "--damping must be from 0 to under 1");
   require(options.level_shift >= 0 && std::isfinite(options.level_shift),
           "--level-shift must be 0 or a positive number of hartree");
+  if (!options.electrons) return;
+  const auto [alpha, beta] = *options.electrons;
+  require(alpha >= 0 && beta >= 0 && alpha + beta < most_electrons,
+          "--electrons takes two numbers of electrons, each of 0 or more");
 }
 
 Solution solve(const Model& model, const System& system, const SolveOptions& options) {
@@ -115,29 +186,13 @@ Solution solve(const Model& model, const System& system, const SolveOptions& opt
   detail::require_memory(system,
                          detail::workload_of(model, system, detail::channel_count(system, options),
                                              options.stability != StabilityMode::off));
-  const double dispersion = detail::dispersion_energy(model, system.molecule());
-  const std::vector<std::string> early = detail::warnings_about_input(model, system);
-  try {
-    const std::optional<Wavefunction> start = given_start(model, system, options);
-    Model linear = model.formula ? detail::linear_form(model) : model;
-    const detail::State state = model.formula
-                                    ? detail::find_formula_state(linear, system, options, start)
-                                    : detail::find_state(linear, system, options, start);
-    const detail::Assembler& assembler = *state.converged.assembler;
-    Solution solution = summarise(linear, assembler, dispersion);
-    solution.iterations = state.iterations;
-    solution.stability = state.stability;
-    for (const auto& warnings :
-         {early, state.converged.warnings, detail::warnings_about_state(solution, options),
-          detail::warnings_about_solution(linear, assembler, solution)}) {
-      solution.warnings.insert(solution.warnings.end(), warnings.begin(), warnings.end());
-    }
-    return solution;
-  } catch (const ConvergenceError& error) {
-    std::string message = error.what();
-    for (const std::string& warning : early) message += "\nwarning: " + warning;
-    throw ConvergenceError(error.cause(), error.iterations(), message);
-  }
+  if (model.given_orbitals) return evaluate_given_orbitals(model, system, options);
+  if (detail::follows_electrons(options)) return solve_with_electrons(model, system, options);
+  const auto [alpha, beta] = system.molecule().spin_counts();
+  if (options.electrons && *options.electrons != Electrons{1.0 * alpha, 1.0 * beta})
+    throw InputError("give the molecule the charge and the multiplicity of these whole electrons");
+  return solve_from(given_start(model, system, options), model, system, options,
+                    detail::dispersion_energy(model, system.molecule()));
 }
 
 }  // namespace oepdh

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <optional>
 #include <string>
@@ -14,6 +15,9 @@ namespace oepdh {
 /// restriction: it is followed downhill, it gets a warning, or nobody looks.
 enum class StabilityMode { follow, check, off };
 
+/// Of α and of β spin, outside any ECPs.
+using Electrons = std::array<double, 2>;
+
 struct SolveOptions {
   /// Orbitals of this system to start from, in place of the guess. Converged ones are recognised
   /// in the first iteration. Two channels make the run unrestricted.
@@ -21,7 +25,7 @@ struct SolveOptions {
   /// Gives a closed shell two channels too, which start alike and stay so.
   bool unrestricted = false;
   /// Keeps the occupations of `start`, which may be fractional, and follows its orbitals by
-  /// overlap in place of filling the lowest. Local terms need whole occupations.
+  /// overlap in place of filling the lowest. For a fraction under local terms, give `electrons`.
   bool follow_occupations = false;
   /// Over all attempts: when DIIS stalls, the solver tries safer steps by itself.
   int max_iterations = 300;
@@ -41,6 +45,9 @@ struct SolveOptions {
   double damping = 0;
   /// In hartree, on the virtual orbitals while the steps are made. The result's levels lack it.
   double level_shift = 0;
+  /// Any numbers, in place of the molecule's, which should be the nearest whole ones. A fraction
+  /// goes into the HOMO or the LUMO of the molecule's own state, and follows that orbital.
+  std::optional<Electrons> electrons{};
 };
 
 /// Throws InputError for options that make no sense.

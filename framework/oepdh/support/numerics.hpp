@@ -228,6 +228,17 @@ struct Numerics {
     double neighbour_step = 1e-3;
     double least_scatter = 0.005;  ///< No reference is better, in kcal/mol or debye.
   } fit;
+
+  struct Fractions {
+    /// The least of three gaps that an orbital is given to itself. Its square divides rounding.
+    double own_gap = 1e-5;
+    double least_divergence = 1e-6;  ///< A smaller growth as that gap closes is noise.
+    double occupation_step = 1e-3;   ///< Of the difference that gives a term's ∂E/∂n.
+  } fractions;
+
+  struct Coupling {
+    int nodes = 32;  ///< Chebyshev's, in √α, at which the adiabatic connection is evaluated.
+  } coupling;
 };
 
 inline constexpr Numerics numerics{};

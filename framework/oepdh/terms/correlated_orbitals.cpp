@@ -7,6 +7,7 @@
 
 #include "oepdh/scf/atomic_cores.hpp"
 #include "oepdh/scf/atomic_shells.hpp"
+#include "oepdh/scf/detail/filling.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
@@ -70,6 +71,27 @@ void spread_fractions(const Vector& fractions, Index frozen, Orbitals& orbitals,
   reorder(orbitals, rotation, order);
 }
 
+/// 1 − |n_p − n_q|: how much of F_pq the semicanonical orbitals take in. As a fraction goes to 0 or
+/// to 1, its orbital thus joins the virtual or the occupied ones, and the energy has no jump.
+Matrix semicanonical_shares(const Vector& occupations) {
+  const Matrix rows = occupations.replicate(1, occupations.size());
+  return 1 - (rows - rows.transpose()).array().abs();
+}
+
+/// As semicanonicalise(). The fraction goes to the orbital that is most like the one that has it.
+Matrix semicanonicalise_with_fraction(Orbitals& orbitals, const Matrix& mean_field) {
+  const Matrix identity = Matrix::Identity(orbitals.size(), orbitals.size());
+  const Spectrum levels =
+      diagonalise(transform(mean_field, orbitals.coefficients)
+                      .cwiseProduct(semicanonical_shares(orbitals.occupations)));
+  const Orbitals turned = detail::filled_orbitals(
+      levels, identity,
+      detail::following({{identity, orbitals.energies, orbitals.occupations}}, identity), 0);
+  orbitals.coefficients = product(orbitals.coefficients, turned.coefficients);
+  orbitals.energies = turned.energies;
+  return turned.coefficients;
+}
+
 }  // namespace
 
 struct CorrelatedOrbitals::Chosen {
@@ -90,7 +112,9 @@ CorrelatedOrbitals::Chosen CorrelatedOrbitals::choose(const Context& context,
   for (int s = 0; s < context.channel_count(); ++s) {
     Orbitals& orbitals = wavefunction[s];
     Matrix rotation = Matrix::Identity(orbitals.size(), orbitals.size());
-    if (semicanonical) {
+    if (semicanonical && context.has_finite_fractions() && orbitals.has_fraction()) {
+      rotation = semicanonicalise_with_fraction(orbitals, context.mean_field()[s]);
+    } else if (semicanonical) {
       orbitals.occupations = orbitals.occupations.array().round();
       rotation = semicanonicalise(orbitals, context.mean_field()[s]);
     }
@@ -123,10 +147,7 @@ const Context& CorrelatedOrbitals::context() const {
 }
 
 const Context& CorrelatedOrbitals::context(const Interaction& interaction) const {
-  const auto is_whole = [](const Orbitals& own) {
-    return own.occupied_count() + own.virtual_count() == own.size();
-  };
-  if (chosen_->rotated && std::ranges::all_of(kohn_sham_->wavefunction(), is_whole))
+  if (chosen_->rotated && !has_fraction(kohn_sham_->wavefunction()))
     chosen_->rotated->transform_from(*kohn_sham_, interaction);
   return context();
 }
@@ -155,8 +176,9 @@ Contribution CorrelatedOrbitals::notes() const {
 }
 
 // Semicanonical orbitals depend on the occupied space alone, so G has that block alone:
-//   G_ai = [L_ai + Σ_j F_aj P_ji − Σ_b P_ab F_bi + A_ai] / (ε_i − ε_a)
-// P and L_ai / (F_ii − F_aa) are the blocks of the plain G of the semicanonical orbitals.
+//   G_ai = [(F P − P F)_ai + (Q F̃ − F̃ Q)_ai + (n_i − n_a) A_ai] / (ε_i − ε_a)
+// Q is the plain G of the semicanonical orbitals, turned back. F̃ and P are F and Q times the
+// semicanonical_shares(), which for whole occupations leave their occupied and virtual blocks.
 KohnShamDerivatives CorrelatedOrbitals::to_kohn_sham(SpinMatrices by_potential) const {
   KohnShamDerivatives result{std::move(by_potential)};
   const Context& given = *kohn_sham_;
@@ -169,20 +191,15 @@ KohnShamDerivatives CorrelatedOrbitals::to_kohn_sham(SpinMatrices by_potential) 
   SpinMatrices numerators;
   for (int s = 0; s < given.channel_count(); ++s) {
     const Orbitals& own = given.orbitals(s);
-    const Index o = own.occupied_count();
-    const Index v = own.virtual_count();
-    Matrix p = std::move(result.by_potential[s]);
-    Matrix l = Matrix::Zero(p.rows(), p.cols());
-    l.bottomLeftCorner(v, o) =
-        p.bottomLeftCorner(v, o).cwiseProduct(context().orbitals(s).energy_differences());
-    p.bottomLeftCorner(v, o).setZero();
-    p.topRightCorner(o, v).setZero();
-    p = back_transform(p, rotation(s));
-    const Matrix mixing =
-        product_tn(own.virtuals(), product(given.mean_field()[s], own.occupied()));
-    numerators.emplace_back(back_transform(l, rotation(s)).bottomLeftCorner(v, o) +
-                            product(mixing, p.topLeftCorner(o, o)) -
-                            product(p.bottomRightCorner(v, v), mixing));
+    const auto commutator = [o = own.occupied_count(), v = own.virtual_count()](
+                                const Matrix& a, const Matrix& b) -> Matrix {
+      return product(a.bottomRows(v), b.leftCols(o)) - product(b.bottomRows(v), a.leftCols(o));
+    };
+    const Matrix shares = semicanonical_shares(own.occupations);
+    const Matrix f = transform(given.mean_field()[s], own.coefficients);
+    const Matrix q = back_transform(result.by_potential[s], rotation(s));
+    const Matrix p = q.cwiseProduct(shares);
+    numerators.emplace_back(commutator(f, p) + commutator(q, f.cwiseProduct(shares)));
     result.by_core_hamiltonian.push_back(back_transform(p, own.coefficients));
     occupied.emplace_back(own.occupied());
   }
@@ -190,7 +207,8 @@ KohnShamDerivatives CorrelatedOrbitals::to_kohn_sham(SpinMatrices by_potential) 
   for (int s = 0; s < given.channel_count(); ++s) {
     const Orbitals& own = given.orbitals(s);
     result.by_potential[s] = potential_derivative_of_rotations(
-        own, numerators[s] + product_tn(own.virtuals(), result.response[s]));
+        own, numerators[s] + product_tn(own.virtuals(), result.response[s])
+                                 .cwiseProduct(own.occupation_differences()));
   }
   return result;
 }
@@ -225,6 +243,14 @@ double KohnShamDerivatives::mean_field_part(const Context& context, int channel,
   SpinMatrices onto(response.size(), Matrix(members.rows(), 0));
   onto[channel] = members;
   return inner(members, context.mean_field_response(by_core_hamiltonian, onto)[channel]) / count;
+}
+
+void refuse_divergence_at_fractions(const std::string& term) {
+  throw InputError(
+      "{} diverges here, so there is no energy: a partly filled orbital is excited into itself at "
+      "no cost, as in a bond that is broken with paired spins. Keep one spin's electrons whole, or "
+      "damp small denominators, as kappa does",
+      term);
 }
 
 Matrix own_factors_of(const Context& context, const Interaction& interaction, int channel,

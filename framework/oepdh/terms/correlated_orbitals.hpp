@@ -25,8 +25,9 @@ struct KohnShamDerivatives {
 };
 
 /// The orbitals that a correlation energy is made of. Semicanonical ones diagonalise the mean field
-/// among the occupied and among the virtual orbitals. The frozen ones come first, and are those
-/// that lie most inside the atoms' cores. The context keeps the work, and must outlive this.
+/// among the occupied and among the virtual orbitals; with a finite fraction, F_pq (1 − |n_p −
+/// n_q|). The frozen ones come first, and are those that lie most inside the atoms' cores. The
+/// context keeps the work, and must outlive this.
 class CorrelatedOrbitals {
  public:
   CorrelatedOrbitals(const Context& kohn_sham, const OrbitalChoice& choice);
@@ -43,7 +44,7 @@ class CorrelatedOrbitals {
   /// The count of frozen orbitals, their shells, and a warning where core and valence mix.
   [[nodiscard]] Contribution notes() const;
 
-  /// From G over these orbitals, for whole occupations.
+  /// From G over these orbitals, for whole occupations or finite fractions.
   [[nodiscard]] KohnShamDerivatives to_kohn_sham(SpinMatrices by_potential) const;
   /// The w_q of ∂E/∂n_p = A_pp + Σ_q w_q Σ_qq: U_pq², averaged over a Kohn–Sham level. Each q
   /// costs work, so the lightest are 0, as far as the accuracy or `neglected`, their sum, allows.
@@ -58,6 +59,9 @@ class CorrelatedOrbitals {
   bool semicanonical_;
   const Chosen* chosen_;
 };
+
+/// Throws the InputError of a term that has no finite energy with these partly filled orbitals.
+[[noreturn]] void refuse_divergence_at_fractions(const std::string& term);
 
 /// B^P_qp in row q + k · rows for the kth of the ascending `chosen` p, and this rank's P in
 /// columns, for whole occupations. The rows are all orbitals, or for occupied p the occupied ones

@@ -7,6 +7,7 @@
 #include "oepdh/support/errors.hpp"
 #include "oepdh/terms/correlated_orbitals.hpp"
 #include "oepdh/terms/detail/self_energies.hpp"
+#include "oepdh/terms/detail/vanishing_gap.hpp"
 
 namespace oepdh {
 namespace {
@@ -28,7 +29,7 @@ WantedOrbitals weighted_orbitals(const Context& context, int channel, Index froz
   return wanted;
 }
 
-/// The function on one set of correlated orbitals, with whole occupations.
+/// The function on one set of correlated orbitals, with whole occupations or finite fractions.
 class EnergyOfOrbitals {
  public:
   EnergyOfOrbitals(const detail::CheckedEnergy& function, const OrbitalEnergyOptions& options,
@@ -36,6 +37,8 @@ class EnergyOfOrbitals {
       : function_(function), options_(options), context_(context), frozen_(frozen) {
     for (int s = 0; s < context.channel_count(); ++s) {
       require_gap(context.orbitals(s));
+      if (options.integrates_response)
+        detail::require_fraction_in_gap(context.orbitals(s), options.label);
       spins_.emplace_back(context, s, frozen, options.interaction, options.integrates_response);
     }
   }
@@ -58,7 +61,13 @@ class EnergyOfOrbitals {
     Transitions transitions = detail::transitions_of(system, channels);
     const detail::ScreenedOrbitals screened(context_, options_.interaction, frozen_, wanted);
     if (options_.integrates_response) transitions.share = &screened.share();
-    OrbitalEnergy found = function_(transitions, need);
+    const auto with_own_gap = [&](double gap) {
+      for (ActiveSpin& spin : spins_) spin.set_own_gap(gap);
+      return function_(transitions, need);
+    };
+    OrbitalEnergy found = has_fraction(context_.wavefunction())
+                              ? detail::at_vanishing_gap(with_own_gap, options_.label, system)
+                              : function_(transitions, need);
     if (found.self_energy_parts.size() != screened.share().factors.rows())
       function_.refuse("must return what integrate_response() gives");
     Results results{
@@ -171,7 +180,8 @@ class OrbitalEnergyTerm::Implementation : public std::enable_shared_from_this<Im
     const CorrelatedOrbitals orbitals(context, options.orbitals);
     Contribution result = orbitals.notes();
     if (need == Need::energy) {
-      result.energy = energy_to_first_order(orbitals);
+      result.energy = context.has_finite_fractions() ? on(orbitals).evaluate(need).energy
+                                                     : energy_to_first_order(orbitals);
       return result;
     }
     const Derived& derived = with_derivative(context);
@@ -230,11 +240,9 @@ class OrbitalEnergyTerm::Implementation : public std::enable_shared_from_this<Im
   }
 
   void require_whole_occupations(const Context& context) const {
-    for (const Orbitals& own : context.wavefunction()) {
-      if (own.occupied_count() + own.virtual_count() == own.size()) continue;
-      throw InputError("the potential and the self-energy of '" + options.label +
-                       "' need whole occupations; add it after the SCF, with potential = \"none\"");
-    }
+    if (!has_fraction(context.wavefunction())) return;
+    throw InputError("the potential and the self-energy of '" + options.label +
+                     "' need whole occupations; add it after the SCF, with potential = \"none\"");
   }
 
   [[nodiscard]] EnergyOfOrbitals on(const CorrelatedOrbitals& orbitals) const {
@@ -247,11 +255,12 @@ class OrbitalEnergyTerm::Implementation : public std::enable_shared_from_this<Im
 
   /// The HOMO condition asks for the self-energy after each G, so one pass gives both if it can.
   [[nodiscard]] Derived derive(const Context& context, const IntegralDerivatives* integrals) const {
-    require_whole_occupations(context);
+    if (!context.has_finite_fractions()) require_whole_occupations(context);
+    const bool gives_homos = options.integrates_response && !has_fraction(context.wavefunction());
     const CorrelatedOrbitals orbitals(context, options.orbitals);
     OrbitalWeights weights;
     std::vector<WantedOrbitals> homos;
-    for (int s = 0; options.integrates_response && s < context.channel_count(); ++s) {
+    for (int s = 0; gives_homos && s < context.channel_count(); ++s) {
       const Level homo = context.orbitals(s).homo();
       weights.push_back(homo.count > 0 ? orbitals.weights(s, homo) : Vector());
       homos.push_back(weighted_orbitals(context, s, orbitals.frozen(), weights[s]));

@@ -75,7 +75,8 @@ struct OrbitalEnergyOptions {
 
 /// All that a term must give, from an OrbitalEnergyFunction: G, the self-energy, either kind of
 /// denominators, the frozen core and the nuclear gradient, on any number of ranks. A partly filled
-/// orbital enters to first order. Its members are those of the concept `Term`.
+/// orbital enters to first order, or as a finite fraction among the occupied and the virtual ones.
+/// Its members are those of the concept `Term`.
 ///
 /// Make it once and keep it: it and its copies share what they cache in a Context. On first use it
 /// tests the function's invariances on a few made-up orbitals, and throws PolicyError if one fails.

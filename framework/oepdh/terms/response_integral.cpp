@@ -21,6 +21,9 @@ using std::numbers::pi;
 /// Of B over the modes. Under this, each thread can have work arrays of its own.
 constexpr Index most_small_elements = 1 << 19;
 
+/// A transition's part stops growing as its gap closes, here in hartree.
+constexpr double least_weighted_gap = 0.01;
+
 /// Past this, matrices over the transitions take too much memory.
 constexpr Index most_transitions = 1200;
 
@@ -117,7 +120,7 @@ class ResponseIntegral {
     const double lowest = team_.gather(idle ? HUGE_VAL : gaps_.minCoeff()).minCoeff();
     // The collective excitations lie a little higher than the transitions.
     double highest = 2 * team_.gather(idle ? 0 : gaps_.maxCoeff()).maxCoeff();
-    const Eigen::ArrayXd shares = strengths_.cwiseQuotient(gaps_);
+    const Eigen::ArrayXd shares = strengths_.cwiseQuotient(gaps_.cwiseMax(least_weighted_gap));
     const double negligible = 30 * numerics.rpa.quadrature[accuracy] * team_.sum(shares.sum());
     while (highest > 8 * lowest &&
            team_.sum((gaps_.array() > highest / 2).select(shares, 0).sum()) < negligible) {

@@ -107,6 +107,9 @@ void Arguments::read_flags(const std::vector<std::string>& words) {
   if (operands_.empty() && listed.empty() && !text("density-fit").empty()) {
     operands_.push_back(std::exchange(values_["density-fit"].back(), ""));
   }
+  if (operands_.empty() && listed.empty() && !text("density-driven").empty()) {
+    operands_.push_back(std::exchange(values_["density-driven"].back(), ""));
+  }
   // And in "fit --test a b" the last is the training set.
   if (operands_.empty() && !listed.empty()) {
     operands_.push_back(listed.back().second);

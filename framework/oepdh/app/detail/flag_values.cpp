@@ -135,6 +135,14 @@ Position field_argument(const Arguments& arguments) {
   return {(*field)[0], (*field)[1], (*field)[2]};
 }
 
+std::optional<Electrons> electrons_argument(const Arguments& arguments) {
+  if (!arguments.has("electrons")) return std::nullopt;
+  const auto counts = parse_numbers(arguments.text("electrons"));
+  if (!counts || counts->size() != 2 || std::ranges::min(*counts) < 0)
+    arguments.refuse("electrons", "NA,NB, the electrons of each spin, such as 4.5,5");
+  return Electrons{(*counts)[0], (*counts)[1]};
+}
+
 std::vector<double> ip_argument(const Arguments& arguments) {
   std::vector<double> ips;
   if (!arguments.has("ip")) return ips;

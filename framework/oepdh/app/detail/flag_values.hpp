@@ -11,6 +11,7 @@ Axis parse_axis(const std::string& text);
 
 std::size_t memory_argument(const Arguments& arguments);
 Position field_argument(const Arguments& arguments);
+std::optional<Electrons> electrons_argument(const Arguments& arguments);
 std::vector<double> ip_argument(const Arguments& arguments);
 /// From --points, --line, --bond, --column and --cube.
 FieldRequest fields_argument(const Arguments& arguments);

@@ -10,6 +10,9 @@
 namespace oepdh::detail {
 namespace {
 
+/// Hartree–Fock's density has no delocalisation error.
+constexpr const char* default_other_density = "hf";
+
 std::vector<GivenOption> given_options(const Arguments& arguments) {
   std::vector<GivenOption> given;
   for (const Flag& flag : all_flags()) {
@@ -29,7 +32,8 @@ SolveOptions solver_flags(const Arguments& arguments) {
           .density_tolerance = arguments.number("density-tolerance"),
           .residual_tolerance = arguments.number("residual-tolerance"),
           .damping = arguments.number("damping").value_or(0),
-          .level_shift = arguments.number("level-shift").value_or(0)};
+          .level_shift = arguments.number("level-shift").value_or(0),
+          .electrons = electrons_argument(arguments)};
 }
 
 ExcitationRequest excitation_flags(const Arguments& arguments) {
@@ -81,11 +85,16 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
           .files = {arguments.text("json"), arguments.text("csv"), arguments.text("fields"),
                     arguments.text("molden"), arguments.text("qcschema"), arguments.text("plot"),
                     arguments.text("statistics"), arguments.text("output"),
-                    arguments.text("trajectory")},
+                    arguments.text("trajectory"), arguments.text("latex")},
           .given_options = given_options(arguments),
-          .qcschema_request = request};
+          .qcschema_request = request,
+          .adiabatic_connection = arguments.has("adiabatic-connection"),
+          .reference_curve = arguments.text("reference"),
+          .worst = arguments.integer("worst", 1, 100'000).value_or(0)};
   if (job.task == Task::invert) {
     job.density = arguments.operand("one Molden file");
+  } else if (job.task == Task::diagnose) {
+    job.recipes.assign(arguments.operands().begin(), arguments.operands().end());
   } else if (works_on_sets(job)) {
     job.sets.assign(arguments.operands().begin(), arguments.operands().end());
   } else {
@@ -97,6 +106,10 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
   if (!recipes.empty()) job.recipes = recipes;
   for (const std::string& text : arguments.texts("vary")) job.vary.push_back(parse_axis(text));
   if (arguments.has("density-fit")) job.density_fit = arguments.text("density-fit");
+  if (arguments.has("density-driven")) {
+    const std::string name = arguments.text("density-driven");
+    job.density_driven = name.empty() ? default_other_density : name;
+  }
   if (arguments.choice("units", "") == "bohr") job.units = LengthUnit::bohr;
   job.plain = arguments.has("plain");
   if (const auto limit = arguments.integer("max-iterations", 1, 100'000)) {

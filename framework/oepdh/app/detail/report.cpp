@@ -59,9 +59,12 @@ std::string recipe_section(const ResultRecord& result, const Assembly& assembly)
 std::string system_section(const SystemRecord& system) {
   const auto& [molecule, basis, settings] = system;
   std::string text = input_line("Molecule", molecule.title);
-  text += input_line(
-      "", fmt::format("atoms {}, electrons {}, charge {}, multiplicity {}", molecule.atoms.size(),
-                      molecule.electrons, molecule.charge, molecule.multiplicity));
+  const std::string spins =
+      molecule.electrons_by_spin
+          ? fmt::format("alpha and beta {}", fmt::join(*molecule.electrons_by_spin, " and "))
+          : fmt::format("multiplicity {}", molecule.multiplicity);
+  text += input_line("", fmt::format("atoms {}, electrons {}, charge {}, {}", molecule.atoms.size(),
+                                     molecule.electrons.dump(), molecule.charge.dump(), spins));
   text += input_line("Basis", fmt::format("{}: {} spherical functions, {} orbitals", basis.name,
                                           basis.functions, basis.orbitals));
   int in_cores = 0;
@@ -141,8 +144,11 @@ std::string orbital_section(const Orbitals& orbitals, const std::string& spin) {
   std::string text = level_heading("Levels" + spin);
   const Index end = std::min(occupied + 6, orbitals.energies.size());
   for (Index p = std::max<Index>(0, occupied - 12); p < end; ++p) {
-    text += level_line(fmt::format("{:4}  {}", p + 1, p < occupied ? "occupied" : "virtual"),
-                       orbitals.energies[p]);
+    const double n = orbitals.occupations[p];
+    const std::string filling = n == 1   ? "occupied"
+                                : n == 0 ? "virtual"
+                                         : fmt::format("holds {:g}", n);
+    text += level_line(fmt::format("{:4}  {}", p + 1, filling), orbitals.energies[p]);
   }
   return text;
 }
@@ -232,7 +238,10 @@ std::string stability_line(const Stability& stability) {
 std::string solution_sections(const JobOutcome& outcome) {
   const ResultRecord& result = outcome.record;
   const SolutionRecord& solution = result.solution;
-  std::string text = fmt::format("\nConverged in {} iterations.\n", solution.iterations.value());
+  std::string text =
+      outcome.assembly.model.given_orbitals
+          ? "\nEvaluated on the given orbitals.\n"
+          : fmt::format("\nConverged in {} iterations.\n", solution.iterations.value());
   if (solution.stability) text += stability_line(*solution.stability);
   if (solution.energy) text += energy_section(*solution.energy);
   if (result.inversion) {
@@ -253,6 +262,7 @@ std::string solution_sections(const JobOutcome& outcome) {
   text += dipole_section(solution);
   if (solution.oep || result.inversion) text += oep_section(result, outcome.assembly.resolved);
   if (result.excitations) text += excitation_section(*result.excitations);
+  if (result.adiabatic_connection) text += format_adiabatic_report(*result.adiabatic_connection);
   if (result.fields) text += "\nDensity in the fields: " + solution.density_kind.value() + "\n";
   return text + format_geometry_report(result);
 }
@@ -263,6 +273,8 @@ std::string format_report(const Result& found) {
   const ResultRecord& result = found.outcome().record;
   if (result.scan) return format_scan_report(*result.scan);
   if (result.assessment) return format_set_report(*result.assessment, result.fit);
+  if (result.diagnosis) return format_diagnosis_report(*result.diagnosis);
+  if (result.potentials) return format_potentials_report(*result.potentials);
   if (!result.system) return "";  // On any rank but the first.
   std::string text =
       recipe_section(result, found.outcome().assembly) + system_section(*result.system);

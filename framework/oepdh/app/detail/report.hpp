@@ -20,6 +20,10 @@ std::string format_scan_report(const ScanRecord& scan);
 std::string format_set_report(const AssessmentRecord& assessment,
                               const std::optional<FitRecord>& fit);
 
+std::string format_diagnosis_report(const DiagnosisRecord& diagnosis);
+std::string format_potentials_report(const PotentialsRecord& potentials);
+std::string format_adiabatic_report(const AdiabaticRecord& connection);
+
 /// The optimised geometry, the gradient and the vibrations, where there are any.
 std::string format_geometry_report(const ResultRecord& result);
 

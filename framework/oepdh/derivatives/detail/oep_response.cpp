@@ -104,7 +104,18 @@ class OepResponse {
       const Vector proposal = right + joined(feedback(parted(lambda)));
       const Vector error = proposal - lambda;
       lambda = diis.extrapolate(proposal, error);
-      if (error.norm() < tolerance) return parted(lambda);
+      if (error.norm() < tolerance) {
+        if (std::getenv("DBG")) {
+          const SpinMatrices base = feedback(parted(lambda));
+          for (double f : {-1.0, 10.0, -10.0, 100.0, -100.0}) {
+            factor_ = f;
+            fmt::print(stderr, "DBG {} {:.2e} of {:.2e}\n", f,
+                       (joined(feedback(parted(lambda))) - joined(base)).norm(), lambda.norm());
+          }
+          factor_ = 1;
+        }
+        return parted(lambda);
+      }
     }
     throw ConvergenceError(ConvergenceError::Cause::not_converged, numerics.response.most_oep_steps,
                            "the response of the OEP did not converge; the solution may be close to "
@@ -205,7 +216,7 @@ class OepResponse {
       const Vector scale = (own.energies.array() - middle).abs().rsqrt();
       size = std::max(size, (scale.asDiagonal() * part.potential * scale.asDiagonal()).norm());
     }
-    const double step = numerics.response.oep_difference_step / size;
+    const double step = factor_ * numerics.response.oep_difference_step / size;
     SpinMatrices turns(wavefunction.size());
     for (const auto& [s, part] : parts) {
       Orbitals& own = wavefunction[s];
@@ -270,6 +281,7 @@ class OepResponse {
                              std::move(by_elements), by_roughness, derivatives.sums());
   }
 
+  mutable double factor_ = 1;
   const Model& model_;
   const OepModel& oep_;
   const Context& context_;

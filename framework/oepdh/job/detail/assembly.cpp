@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "oepdh/io/orbital_file.hpp"
 #include "oepdh/recipe/detail/format.hpp"
 #include "oepdh/recipe/detail/keys.hpp"
 #include "oepdh/support/detail/strings.hpp"
@@ -102,6 +103,13 @@ void refuse_python_files(const Recipe& recipe, const std::vector<std::string>& k
 }
 
 void complete(Assembly& assembly, const std::vector<PolicyInfo>& catalogue) {
+  if (const auto& orbitals = assembly.source.orbitals;
+      orbitals && !orbitals->orbital_file.empty()) {
+    assembly.model.given_orbitals = [path = orbitals->orbital_file,
+                                     oep = assembly.oep](const System& system) {
+      return load_orbitals(path, system, oep);
+    };
+  }
   assembly.warnings = range_warnings(assembly.model);
   if (assembly.model.formula)
     std::ranges::copy(formula_warnings(*assembly.model.formula),

@@ -31,5 +31,9 @@ void do_inversion(const Job& job, const ErasedPipeline& pipeline, Journal& journ
 void do_assessment(const Job& job, const ErasedPipeline& pipeline, Journal& journal,
                    JobOutcome& outcome);
 void do_fit(const Job& job, const ErasedPipeline& pipeline, Journal& journal, JobOutcome& outcome);
+void do_diagnosis(const Job& job, const ErasedPipeline& pipeline, Journal& journal,
+                  JobOutcome& outcome);
+void do_potentials(const Job& job, const ErasedPipeline& pipeline, Journal& journal,
+                   JobOutcome& outcome);
 
 }  // namespace oepdh::detail

@@ -64,7 +64,9 @@ void warn_of_recipe(const Assembly& assembly, Journal& journal) {
     }
   }
   for (const SlotKey& key : slot_keys) {
-    if (key.section != "oep" || assembly.model.has(Treatment::local)) continue;
+    if (key.section != "oep" || assembly.model.has(Treatment::local) ||
+        assembly.model.given_orbitals)
+      continue;
     warn_if_overridden((source.orbitals ? *source.orbitals : source).*key.member, assembly,
                        "no term has potential = \"local\"", journal);
   }

@@ -47,6 +47,11 @@ Recipe chosen_recipe(const ErasedPipeline& pipeline, const Job& job, std::size_t
   return with_overrides(std::get<Recipe>(source), job.set);
 }
 
+Recipe recipe_of(const RecipeSource& source) {
+  const auto* name = std::get_if<std::string>(&source);
+  return name ? load_recipe(*name) : std::get<Recipe>(source);
+}
+
 RecipeList::RecipeList(const Job& job, const ErasedPipeline& pipeline) : pipeline_(pipeline) {
   for (std::size_t index = 0; index < std::max<std::size_t>(1, job.recipes.size()); ++index) {
     recipes_.push_back(chosen_recipe(pipeline, job, index));
@@ -70,6 +75,7 @@ std::string set_label(const SetSource& set) {
 
 std::vector<std::string> recipe_inputs(const Recipe& recipe) {
   std::vector<std::string> files = recipe.files;
+  if (!recipe.orbital_file.empty()) files.push_back(recipe.orbital_file);
   for_each_choice(recipe, [&](std::string_view /*slot*/, const PolicyChoice& choice) {
     if (choice.options.contains(spline_key)) {
       const auto* path = std::get_if<std::string>(&choice.options.at(spline_key).value);
@@ -139,49 +145,25 @@ std::vector<std::string> basis_inputs(const Job& job) {
 
 void warn_of_geometry(const GeometryNotes& notes, const Job& job, Journal& journal) {
   journal.warn(notes.general);
+  if (job.solver.electrons) return;
   if (!job.charge) journal.warn(notes.on_charge);
   if (!job.multiplicity) journal.warn(notes.on_multiplicity);
 }
 
-std::vector<GivenOption> calculation_options(const Job& job) {
-  std::vector<GivenOption> options;
-  const auto add_switch = [&](const char* name, bool given) {
-    if (given) options.push_back({name, true});
-  };
-  const auto add = [&](const char* name, bool given, const auto& value) {
-    if (given) options.push_back({name, fmt::to_string(value)});
-  };
-  const auto add_optional = [&](const char* name, const auto& value) {
-    if (value) add(name, true, *value);
-  };
-  const SolveOptions& solver = job.solver;
-  add("basis", !job.basis.empty(), job.basis);
-  add_switch("uncontract", job.uncontract);
-  add_optional("charge", job.charge);
-  add_optional("multiplicity", job.multiplicity);
-  add_switch("unrestricted", solver.unrestricted);
-  add("stability", solver.stability != StabilityMode::follow, name_of(solver.stability));
-  add_switch("break-symmetry", solver.break_symmetry);
-  add("field", job.field != Position{}, fmt::format("{}", fmt::join(job.field, ",")));
-  add("accuracy", job.accuracy != Accuracy::standard, name_of(job.accuracy));
-  add_switch("plain", job.plain);
-  add_optional("density-fit", job.density_fit);
-  add("max-iterations", solver.max_iterations != SolveOptions{}.max_iterations,
-      solver.max_iterations);
-  add_optional("density-tolerance", solver.density_tolerance);
-  add_optional("residual-tolerance", solver.residual_tolerance);
-  add("damping", solver.damping != 0, solver.damping);
-  add("level-shift", solver.level_shift != 0, solver.level_shift);
-  add_switch("ip-ea", job.ip_ea);
-  add_switch("relaxed", job.relaxed);
-  add("ip", !job.inversion.ips.empty(), fmt::format("{}", fmt::join(job.inversion.ips, ",")));
-  return options;
+Molecule chosen_molecule(const Job& job, Journal& journal) {
+  if (const auto* molecule = std::get_if<Molecule>(&job.molecules.front())) return *molecule;
+  GeometryNotes notes;
+  Molecule molecule = load_molecule(std::get<std::string>(job.molecules.front()), job.units, notes);
+  warn_of_geometry(notes, job, journal);
+  return molecule;
 }
 
-std::string announce(const std::string& recipe, const System& system) {
-  return fmt::format("{}: {} electrons, {} functions of {}, {} thread{}", recipe,
-                     system.molecule().electron_count(), system.basis().size(), system.basis().name,
-                     thread_count(), thread_count() == 1 ? "" : "s");
+std::string announce(const std::string& recipe, const System& system,
+                     const std::optional<Electrons>& electrons) {
+  return fmt::format(
+      "{}: {:g} electrons, {} functions of {}, {} thread{}", recipe,
+      electrons ? (*electrons)[0] + (*electrons)[1] : system.molecule().electron_count(),
+      system.basis().size(), system.basis().name, thread_count(), thread_count() == 1 ? "" : "s");
 }
 
 }  // namespace oepdh::detail

@@ -6,12 +6,16 @@
 
 #include "oepdh/job/detail/journal.hpp"
 #include "oepdh/job/detail/recipe_warnings.hpp"
+#include "oepdh/job/detail/resolved_options.hpp"
 
 // From the members of a Job that the tasks share to the solver's inputs.
 namespace oepdh::detail {
 
 /// The job's recipe of this number, or the default if it has none, with Job::set applied.
 Recipe chosen_recipe(const ErasedPipeline& pipeline, const Job& job, std::size_t index = 0);
+
+/// Without any changes.
+Recipe recipe_of(const RecipeSource& source);
 
 /// One of a job's recipes, with some keys changed.
 struct Variant {
@@ -46,6 +50,9 @@ std::string set_label(const SetSource& set);
 /// Passes on those of a file's notes that the job's own charge and multiplicity leave standing.
 void warn_of_geometry(const GeometryNotes& notes, const Job& job, Journal& journal);
 
+/// The first of a job's, with the warnings of its file.
+Molecule chosen_molecule(const Job& job, Journal& journal);
+
 /// What --recipe would take for the job's recipe of this number; nothing for one made in code.
 std::optional<std::string> recipe_argument(const ErasedPipeline& pipeline, const Job& job,
                                            std::size_t index = 0);
@@ -63,11 +70,8 @@ std::vector<std::string> recipe_inputs(const Recipe& recipe);
 /// The files of the job's orbital and fitting sets. It throws likewise.
 std::vector<std::string> basis_inputs(const Job& job);
 
-/// Those of a job's members that are not at their defaults and can change a result, apart from its
-/// molecules and recipes, as flags in one fixed spelling.
-std::vector<GivenOption> calculation_options(const Job& job);
-
 /// One line on what is about to be solved.
-std::string announce(const std::string& recipe, const System& system);
+std::string announce(const std::string& recipe, const System& system,
+                     const std::optional<Electrons>& electrons = {});
 
 }  // namespace oepdh::detail

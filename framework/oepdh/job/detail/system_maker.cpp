@@ -5,6 +5,7 @@
 
 #include "oepdh/integrals/fitting_basis.hpp"
 #include "oepdh/io/basis_library.hpp"
+#include "oepdh/job/detail/electron_numbers.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/machine.hpp"
@@ -16,6 +17,14 @@ std::string orbital_basis_name(const Job& job) { return job.basis.empty() ? "cc-
 BasisSet orbital_basis(const Job& job, const Molecule& molecule) {
   const BasisSet basis = load_basis(orbital_basis_name(job), molecule);
   return job.uncontract || job.basis.empty() ? uncontracted(basis) : basis;
+}
+
+Molecule in_stated_state(Molecule molecule, const Job& job) {
+  // A file's multiplicity belongs to the file's charge.
+  if (job.charge && *job.charge != molecule.charge) molecule.multiplicity = 0;
+  molecule.charge = job.charge.value_or(molecule.charge);
+  molecule.multiplicity = job.multiplicity.value_or(molecule.multiplicity);
+  return molecule;
 }
 
 bool correlates_orbitals(const Model& model) {
@@ -35,14 +44,18 @@ SystemMaker SystemMaker::for_one_of(int count) const {
 }
 
 std::unique_ptr<System> SystemMaker::make(Molecule molecule, bool correlated) const {
-  // A file's multiplicity belongs to the file's charge.
-  if (job_.charge && *job_.charge != molecule.charge) molecule.multiplicity = 0;
-  molecule.charge = job_.charge.value_or(molecule.charge);
-  molecule.multiplicity = job_.multiplicity.value_or(molecule.multiplicity);
+  return make(std::move(molecule), correlated, job_.solver.electrons);
+}
+
+std::unique_ptr<System> SystemMaker::make(Molecule molecule, bool correlated,
+                                          const std::optional<Electrons>& electrons) const {
+  molecule = in_stated_state(std::move(molecule), job_);
+  if (electrons) molecule.charge = molecule.multiplicity = 0;
   validate(molecule);
   const std::string name = orbital_basis_name(job_);
   const bool uncontract = job_.uncontract || job_.basis.empty();
   BasisSet basis = orbital_basis(job_, molecule);
+  if (electrons) set_nearest_state(molecule, *electrons, core_electrons_of(basis));
 
   std::optional<BasisSet> matching;
   if (job_.density_fit == "" && !uncontract) {

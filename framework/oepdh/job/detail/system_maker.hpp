@@ -11,6 +11,9 @@ namespace oepdh::detail {
 std::string orbital_basis_name(const Job& job);
 BasisSet orbital_basis(const Job& job, const Molecule& molecule);
 
+/// With the job's charge and multiplicity.
+Molecule in_stated_state(Molecule molecule, const Job& job);
+
 /// Whether a fitting set must serve a correlation energy made of virtual orbitals. Weights do not
 /// count, so that a scan over one keeps its set.
 bool correlates_orbitals(const Model& model);
@@ -25,6 +28,9 @@ class SystemMaker {
 
   /// `correlated` is correlates_orbitals() of the models that will run on it.
   [[nodiscard]] std::unique_ptr<System> make(Molecule molecule, bool correlated) const;
+  /// The same with these electrons in place of the job's. It has the nearest whole numbers.
+  [[nodiscard]] std::unique_ptr<System> make(Molecule molecule, bool correlated,
+                                             const std::optional<Electrons>& electrons) const;
   /// In a basis that comes with the molecule.
   [[nodiscard]] std::unique_ptr<System> make(Molecule molecule, BasisSet basis) const;
 

@@ -55,12 +55,15 @@ Vector OepEquation::right_hand_side(const Matrix& derivative, const Matrix& fixe
   const Orbitals& orbitals = context_.orbitals(channel_);
   const Index occupied = orbitals.occupied_count();
   const Index virtuals = orbitals.virtual_count();
-  const Matrix mixing =
+  Matrix mixing =
       derivative.bottomLeftCorner(virtuals, occupied) - orbitals.first_order_mixing(fixed);
-  Vector b = 2 * product_tn(response_.couplings, Vector(mixing.reshaped()));
   Matrix within = derivative;
   within.bottomLeftCorner(virtuals, occupied).setZero();
   within.topRightCorner(occupied, virtuals).setZero();
+  // Both corners hold the diagonal element of a partly filled orbital.
+  if (orbitals.has_fraction())
+    within(occupied - 1, occupied - 1) = std::exchange(mixing(0, occupied - 1), 0);
+  Vector b = 2 * product_tn(response_.couplings, Vector(mixing.reshaped()));
   if (!within.isZero(0)) b += basis_.project(back_transform(within, orbitals.coefficients));
   return b;
 }
@@ -78,8 +81,11 @@ std::vector<OepPotential> OepEquation::solve(const std::vector<OepSource>& sourc
     parts.emplace_back(std::move(fixed), std::move(b));
   }
   inverse_ = definite_inverse_ = history.invert(model_, context_.system(), response_);
-  const Eigen::ArrayXd differences = context_.orbitals(channel_).energy_differences().reshaped();
-  beyond_definite_ = 2 / differences + 2 / differences.abs().max(numerics.oep.least_gap);
+  const Orbitals& orbitals = context_.orbitals(channel_);
+  const Matrix flows = 2 * orbitals.occupation_differences();
+  const Matrix spacings = orbitals.energy_differences().cwiseAbs().cwiseMax(numerics.oep.least_gap);
+  beyond_definite_ =
+      (orbitals.over_energy_differences(flows) + flows.cwiseQuotient(spacings)).reshaped();
   if (!beyond_definite_.isZero(0)) {
     inverse_ = inverse_with(beyond_definite_);
     response_.matrix +=

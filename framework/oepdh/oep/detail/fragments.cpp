@@ -149,10 +149,12 @@ Vector Fragments::steps_for_aufbau(const Orbitals& orbitals, const Matrix& matri
   Eigen::ArrayXd homo = Eigen::ArrayXd::Constant(size(), -HUGE_VAL);
   Eigen::ArrayXd lumo = -homo;
   const Matrix occupied = transform(matrix, orbitals.occupied());
-  const Matrix virtuals = transform(matrix, orbitals.virtuals());
+  const MatrixView empty =
+      orbitals.coefficients.rightCols(orbitals.size() - orbitals.occupied_count());
+  const Matrix virtuals = transform(matrix, empty);
   for (Index a = 0; a < size(); ++a) {
     const Vector below = levels_on((*matrices_)[a], orbitals.occupied(), occupied).values;
-    const Vector above = levels_on((*matrices_)[a], orbitals.virtuals(), virtuals).values;
+    const Vector above = levels_on((*matrices_)[a], empty, virtuals).values;
     if (below.size() > 0) homo[a] = below.maxCoeff();
     if (above.size() > 0) lumo[a] = above.minCoeff();
   }

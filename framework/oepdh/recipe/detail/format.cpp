@@ -59,6 +59,7 @@ std::string toml_body(const Recipe& recipe, const std::string& prefix) {
   if (!recipe.description.empty()) text += toml_line("description", recipe.description);
   if (!recipe.citation.empty()) text += toml_line("citation", recipe.citation);
   if (!recipe.python.empty()) text += toml_line("python", recipe.python);
+  if (!recipe.orbital_file.empty()) text += toml_line("file", recipe.orbital_file);
   if (recipe.optimize_orbitals) text += toml_line("optimize_orbitals", true);
   if (!recipe.parameters.empty()) {
     text += fmt::format("\n[{}parameters]\n{}", prefix, toml_lines(recipe.parameters));

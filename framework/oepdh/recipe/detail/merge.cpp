@@ -292,11 +292,19 @@ void merge_key(Recipe& recipe, const Document& document, const std::string& key,
   }
 }
 
-/// `recipe` names the recipe of the orbitals, and any other key changes it.
+/// `recipe` names the recipe of the orbitals, or `file` their file, and any other key changes it.
 void merge_orbitals(Recipe& recipe, const Document& document, const toml::node& node,
                     const RecipeLoader& load) {
   Members members =
       node.is_string() ? Members{{"recipe", &node}} : members_of(document, node, "orbitals");
+  if (const auto file = members.extract("file")) {
+    const std::filesystem::path name = document.as_text(*file.mapped(), "orbitals.file");
+    if (name.empty() || members.contains("recipe"))
+      document.refuse(*file.mapped(), "[orbitals] takes the name of a 'file' or of a 'recipe'");
+    recipe.orbitals = std::make_shared<const Recipe>(Recipe{
+        .name = name.filename(),
+        .orbital_file = std::filesystem::absolute(document.folder / name).lexically_normal()});
+  }
   if (const auto named = members.extract("recipe")) {
     const std::string name = document.as_text(*named.mapped(), "orbitals.recipe");
     try {
@@ -308,7 +316,7 @@ void merge_orbitals(Recipe& recipe, const Document& document, const toml::node& 
   if (node.is_string()) return;
   for (const auto& [typed, value] : *node.as_table()) {
     const std::string key = lower(typed.str());
-    if (key == "recipe") continue;
+    if (key == "recipe" || key == "file") continue;
     if (key == "orbitals" || key == "extends") {
       document.refuse(value, "name the recipe of the orbitals by orbitals.recipe");
     }

@@ -11,9 +11,11 @@ namespace oepdh::detail {
 double smallest_gap(const Wavefunction& wavefunction, Index fewest_electrons) {
   double gap = HUGE_VAL;
   for (const Orbitals& orbitals : wavefunction) {
-    const Index occupied = orbitals.occupied_count();
-    if (occupied < fewest_electrons || occupied == orbitals.size()) continue;
-    gap = std::min(gap, orbitals.energies[occupied] - orbitals.energies[occupied - 1]);
+    if (orbitals.occupied_count() < fewest_electrons) continue;
+    for (Index p = 1; p < orbitals.size(); ++p) {
+      if (orbitals.occupations[p] != orbitals.occupations[p - 1])
+        gap = std::min(gap, orbitals.energies[p] - orbitals.energies[p - 1]);
+    }
   }
   return gap;
 }

@@ -51,7 +51,8 @@ struct LoopResult {
   Iteration last;
 };
 
-/// The smallest LUMO − HOMO over the channels that have at least so many electrons.
+/// The smallest LUMO − HOMO over the channels that have at least so many electrons. A partly
+/// filled orbital has a gap on either side.
 double smallest_gap(const Wavefunction& wavefunction, Index fewest_electrons = 1);
 
 /// The one self-consistent loop.

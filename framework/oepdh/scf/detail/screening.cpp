@@ -29,8 +29,10 @@ Screening::Screening(const System& system, const Wavefunction& wavefunction)
   const Index count = guiding_factors(system);
   Matrix dielectric = Matrix::Identity(count, count);
   for (const Orbitals& orbitals : wavefunction) {
-    const Matrix& weights = weights_.emplace_back(
-        (strength / orbitals.energy_differences().array().abs().max(0.05)).sqrt());
+    const Matrix& weights =
+        weights_.emplace_back((strength * orbitals.occupation_differences().array() /
+                               orbitals.energy_differences().array().abs().max(0.05))
+                                  .sqrt());
     Matrix weighted = factors_.transform(orbitals.virtuals(), orbitals.occupied());
     weighted.array().colwise() *= weights.reshaped().array();
     dielectric += system.team().column_products(weighted, count);

@@ -26,6 +26,11 @@ Discontinuity beyond_orbital_energy(const Model& model, const Assembler& assembl
   return sum;
 }
 
+/// With a fraction, the energy's slope either way is that of the partly filled orbital.
+bool sets_frontier(const Context& context, int channel) {
+  return context.orbitals(channel).has_fraction() || !has_fraction(context.wavefunction());
+}
+
 Frontier channel_frontier(const Model& model, const Assembler& assembler, const Solution& solution,
                           int channel) {
   const Orbitals& orbitals = assembler.context().orbitals(channel);
@@ -37,6 +42,7 @@ Frontier channel_frontier(const Model& model, const Assembler& assembler, const 
   frontier.aufbau = smallest_gap({orbitals}) > -degeneracy_tolerance;
   // On the orbitals of another functional, the levels say nothing of this one's IP and EA.
   if (!model.has(Treatment::local) || !model.orbitals_name.empty()) return frontier;
+  if (!sets_frontier(assembler.context(), channel)) return frontier;
 
   const auto of = [&](Level level, Treatment treatment) {
     return beyond_orbital_energy(model, assembler, solution, channel, level, treatment);
@@ -71,6 +77,7 @@ void add_frontiers(const Model& model, const Assembler& assembler, Solution& sol
     const Frontier own = channel_frontier(model, assembler, solution, channel);
     solution.channel_frontiers.push_back(own);
     all.aufbau = all.aufbau && own.aufbau;
+    if (!sets_frontier(assembler.context(), channel)) continue;
     if (exceeds(own.homo, all.homo, 1)) all.homo = own.homo;
     if (exceeds(own.lumo, all.lumo, -1)) all.lumo = own.lumo;
     if (exceeds(own.ip, all.ip, -1)) all.ip = own.ip;

@@ -11,7 +11,7 @@ namespace oepdh::detail {
 
 bool has_closed_form(const Model& model, const System& system, const Wavefunction& wavefunction) {
   constexpr double vanishing_energy = 1e-12;
-  if (wavefunction.size() == 1 ||
+  if (wavefunction.size() == 1 || has_fraction(wavefunction) ||
       std::ranges::count(wavefunction, 1, &Orbitals::occupied_count) == 0)
     return false;
   const Context context = context_of(model, system, with_opened_gap(wavefunction));

@@ -122,7 +122,7 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
           .patience_when_far = damped ? numerics.scf.damped_patience : patience_when_far_,
           .mixing = damping.mixing,
           .level_shift = damping.level_shift,
-          .least_gap = local_ ? numerics.oep.least_gap : -HUGE_VAL,
+          .least_gap = local_ && !has_fraction(from) ? numerics.oep.least_gap : -HUGE_VAL,
           .orbital_dependent = local_,
           .plateau = plateau,
           .on_iteration = [this](Iteration iteration, const Wavefunction& wavefunction) {
@@ -246,7 +246,7 @@ bool Strategy::reaches_waypoint(double share, const Wavefunction& from, double l
 
 /// Follows the solution from no local correlation up to all of it.
 bool Strategy::steps_up_correlation(const Wavefunction& start) {
-  if (std::ranges::none_of(model_.terms, is_local_correlation)) return false;
+  if (std::ranges::none_of(model_.terms, is_local_correlation) || has_fraction(start)) return false;
   if (exhausted()) fail();
   say("DIIS has not converged: stepping up the weight of the local correlation from 0");
   result_ = {};

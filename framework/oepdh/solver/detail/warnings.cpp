@@ -269,7 +269,10 @@ std::vector<std::string> warnings_about_solution(const Model& model, const Assem
   }
   if (smallest_gap(context.wavefunction()) < -degeneracy_tolerance) {
     warnings.emplace_back(
-        uses(model, Treatment::local)
+        has_fraction(context.wavefunction())
+            ? "the partly filled orbital has passed a full or an empty one. That is usual in a "
+              "degenerate level; otherwise the fraction may lie lower in another orbital"
+        : uses(model, Treatment::local)
             ? "an empty level lies below an occupied one: no local potential has this state as "
               "its ground state. The energy does not depend on that gap, but do not rely on the "
               "LUMO or the EA"

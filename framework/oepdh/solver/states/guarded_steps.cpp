@@ -213,7 +213,7 @@ class Progress {
 
 bool depends_on_occupied_space(const Model& model, const System& system,
                                const Wavefunction& wavefunction) {
-  if (!hybrid_form(model)) return false;
+  if (!hybrid_form(model) || has_fraction(wavefunction)) return false;
   const Context context = context_of(model, system, wavefunction, GridUse::coarse);
   return std::ranges::all_of(model.terms, [&](const ModelTerm& term) {
     if (!is_local_correlation(term)) return true;

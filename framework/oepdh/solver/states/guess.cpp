@@ -152,6 +152,14 @@ std::vector<Wavefunction> other_fillings(const Wavefunction& wavefunction) {
   return fillings;
 }
 
+void turn_level_to_axes(Orbitals& orbitals, Level level, const BasisSet& basis) {
+  if (level.count < 2) return;
+  Matrix preference = Matrix::Zero(basis.size(), basis.size());
+  prefer_axes(preference, basis);
+  auto members = orbitals.coefficients.middleCols(level.first, level.count);
+  members = product(members, diagonalise(transform(preference, members)).vectors);
+}
+
 const GgaGuess& gga_guess(const System& system, int channels) {
   return system.cached(cache_key<GgaGuess>(channels), [&] {
     const Model gga = gga_for_guess();

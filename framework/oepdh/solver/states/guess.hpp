@@ -16,6 +16,9 @@ bool has_bare_d_shell(const Molecule& molecule);
 /// occupied levels. Spins that are alike stay so.
 std::vector<Wavefunction> other_fillings(const Wavefunction& wavefunction);
 
+/// Mixes the orbitals of a degenerate level so that each lies along the axes, as in the guess.
+void turn_level_to_axes(Orbitals& orbitals, Level level, const BasisSet& basis);
+
 struct GgaGuess {
   Wavefunction wavefunction;
   /// Whether it converged with a clear gap, so that no other state competes with it.

@@ -287,6 +287,11 @@ class OepSearch {
 
 State find_state(const Model& model, const System& system, const SolveOptions& options,
                  const std::optional<Wavefunction>& start) {
+  if (model.given_orbitals) {
+    State state{{std::make_unique<Assembler>(model, system)}};
+    state.converged.energy = (*state.converged.assembler)(start.value(), 0).energy;
+    return state;
+  }
   if (!start && options.on_message) options.on_message("guess: atomic densities");
   State state =
       goes_beyond_mean_field(model) ? OepSearch(model, system, options).run(start)

@@ -11,7 +11,7 @@ struct State {
 };
 
 /// A stationary point from the guess or from `start`, checked and left downhill as the options say.
-/// Throws ConvergenceError.
+/// Throws ConvergenceError. Under Model::given_orbitals it is `start` itself.
 State find_state(const Model& model, const System& system, const SolveOptions& options,
                  const std::optional<Wavefunction>& start);
 

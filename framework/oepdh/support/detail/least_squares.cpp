@@ -86,11 +86,20 @@ Vector least_squares(const Residuals& residuals, Vector start, const Box& box, d
   return point;
 }
 
-Vector standard_errors(const Matrix& jacobian, double noise) {
+static Matrix covariance(const Matrix& jacobian, double noise) {
   const auto normal = diagonalise(product_tn(jacobian, jacobian));
   const double floor = 1e-14 * std::max(normal.values.maxCoeff(), noise * noise);
-  const Vector inverse = normal.values.cwiseMax(floor).cwiseInverse();
-  return noise * (normal.vectors.cwiseAbs2() * inverse).cwiseSqrt();
+  return gram(noise * normal.vectors *
+              normal.values.cwiseMax(floor).cwiseInverse().cwiseSqrt().asDiagonal());
+}
+
+Vector standard_errors(const Matrix& jacobian, double noise) {
+  return covariance(jacobian, noise).diagonal().cwiseSqrt();
+}
+
+Matrix error_correlations(const Matrix& jacobian, double noise) {
+  const Vector scales = standard_errors(jacobian, noise).cwiseInverse();
+  return scales.asDiagonal() * covariance(jacobian, noise) * scales.asDiagonal();
 }
 
 }  // namespace oepdh::detail

@@ -26,5 +26,7 @@ Matrix residual_jacobian(const Residuals& residuals, const Vector& point);
 /// The standard errors of the variables, where each residual has the scatter `noise`. A variable
 /// that takes part in a flat direction gets a huge one.
 Vector standard_errors(const Matrix& jacobian, double noise);
+/// The correlation coefficients of those errors.
+Matrix error_correlations(const Matrix& jacobian, double noise);
 
 }  // namespace oepdh::detail

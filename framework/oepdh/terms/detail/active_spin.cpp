@@ -47,6 +47,7 @@ ActiveSpin::ActiveSpin(const Context& context, int channel, Index frozen,
       own_(&context.own_occupied_virtual(channel, interaction)),
       occupied_count_(context.orbitals(channel).occupied_count()),
       virtual_count_(context.orbitals(channel).virtual_count()),
+      first_virtual_(context.orbitals(channel).size() - virtual_count_),
       frozen_(std::min(frozen, occupied_count_)),
       shared_(shared && !team_->is_alone()),
       is_copied_(frozen_ > 0 || !team_->is_alone()),
@@ -63,14 +64,20 @@ ActiveSpin::ActiveSpin(const Context& context, int channel, Index frozen,
 
 void ActiveSpin::split_levels() {
   for (const auto& [first, count] :
-       {std::pair{frozen_, occupied_count_ - frozen_}, {occupied_count_, virtual_count_}})
+       {std::pair{frozen_, std::max<Index>(0, first_virtual_ - frozen_)},
+        {occupied_count_, levels_.size() - occupied_count_}})
     levels_.segment(first, count) = spread_apart(levels_.segment(first, count), level_splitting);
   take_levels();
 }
 
+void ActiveSpin::set_own_gap(double gap) {
+  if (first_virtual_ < occupied_count_ && taken_.first == 0 && taken_.count > 0)
+    virtuals_[0] = levels_[first_virtual_] + gap;
+}
+
 void ActiveSpin::take_levels() {
   occupied_ = levels_.segment(frozen_, occupied_count_ - frozen_);
-  virtuals_ = levels_.segment(occupied_count_ + taken_.first, taken_.count);
+  virtuals_ = levels_.segment(first_virtual_ + taken_.first, taken_.count);
 }
 
 RowSets ActiveSpin::rows_of_ranks() const {
@@ -87,7 +94,7 @@ RowSets ActiveSpin::rows_of_ranks() const {
 Vector ActiveSpin::by_levels(const SpinDerivatives& derivatives) const {
   Matrix all = Matrix::Zero(levels_.size(), 1);
   all.middleRows(frozen_, occupied_.size()) = derivatives.by_occupied_energies;
-  all.middleRows(occupied_count_ + taken_.first, taken_.count) = derivatives.by_virtual_energies;
+  all.middleRows(first_virtual_ + taken_.first, taken_.count) += derivatives.by_virtual_energies;
   return shared_ ? team_->sum(std::move(all)) : team_->broadcast(std::move(all));
 }
 

@@ -24,6 +24,8 @@ class ActiveSpin {
 
   /// Moves degenerate levels apart, as little as it can, so that G's quotients have their limits.
   void split_levels();
+  /// Raises a partly filled orbital by this much where it stands among the virtual ones.
+  void set_own_gap(double gap);
 
   [[nodiscard]] SpinTransitions transitions() const {
     return {is_copied_ ? copy_ : *own_, occupied_, virtuals_};
@@ -45,6 +47,7 @@ class ActiveSpin {
   const Matrix* own_;
   Index occupied_count_;
   Index virtual_count_;
+  Index first_virtual_;
   Index frozen_;
   bool shared_;
   bool is_copied_;

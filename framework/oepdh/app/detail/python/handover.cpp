@@ -9,6 +9,7 @@
 #include <cstring>
 #include <filesystem>
 
+#include "oepdh/app/detail/reproduce/stored_job.hpp"
 #include "oepdh/job/detail/parallel/ranks.hpp"
 #include "oepdh/job/detail/setup.hpp"
 #include "oepdh/support/errors.hpp"
@@ -50,13 +51,20 @@ std::vector<std::string> allowed_python_files(const ErasedPipeline& pipeline,
                                               const std::vector<RecipeSource>& recipes) {
   if (!arguments.has("allow-python")) return {};
   Job job{.recipes = recipes, .set = arguments.texts("set")};
-  for (const std::string& name :
-       arguments.command() == "check" ? arguments.operands() : arguments.texts("recipe")) {
+  std::vector<std::string> names = arguments.texts("recipe");
+  if (arguments.command() == "check" || arguments.command() == "diagnose")
+    names.insert(names.begin(), arguments.operands().begin(), arguments.operands().end());
+  if (arguments.command() == "reproduce") {
+    refuse_stream(arguments.operand("one result"));
+    job = job_of_result(read_result(arguments.operand("one result")));
+  }
+  for (const std::string& name : names) {
     refuse_stream(name);
     job.recipes.emplace_back(name);
   }
   std::vector<std::string> files;
   for (std::size_t index = 0; index < std::max<std::size_t>(1, job.recipes.size()); ++index) {
+    if (index > 0 && arguments.command() == "diagnose") job.set.clear();
     try {
       for (const std::string& file : chosen_recipe(pipeline, job, index).python) {
         if (std::ranges::count(files, file) == 0) files.push_back(file);

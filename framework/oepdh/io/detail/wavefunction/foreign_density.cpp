@@ -123,11 +123,18 @@ MoldenDensity foreign_density(ForeignOrbitals file, const std::string& ecp) {
     const Matrix own = file.coefficients.middleCols(
         two_sets && spin == 1 ? occupations[0].size() : 0, occupations[spin].size());
     read.density.push_back(product_nt(own * occupations[spin].asDiagonal(), own));
+    const Vector energies = file.energies.empty() ? Vector::Constant(own.cols(), NAN)
+                                                  : file.energies[two_sets ? spin : 0];
+    read.orbitals.push_back({own, energies, occupations[spin]});
   }
   SpinMatrices& density = read.density;
-  if (electrons[1] > electrons[0]) std::swap(density[0], density[1]);
+  if (electrons[1] > electrons[0]) {
+    std::swap(density[0], density[1]);
+    std::swap(read.orbitals[0], read.orbitals[1]);
+  }
   if (two_sets && electrons[0] == electrons[1] && (density[0] - density[1]).isZero(1e-9))
     density.pop_back();
+  read.orbitals.resize(density.size());
 
   supply_core_potentials(read, electrons[0] + electrons[1], ecp, name);
   if (!ecp.empty()) add_coreless_potentials(ecp, read);

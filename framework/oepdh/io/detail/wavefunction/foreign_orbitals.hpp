@@ -31,7 +31,8 @@ struct ForeignOrbitals {
   /// Of α, and of β if the file has orbitals of its own for that.
   std::vector<Vector> occupations;
   std::vector<CorePotential> core_potentials{};
-  Line last{};  ///< Of the orbitals, for messages.
+  Line last{};                     ///< Of the orbitals, for messages.
+  std::vector<Vector> energies{};  ///< As `occupations`, or none.
 };
 
 /// Throws InputError unless they hold a whole number of electrons, and all the cores of atoms that

@@ -1,3 +1,4 @@
+#include <algorithm>
 
 #include "oepdh/io/detail/wavefunction/molden_sections.hpp"
 
@@ -71,6 +72,11 @@ MoldenDensity molden_density(const MoldenSections& file, const std::string& ecp)
   ForeignOrbitals orbitals = in_own_convention(file);
   orbitals.occupations = {stated_occupations(alpha, beta.empty() ? 2 : 1)};
   if (!beta.empty()) orbitals.occupations.push_back(stated_occupations(beta, 1));
+  for (std::size_t spin = 0; spin < orbitals.occupations.size(); ++spin) {
+    std::ranges::transform(file.orbitals[spin],
+                           orbitals.energies.emplace_back(file.orbitals[spin].size()).begin(),
+                           &MoldenOrbital::energy);
+  }
   orbitals.last = (beta.empty() ? alpha : beta).back().start;
   MoldenDensity read = foreign_density(std::move(orbitals), ecp);
   require_last_orbitals(file, read.molecule);

@@ -179,6 +179,8 @@ void read_molden_orbitals(MoldenSection section, Index functions,
       if (text.starts_with("occup")) {
         orbital.occupation = line->real(value);
         has_occupation = true;
+      } else if (text.starts_with("ene")) {
+        orbital.energy = parse_real(value).value_or(NAN);
       } else if (text.starts_with("spin")) {
         if (value != "alpha" && value != "beta")
           line->fail("the spin must be Alpha or Beta; the file may be cut short");

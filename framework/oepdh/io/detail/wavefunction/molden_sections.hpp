@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -14,6 +15,7 @@ struct MoldenOrbital {
   double occupation = 0;
   /// By the file's function, counted from 0. Files may leave zeros out.
   std::vector<std::pair<Index, double>> coefficients{};
+  double energy = NAN;
 };
 
 /// What a Molden file says, before any check of its sense.

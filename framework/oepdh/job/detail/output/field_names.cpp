@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "oepdh/analysis/fields.hpp"
 #include "oepdh/pipeline/detail/options.hpp"
@@ -30,6 +31,7 @@ std::optional<Index> orbital_index(const std::string& name, int occupied) {
 std::vector<Field> named_fields(const Model* model) {
   using Kind = Field::Kind;
   const auto all_local = [&](Slot slot) {
+    if (model && model->given_orbitals) return false;
     return !model || std::ranges::all_of(model->terms, [&](const ModelTerm& term) {
       return term.slot != slot || has_local_potential(term);
     });
@@ -45,7 +47,11 @@ std::vector<Field> named_fields(const Model* model) {
   if (!model) return fields;
   fields.push_back({"correlated_density", Kind::correlated_density});
   for (Index index = 0; const std::string& name : term_field_names(*model)) {
-    fields.push_back({name, Kind::term, {}, index, has_local_potential(model->terms[index])});
+    fields.push_back({name,
+                      Kind::term,
+                      {},
+                      index,
+                      !model->given_orbitals && has_local_potential(model->terms[index])});
     ++index;
   }
   return fields;
@@ -63,15 +69,18 @@ std::vector<std::string> term_field_names(const Model& model) {
   return names;
 }
 
-Field parse_field(const std::string& name, const System& system, const Model* model) {
+Field parse_field(const std::string& name, const System& system, const Model* model,
+                  const std::optional<Electrons>& electrons) {
   Field field{.name = lower(name)};
   std::string base = field.name;
   if (!base.starts_with("spin_") && (base.ends_with("_alpha") || base.ends_with("_beta"))) {
     field.spin = base.ends_with("_beta") ? 1 : 0;
     base.erase(base.rfind('_'));
   }
-  if (const auto index =
-          orbital_index(base, system.molecule().spin_counts()[field.spin.value_or(0)])) {
+  const int spin = field.spin.value_or(0);
+  const int occupied = electrons ? static_cast<int>(std::ceil((*electrons)[spin]))
+                                 : system.molecule().spin_counts()[spin];
+  if (const auto index = orbital_index(base, occupied)) {
     const Index count = system.orthonormal_basis().cols();
     if (*index < 0 || *index >= count) {
       throw InputError("the field {} would be orbital {}, and there are 1 to {}", in_quotes(name),

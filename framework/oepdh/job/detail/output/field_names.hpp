@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "oepdh/pipeline/model.hpp"
+#include "oepdh/solver/solve.hpp"
 
 namespace oepdh::detail {
 
@@ -35,6 +35,7 @@ std::vector<std::string> term_field_names(const Model& model);
 
 /// Throws InputError for an unknown name, or an orbital that the system does not have.
 /// An inversion has no model.
-Field parse_field(const std::string& name, const System& system, const Model* model);
+Field parse_field(const std::string& name, const System& system, const Model* model,
+                  const std::optional<Electrons>& electrons);
 
 }  // namespace oepdh::detail

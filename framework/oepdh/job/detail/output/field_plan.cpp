@@ -21,14 +21,7 @@ std::optional<Points> chosen_points(const Job& job, const Molecule& molecule,
   if (job.files.fields.empty() && job.files.plot.empty()) {
     throw InputError("--points, --line and --bond need --fields or --plot");
   }
-  if (const auto* file = std::get_if<std::string>(&*source))
-    return read_points(read_text(*file), source_name(*file), warnings);
-  if (const auto* points = std::get_if<Points>(&*source)) return *points;
-  const auto [first, second, count] = std::get<Bond>(*source);
-  if (first == second || std::min(first, second) < 0 ||
-      std::max(first, second) >= std::ssize(molecule.atoms))
-    throw InputError("--bond needs two of the atoms 1 to {}", molecule.atoms.size());
-  return bond_points(molecule, first, second, count);
+  return requested_points(*source, molecule, warnings);
 }
 
 std::vector<std::string> column_names(const FieldRequest& request, const Model* model,
@@ -55,10 +48,10 @@ std::vector<std::string> column_names(const FieldRequest& request, const Model* 
   return names;
 }
 
-void add_cubes(FieldPlan& plan, const FieldRequest& request, const System& system,
-               const Model* model) {
+void add_cubes(FieldPlan& plan, const Job& job, const System& system, const Model* model) {
+  const FieldRequest& request = job.fields;
   for (const auto& [name, file] : request.cubes) {
-    const Field field = parse_field(name, system, model);
+    const Field field = parse_field(name, system, model, job.solver.electrons);
     if (!field.exists) {
       throw InputError(
           "--cube {}: a term in it has no local potential; the oep- form of a recipe has one",
@@ -77,6 +70,18 @@ void add_cubes(FieldPlan& plan, const FieldRequest& request, const System& syste
 
 }  // namespace
 
+Points requested_points(const std::variant<std::string, Points, Bond>& source,
+                        const Molecule& molecule, std::vector<std::string>& warnings) {
+  if (const auto* file = std::get_if<std::string>(&source))
+    return read_points(read_text(*file), source_name(*file), warnings);
+  if (const auto* points = std::get_if<Points>(&source)) return *points;
+  const auto [first, second, count] = std::get<Bond>(source);
+  if (first == second || std::min(first, second) < 0 ||
+      std::max(first, second) >= std::ssize(molecule.atoms))
+    throw InputError("--bond needs two of the atoms 1 to {}", molecule.atoms.size());
+  return bond_points(molecule, first, second, count);
+}
+
 bool FieldPlan::wants(std::initializer_list<Field::Kind> kinds) const {
   const auto is_wanted = [&](const Field& field) {
     return std::ranges::count(kinds, field.kind) > 0;
@@ -90,10 +95,10 @@ FieldPlan plan_fields(const Job& job, const System& system, const Model* model, 
   plan.points = chosen_points(job, system.molecule(), plan.warnings);
   if (plan.points) {
     for (const std::string& name : column_names(job.fields, model, two_spins)) {
-      plan.columns.push_back(parse_field(name, system, model));
+      plan.columns.push_back(parse_field(name, system, model, job.solver.electrons));
     }
   }
-  add_cubes(plan, job.fields, system, model);
+  add_cubes(plan, job, system, model);
   return plan;
 }
 

@@ -23,6 +23,9 @@ struct FieldPlan {
   [[nodiscard]] bool wants(std::initializer_list<Field::Kind> kinds) const;
 };
 
+Points requested_points(const std::variant<std::string, Points, Bond>& source,
+                        const Molecule& molecule, std::vector<std::string>& warnings);
+
 /// An inversion has no model.
 FieldPlan plan_fields(const Job& job, const System& system, const Model* model, bool two_spins);
 

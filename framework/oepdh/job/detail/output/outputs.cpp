@@ -19,8 +19,8 @@ namespace oepdh::detail {
 namespace {
 
 std::vector<std::string> text_outputs(const OutputFiles& files) {
-  return {files.json,   files.csv,        files.qcschema, files.fields,
-          files.molden, files.statistics, files.output,   files.trajectory};
+  return {files.json,       files.csv,    files.qcschema,   files.fields, files.molden,
+          files.statistics, files.output, files.trajectory, files.latex};
 }
 
 }  // namespace
@@ -68,6 +68,7 @@ void check_job_outputs(const Job& job, std::vector<std::string> recipe_files,
   if (const auto* file =
           job.fields.points ? std::get_if<std::string>(&*job.fields.points) : nullptr)
     inputs.push_back(*file);
+  inputs.push_back(job.reference_curve);
   check_outputs(outputs, inputs);
 }
 

@@ -56,9 +56,11 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Geometry, max_force, energy_noise, firs
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Fit, first_radius, settled_step, settled_gain,
                         doubtful_gain, step_at_obstacle, flat_derivative, neighbour_step,
                         least_scatter);
+BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Fractions, own_gap, least_divergence, occupation_step);
+BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Coupling, nodes);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics, integrals, grids, local_hybrids, formulas, guess, rpa, scf,
                         oep, states, trust_region, guarded, accelerations, sketch, response,
-                        geometry, fit);
+                        geometry, fit, fractions, coupling);
 
 namespace oepdh::detail {
 namespace {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "oepdh/job/detail/records/diagnosis_records.hpp"
 #include "oepdh/job/detail/records/run_records.hpp"
 #include "oepdh/job/detail/records/scan_records.hpp"
 #include "oepdh/job/detail/records/set_records.hpp"
@@ -15,10 +16,11 @@ inline constexpr int result_schema_version = 1;
 
 template <>
 inline constexpr auto enum_names<Task> =
-    std::array{"run", "scan", "invert", "assess", "fit", "optimize"};
+    std::array{"run", "scan", "invert", "assess", "fit", "optimize", "diagnose", "potentials"};
 
 struct VersionsRecord {
-  BOOST_HANA_DEFINE_STRUCT(VersionsRecord, (std::string, oepdh), (std::string, libxc));
+  BOOST_HANA_DEFINE_STRUCT(VersionsRecord, (std::string, oepdh), (std::string, libxc),
+                           (std::optional<std::string>, commit), (std::string, sources));
 };
 
 struct RanksRecord {
@@ -43,6 +45,7 @@ struct ResultRecord {
       (VersionsRecord, versions),
       (std::vector<std::string>, inputs),
       (OrderedMap<decltype(GivenOption::value)>, options),
+      (OrderedMap<decltype(GivenOption::value)>, resolved_options),
       (Omittable<int>, ranks),
       (Omittable<RanksRecord>, by_rank),
       (Omittable<OptimizationRecord>, optimization),
@@ -51,6 +54,7 @@ struct ResultRecord {
       (Omittable<BySpin<Vector>>, orbital_energies),
       (Omittable<BySpin<Vector>>, occupations),
       (Omittable<ExcitationsRecord>, excitations),
+      (Omittable<AdiabaticRecord>, adiabatic_connection),
       (Omittable<Matrix>, gradient),
       (Omittable<std::string>, gradient_kind),
       (Omittable<VibrationsRecord>, vibrations),
@@ -61,6 +65,8 @@ struct ResultRecord {
       (Inline<std::optional<ScanRecord>>, scan),
       (Inline<std::optional<AssessmentRecord>>, assessment),
       (Omittable<FitRecord>, fit),
+      (Omittable<DiagnosisRecord>, diagnosis),
+      (Omittable<PotentialsRecord>, potentials),
       (std::vector<std::string>, warnings),
       (TimingsRecord, timings),
       (std::size_t, peak_memory));
@@ -76,6 +82,8 @@ struct ResultRecord {
 Json numerics_record(Accuracy accuracy);
 /// What every result starts with.
 ResultRecord result_header(const Job& job);
+/// For a job whose basis has come from a file of orbitals.
+void forget_default_basis(ResultRecord& result);
 /// Marks the result as converged, with these properties and orbitals.
 void add_solution(ResultRecord& result, SolutionRecord solution, const Wavefunction& wavefunction);
 

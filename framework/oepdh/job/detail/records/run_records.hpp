@@ -1,7 +1,10 @@
 #pragma once
 
+#include "oepdh/analysis/adiabatic_connection.hpp"
 #include "oepdh/analysis/excitations.hpp"
 #include "oepdh/job/detail/records/solution_record.hpp"
+
+BOOST_HANA_ADAPT_STRUCT(oepdh::AdiabaticConnection::Part, slot, label, integrand, integral);
 
 // What a run, an optimisation or an inversion adds to a SolutionRecord.
 namespace oepdh::detail {
@@ -18,6 +21,11 @@ struct ExcitedStateRecord {
 struct ExcitationsRecord {
   BOOST_HANA_DEFINE_STRUCT(ExcitationsRecord, (std::string, kernel), (std::string, approximation),
                            (std::vector<ExcitedStateRecord>, states));
+};
+
+struct AdiabaticRecord {
+  BOOST_HANA_DEFINE_STRUCT(AdiabaticRecord, (Vector, coupling), (Vector, integrand),
+                           (double, integral), (std::vector<AdiabaticConnection::Part>, terms));
 };
 
 struct OptimizationRecord {

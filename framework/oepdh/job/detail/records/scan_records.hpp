@@ -15,17 +15,27 @@ struct PointOutcome {
                            (Omittable<std::vector<std::string>>, warnings));
 };
 
+/// Where the electrons vary, `deviation` is the energy less that on the straight line or the flat
+/// plane between whole numbers.
 struct ScanPoint {
   BOOST_HANA_DEFINE_STRUCT(ScanPoint, (std::string, molecule), (std::string, title),
                            (std::string, recipe), (OrderedMap<Formula>, values),
+                           (Omittable<Electrons>, electrons), (Omittable<double>, deviation),
                            (Inline<PointOutcome>, outcome));
+};
+
+struct ReferenceCurve {
+  BOOST_HANA_DEFINE_STRUCT(ReferenceCurve, (std::string, name), (std::vector<double>, positions),
+                           (std::vector<double>, energies));
 };
 
 /// Recipes are TOML and molecules XYZ, by their labels.
 struct ScanRecord {
   BOOST_HANA_DEFINE_STRUCT(ScanRecord, (std::vector<std::string>, vary),
                            (std::vector<ScanPoint>, points), (OrderedMap<std::string>, recipes),
-                           (std::map<std::string, std::string>, molecules));
+                           (std::map<std::string, std::string>, molecules),
+                           (Omittable<std::vector<std::string>>, geometry_variables),
+                           (Omittable<ReferenceCurve>, reference_curve));
 };
 
 }  // namespace oepdh::detail

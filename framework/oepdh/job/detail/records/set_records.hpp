@@ -3,6 +3,7 @@
 #include <map>
 #include <vector>
 
+#include "oepdh/job/detail/records/solution_record.hpp"
 #include "oepdh/job/detail/records/status.hpp"
 
 // The tables of an assessment or a fit. Only a fit's rows have a `role`.
@@ -24,7 +25,7 @@ struct StatisticsRow {
   BOOST_HANA_DEFINE_STRUCT(StatisticsRow, (Omittable<std::string>, set), (Omittable<Role>, role),
                            (std::string, recipe), (std::string, unit),
                            (Inline<ErrorSummary>, common), (std::size_t, failed),
-                           (ErrorSummary, own));
+                           (ErrorSummary, own), (Omittable<ErrorSummary>, density_driven));
 };
 
 struct PublishedRow {
@@ -45,7 +46,13 @@ struct ReactionRow {
                            (std::optional<double>, value), (double, reference),
                            (std::optional<double>, error), (std::string, unit),
                            (SolveStatus, status), (std::string, message),
-                           (std::map<std::string, double>, published));
+                           (std::map<std::string, double>, published), (std::string, equation),
+                           (Omittable<double>, density_driven));
+};
+
+struct SpeciesTerm {
+  BOOST_HANA_DEFINE_STRUCT(SpeciesTerm, (Slot, slot), (std::string, label), (double, weight),
+                           (double, energy));
 };
 
 struct SpeciesRow {
@@ -53,7 +60,9 @@ struct SpeciesRow {
                            (std::optional<double>, energy), (SolveStatus, status),
                            (std::string, message), (int, iterations),
                            (std::vector<std::string>, warnings), (Omittable<double>, spin_squared),
-                           (Omittable<double>, dispersion));
+                           (Omittable<double>, dispersion),
+                           (Omittable<std::vector<SpeciesTerm>>, terms),
+                           (Omittable<double>, energy_on_other_density));
 };
 
 struct AssessmentRecord {
@@ -61,7 +70,9 @@ struct AssessmentRecord {
                            (std::vector<StatisticsRow>, overall),
                            (std::vector<PublishedRow>, published), (std::vector<SetRow>, sets),
                            (std::vector<ReactionRow>, reactions),
-                           (OrderedMap<std::string>, recipes), (std::vector<SpeciesRow>, species));
+                           (OrderedMap<std::string>, recipes), (std::vector<SpeciesRow>, species),
+                           (Omittable<std::vector<ReactionRow>>, worst),
+                           (Omittable<std::string>, density_recipe));
 };
 
 struct FittedParameter {
@@ -79,7 +90,8 @@ struct FitRecord {
   BOOST_HANA_DEFINE_STRUCT(FitRecord, (bool, converged), (std::vector<FittedParameter>, parameters),
                            (double, weighted_rmsd), (std::vector<FitRound>, rounds),
                            (std::vector<StatisticsRow>, start_statistics),
-                           (std::vector<StatisticsRow>, start_overall), (std::string, recipe));
+                           (std::vector<StatisticsRow>, start_overall), (std::string, recipe),
+                           (std::string, start_recipe), (Matrix, correlations));
 };
 
 }  // namespace oepdh::detail

@@ -19,7 +19,8 @@ struct SpeciesRecord {
                            (std::vector<std::string>, warnings), (Omittable<double>, energy),
                            (Omittable<double>, spin_squared),
                            (Omittable<std::vector<double>>, terms), (Omittable<double>, dipole),
-                           (Omittable<bool>, after_energy));
+                           (Omittable<bool>, after_energy),
+                           (Omittable<double>, energy_on_other_density));
 
   // These two depend on the job, and are no keys.
   std::vector<SpeciesChange> changes{};  ///< In the order of Variant::neighbours.

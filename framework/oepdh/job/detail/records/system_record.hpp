@@ -23,9 +23,12 @@ struct AtomRecord {
                            (int, core_electrons));
 };
 
+/// The charge and the electrons are integers where they can be.
 struct MoleculeRecord {
-  BOOST_HANA_DEFINE_STRUCT(MoleculeRecord, (std::string, title), (int, charge), (int, multiplicity),
-                           (int, electrons), (std::vector<AtomRecord>, atoms));
+  BOOST_HANA_DEFINE_STRUCT(MoleculeRecord, (std::string, title), (Json, charge),
+                           (int, multiplicity), (Json, electrons),
+                           (Omittable<Electrons>, electrons_by_spin),
+                           (std::vector<AtomRecord>, atoms));
 };
 
 struct BasisRecord {
@@ -50,6 +53,6 @@ struct SystemRecord {
                            (SettingsRecord, settings));
 };
 
-SystemRecord system_record(const System& system);
+SystemRecord system_record(const System& system, const std::optional<Electrons>& electrons = {});
 
 }  // namespace oepdh::detail

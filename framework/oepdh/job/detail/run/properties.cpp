@@ -1,6 +1,7 @@
 #include "oepdh/job/detail/run/properties.hpp"
 
 #include "oepdh/derivatives/gradient.hpp"
+#include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/support/errors.hpp"
 
@@ -19,7 +20,28 @@ std::optional<Density> requested_density(const Model& model, const System& syste
   }
 }
 
+void require_energy_alone(const Job& job, std::string_view reason) {
+  const std::pair<const char*, bool> requests[] = {
+      {"--ip-ea", job.ip_ea},
+      {"--relaxed", job.relaxed},
+      {"'optimize'", job.task == Task::optimize},
+      {"--gradient", job.gradient},
+      {"--frequencies", job.frequencies},
+      {"--excitations", job.excitations.count > 0},
+      {"--checkpoint", job.task == Task::run && !job.checkpoint.empty()},
+      {"--qcschema", !job.files.qcschema.empty()}};
+  for (const auto& [name, is_asked] : requests) {
+    if (is_asked) throw InputError("{} {}; leave it out", name, reason);
+  }
+}
+
 void check_properties(const Model& model, const Job& job) {
+  if (follows_electrons(job.solver)) require_energy_alone(job, needs_whole_electrons);
+  if (model.given_orbitals) {
+    require_energy_alone(job, "needs the recipe's own orbitals, and not those of a file");
+    if (job.solver.electrons || job.fields.correlated_density)
+      throw InputError("the orbitals of a file take no --electrons and no --correlated-density");
+  }
   if (job.ip_ea && model.has(Treatment::local) && !model.orbitals_name.empty()) {
     throw InputError("--ip-ea: " + model.name + " takes the orbitals of an OEP, which takes no " +
                      "fractional charge; run the ions instead");

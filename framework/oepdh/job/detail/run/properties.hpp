@@ -21,6 +21,12 @@ std::optional<Density> requested_density(const Model& model, const System& syste
                                          const Solution& solution,
                                          std::vector<std::string>& warnings);
 
+inline constexpr std::string_view needs_whole_electrons =
+    "needs whole numbers of electrons, with no more beta than alpha";
+
+/// Throws InputError, with this reason, for a job that asks for derivatives or for stored orbitals.
+void require_energy_alone(const Job& job, std::string_view reason);
+
 /// Throws InputError when the job asks for a property that the model cannot give.
 void check_properties(const Model& model, const Job& job);
 

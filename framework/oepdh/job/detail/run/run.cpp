@@ -1,7 +1,9 @@
 #include <fmt/format.h>
 
 #include "oepdh/analysis/detail/charge_transfer.hpp"
+#include "oepdh/io/detail/wavefunction/same_atoms.hpp"
 #include "oepdh/io/molden.hpp"
+#include "oepdh/io/orbital_file.hpp"
 #include "oepdh/job/detail/geometry/frequencies.hpp"
 #include "oepdh/job/detail/geometry/optimize.hpp"
 #include "oepdh/job/detail/output/outputs.hpp"
@@ -18,12 +20,29 @@
 namespace oepdh::detail {
 namespace {
 
-Molecule chosen_molecule(const Job& job, Journal& journal) {
-  if (const auto* molecule = std::get_if<Molecule>(&job.molecules.front())) return *molecule;
-  GeometryNotes notes;
-  Molecule molecule = load_molecule(std::get<std::string>(job.molecules.front()), job.units, notes);
-  warn_of_geometry(notes, job, journal);
-  return molecule;
+/// With the orbitals of a file, what the job leaves open is that file's.
+void make_system(const Job& job, const SystemMaker& maker, Journal& journal, JobOutcome& outcome) {
+  const Model& model = outcome.assembly.model;
+  if (!model.given_orbitals) {
+    outcome.system = maker.make(chosen_molecule(job, journal), correlates_orbitals(model));
+    return;
+  }
+  MoldenDensity file = load_density(outcome.assembly.source.orbitals->orbital_file, job.basis);
+  const auto* name = std::get_if<std::string>(&job.molecules.front());
+  Molecule molecule = name && is_orbital_file(*name) ? load_density(*name, job.basis).molecule
+                                                     : chosen_molecule(job, journal);
+  if (molecule.charge == 0 && molecule.multiplicity == 0)
+    std::tie(molecule.charge, molecule.multiplicity) =
+        std::pair{file.molecule.charge, file.molecule.multiplicity};
+  for (Atom& atom : molecule.atoms) atom.core_electrons = 0;
+  if (!job.basis.empty() || job.uncontract) {
+    outcome.system = maker.make(std::move(molecule), correlates_orbitals(model));
+    return;
+  }
+  require_same_atoms(file.molecule, molecule, outcome.assembly.source.orbitals->orbital_file);
+  molecule.atoms = file.molecule.atoms;
+  outcome.system = maker.make(in_stated_state(std::move(molecule), job), std::move(file.basis));
+  forget_default_basis(outcome.record);
 }
 
 /// The job's own listeners, and the journal after them.
@@ -74,6 +93,7 @@ class Run {
         options_(reporting_to(journal, job.solver)),
         outputs_(job, journal, system(), &model_, two_spins(), recipe_),
         state_(geometry_state_path(job), job, outcome.assembly, system(), pipeline.catalogue) {
+    check_properties(model_, job);
     if (job.excitations.count > 0) {
       if (two_spins() && job.excitations.singlets != job.excitations.triplets) {
         throw InputError(
@@ -82,7 +102,6 @@ class Run {
       }
       excitation_kernel(model_);
     }
-    check_properties(model_, job);
     warn_of_recipe(outcome.assembly, journal);
     if (job.task == Task::optimize || job.frequencies)
       warn_of_moving_atoms(model_, pipeline, job, journal);
@@ -99,7 +118,7 @@ class Run {
     }
     if (outcome_.solution) analyse(*outcome_.solution);
     result_.recipe = recipe_json(outcome_.assembly);
-    result_.system.emplace(system_record(system()));
+    result_.system.emplace(system_record(system(), options_.electrons));
     outputs_.finish(result_, [&] {
       if (!job_.files.qcschema.empty()) attempt("--qcschema", [&] { write_qcschema(); });
     });
@@ -116,7 +135,7 @@ class Run {
   }
 
   void converge() {
-    journal_.say(announce(recipe_.name, system()));
+    journal_.say(announce(recipe_.name, system(), options_.electrons));
     if (job_.task == Task::optimize) {
       if (const std::string path = geometry_state_path(job_); !path.empty())
         journal_.resumable_from(path);
@@ -174,13 +193,15 @@ class Run {
     const bool correlated =
         job_.fields.correlated_density || fields.wants({Kind::correlated_density});
     const bool wants_density = correlated || fields.wants({Kind::density, Kind::spin_density});
+    const bool implies_relaxed = wants_density && !has_fraction(solution.wavefunction);
     if (uses(model_, Treatment::local)
             ? job_.relaxed
-            : (job_.relaxed || wants_density) && has_relaxed_density(model_)) {
+            : (job_.relaxed || implies_relaxed) && has_relaxed_density(model_)) {
       attempt("relaxed density", [&] { properties.relaxed = relaxed(solution); });
     }
     add_solution(result_, solution_record(model_, system(), properties), solution.wavefunction);
     add_excitations(solution);
+    if (job_.adiabatic_connection) add_adiabatic_connection(solution);
     const std::string modes = add_nuclear_derivatives(solution);
 
     const Density density = properties.relaxed.value_or(determinant_density(solution.wavefunction));
@@ -201,6 +222,16 @@ class Run {
       });
     }
     outputs_.write_spatial(result_, source, modes);
+  }
+
+  void add_adiabatic_connection(const Solution& solution) {
+    journal_.say("adiabatic connection");
+    attempt("--adiabatic-connection", [&] {
+      const AdiabaticConnection found = adiabatic_connection(model_, system(), solution);
+      journal_.warn(found.warnings);
+      result_.adiabatic_connection =
+          AdiabaticRecord{found.coupling, found.integrand, found.integral, found.terms};
+    });
   }
 
   void add_excitations(const Solution& solution) {
@@ -273,8 +304,7 @@ void do_run(const Job& job, const ErasedPipeline& pipeline, Journal& journal, Jo
   ranks.together([&] {
     const SystemMaker maker = sharing_machine(ranks, job, journal);
     outcome.assembly = pipeline.assemble(chosen_recipe(pipeline, job));
-    outcome.system =
-        maker.make(chosen_molecule(job, journal), correlates_orbitals(outcome.assembly.model));
+    make_system(job, maker, journal, outcome);
     check_moving_atoms(job, outcome.assembly.model, *outcome.system);
     if (!ranks.is_root()) return;
     if (ranks.size() > 1) outcome.record.ranks = ranks.size();

@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "oepdh/io/curve.hpp"
 #include "oepdh/job/detail/outcome.hpp"
 #include "oepdh/job/detail/output/outputs.hpp"
 #include "oepdh/job/detail/parallel/ranks.hpp"
 #include "oepdh/job/detail/records/json.hpp"
 #include "oepdh/job/detail/scan/scan_table.hpp"
 #include "oepdh/job/detail/scan/scan_worker.hpp"
+#include "oepdh/job/detail/scan/straight_line.hpp"
 #include "oepdh/job/detail/store/digests.hpp"
 #include "oepdh/job/detail/store/scan_state.hpp"
 #include "oepdh/job/detail/store/stored_results.hpp"
@@ -47,6 +49,11 @@ class ScanCollector {
         digests_(point_digests(plan, job, catalogue)),
         points_(plan.size()),
         is_finished_(plan.size()) {
+    if (!job.reference_curve.empty()) {
+      const EnergyCurve curve = load_energy_curve(job.reference_curve);
+      reference_ = ReferenceCurve{std::filesystem::path(job.reference_curve).stem(),
+                                  curve.positions, curve.energies};
+    }
     if (state_path_.empty()) return;
     resume(job, point_digests_of_first_release(plan, job, catalogue));
     journal.resumable_from(state_path_);
@@ -145,7 +152,9 @@ class ScanCollector {
 
   void enter(std::size_t point, const PointOutcome& outcome) {
     const ScanMolecule& entry = plan_.molecule(point);
-    points_[point] = {entry.label, entry.molecule.title, plan_.recipe_label(point), {}, outcome};
+    points_[point] = {entry.label, entry.molecule.title, plan_.recipe_label(point), {}, {}, {},
+                      outcome};
+    if (entry.electrons) points_[point].electrons = *entry.electrons;
     for (std::size_t axis = 0; const std::string& value : plan_.values(point)) {
       const std::optional<double> number = parse_real(value);
       points_[point].values[plan_.axes()[axis++].key] = number ? Formula(*number) : value;
@@ -166,8 +175,16 @@ class ScanCollector {
   }
 
   ScanRecord take_record() {
-    ScanRecord scan{{}, std::move(points_), {}, {}};
-    for (const Axis& axis : plan_.axes()) scan.vary.push_back(axis.key);
+    ScanRecord scan{{}, std::move(points_), {}, {}, {}, reference_};
+    std::vector<std::string> variables;
+    std::vector<std::string> electron_keys;
+    for (const ScanAxis& axis : plan_.axes()) {
+      scan.vary.push_back(axis.key);
+      if (axis.kind != AxisKind::recipe)
+        (axis.kind == AxisKind::geometry ? variables : electron_keys).push_back(axis.key);
+    }
+    if (!variables.empty()) scan.geometry_variables = variables;
+    if (!electron_keys.empty()) add_deviations(scan.points, electron_keys);
     for (std::size_t point = 0; point < plan_.per_molecule(); ++point) {
       std::string& toml = scan.recipes[plan_.recipe_label(point)];
       if (toml.empty()) toml = format_recipe(plan_.assemble(point).source);
@@ -188,6 +205,7 @@ class ScanCollector {
   std::vector<std::string> digests_;
   std::vector<ScanPoint> points_;
   std::vector<bool> is_finished_;
+  Omittable<ReferenceCurve> reference_;
   std::size_t finished_ = 0;
   std::size_t resumed_ = 0;
 };

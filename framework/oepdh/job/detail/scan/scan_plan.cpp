@@ -5,21 +5,14 @@
 #include <algorithm>
 #include <set>
 
-#include "oepdh/io/qcschema.hpp"
 #include "oepdh/job/detail/run/properties.hpp"
 #include "oepdh/support/detail/strings.hpp"
-#include "oepdh/support/detail/text_file.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/limits.hpp"
 
 namespace oepdh::detail {
 
 namespace {
-
-/// A scan takes its molecule alone.
-bool is_qcschema_result(const std::string& source) {
-  return Json::parse(read_text(source), nullptr, false).contains("return_result");
-}
 
 std::size_t points_along(const std::vector<Axis>& axes) {
   std::size_t points = 1;
@@ -35,13 +28,13 @@ std::size_t points_along(const std::vector<Axis>& axes) {
 
 }  // namespace
 
-void refuse_scan_size() {
-  throw InputError("the scan has more than the limit of {} points", limits::scan_points);
-}
-
 ScanPlan::ScanPlan(const ErasedPipeline& pipeline, const Job& job, Journal& journal)
-    : axes_(job.vary), per_recipe_(points_along(axes_)), recipes_(job, pipeline) {
-  read_molecules(job, journal);
+    : per_recipe_(points_along(job.vary)),
+      recipes_(job, pipeline),
+      axes_(classified_axes(job, recipes_, journal)),
+      molecules_(scan_molecules(job, axes_, journal)) {
+  for (const ScanAxis& axis : axes_)
+    forms_of_molecule_ *= axis.kind == AxisKind::recipe ? 1 : axis.values.size();
   if (size() > limits::scan_points) refuse_scan_size();
   std::set<std::string> inputs;
   for (std::size_t point = 0; point < per_molecule(); ++point) {
@@ -56,57 +49,43 @@ ScanPlan::ScanPlan(const ErasedPipeline& pipeline, const Job& job, Journal& jour
 
 /// As where two axes spell one key in two ways, or a parameter is used nowhere.
 void ScanPlan::refuse_idle_axes() const {
-  const auto text_at = [&](std::size_t point) { return format_recipe(assemble(point).resolved); };
   std::size_t stride = per_recipe_;
-  for (const Axis& axis : axes_) {
+  for (const ScanAxis& axis : axes_) {
+    const bool is_of_recipe = axis.kind == AxisKind::recipe;
+    const auto text_at = [&](std::size_t point) {
+      const ScanMolecule& entry = molecule(point);
+      return is_of_recipe
+                 ? format_recipe(assemble(point).resolved)
+                 : fmt::format("{} {}", fmt::join(entry.electrons.value_or(Electrons{}), " "),
+                               entry.failure ? "" : format_xyz(entry.molecule));
+    };
     stride /= axis.values.size();
     bool acts = std::ranges::count(axis.values, axis.values.front()) == std::ssize(axis.values);
-    for (std::size_t point = 0; !acts && point < per_molecule(); ++point) {
+    for (std::size_t point = 0; !acts && point < (is_of_recipe ? per_molecule() : size());
+         ++point) {
       const bool has_earlier_value = point / stride % axis.values.size() > 0;
       acts = has_earlier_value && text_at(point) != text_at(point - stride);
     }
     if (acts) continue;
     throw InputError(
-        "--vary {} changes nothing: no term uses it, or a later --vary sets the same key",
+        "--vary {} changes nothing: no term or atom uses it, or a later --vary sets the same key",
         in_quotes(axis.key));
   }
 }
 
-void ScanPlan::read_molecules(const Job& job, Journal& journal) {
-  for (std::size_t place = 0; const MoleculeSource& entry : job.molecules) {
-    ++place;
-    if (const auto* molecule = std::get_if<Molecule>(&entry)) {
-      molecules_.push_back({fmt::format("molecule {}", place), *molecule});
-      continue;
-    }
-    const auto& source = std::get<std::string>(entry);
-    try {
-      if (load_atomic_input(source) && !is_qcschema_result(source)) {
-        throw InputError(source +
-                         " is a QCSchema request with a model of its own: give it to 'run'");
-      }
-      GeometryNotes notes;
-      const std::vector<Molecule> frames = load_frames(source, job.units, notes);
-      warn_of_geometry(notes, job, journal);
-      for (std::size_t number = 0; const Molecule& frame : frames) {
-        molecules_.push_back(
-            {frames.size() > 1 ? fmt::format("{}#{}", source, ++number) : source, frame});
-      }
-    } catch (const InputError&) {
-      molecules_.push_back({.label = source, .failure = current_failure()});
-    }
-  }
-  if (std::ranges::all_of(molecules_, [](auto& one) { return one.failure.has_value(); })) {
-    throw InputError(molecules_.front().failure.value_or(JobError{}).message);
-  }
-}
-
 std::size_t ScanPlan::series_length() const {
-  return axes_.empty() ? 1 : axes_.back().values.size();
+  return axes_.empty() || axes_.back().kind != AxisKind::recipe ? 1 : axes_.back().values.size();
 }
 
 const ScanMolecule& ScanPlan::molecule(std::size_t point) const {
-  return molecules_.at(point / per_molecule());
+  std::size_t number = point / per_molecule();
+  std::size_t stride = per_recipe_;
+  for (const ScanAxis& axis : axes_) {
+    const std::size_t count = axis.values.size();
+    stride /= count;
+    if (axis.kind != AxisKind::recipe) number = number * count + point / stride % count;
+  }
+  return molecules_.at(number);
 }
 
 const std::string& ScanPlan::recipe_label(std::size_t point) const {
@@ -123,9 +102,10 @@ std::vector<std::string> ScanPlan::values(std::size_t point) const {
 }
 
 Assembly ScanPlan::assemble(std::size_t point) const {
-  std::vector<std::string> overrides = values(point);
-  for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
-    overrides[axis].insert(0, axes_[axis].key + "=");
+  std::vector<std::string> overrides;
+  for (auto axis = axes_.begin(); const std::string& value : values(point)) {
+    if (axis->kind == AxisKind::recipe) overrides.push_back(axis->key + "=" + value);
+    ++axis;
   }
   return recipes_.assemble({recipe_index(point), overrides});
 }

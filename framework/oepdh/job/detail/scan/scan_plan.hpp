@@ -1,34 +1,25 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "oepdh/job/detail/failure.hpp"
-#include "oepdh/job/detail/setup.hpp"
+#include "oepdh/job/detail/scan/scan_molecules.hpp"
 
 namespace oepdh::detail {
 
-/// Throws the InputError of a scan past limits::scan_points.
-[[noreturn]] void refuse_scan_size();
-
-struct ScanMolecule {
-  std::string label;  ///< As it was named, with "#2" for the second of several frames.
-  Molecule molecule{};
-  std::optional<JobError> failure{};  ///< Why its file could not be read.
-};
-
 /// The points of a scan, numbered by molecule, then recipe, then each axis. A series is a run of
-/// points along the last axis.
+/// points along the last axis, if that is a recipe's.
 class ScanPlan {
  public:
   /// Throws InputError for a recipe that is faulty at any point, or when no molecule can be read.
   ScanPlan(const ErasedPipeline& pipeline, const Job& job, Journal& journal);
 
-  [[nodiscard]] std::size_t size() const { return molecules_.size() * per_molecule(); }
+  [[nodiscard]] std::size_t size() const {
+    return molecules_.size() / forms_of_molecule_ * per_molecule();
+  }
   [[nodiscard]] std::size_t per_molecule() const { return recipes_.labels().size() * per_recipe_; }
   [[nodiscard]] std::size_t series_length() const;
-  [[nodiscard]] const std::vector<Axis>& axes() const { return axes_; }
+  [[nodiscard]] const std::vector<ScanAxis>& axes() const { return axes_; }
   /// The files that the recipes were read from.
   [[nodiscard]] const std::vector<std::string>& inputs() const { return inputs_; }
 
@@ -44,11 +35,11 @@ class ScanPlan {
 
  private:
   void refuse_idle_axes() const;
-  void read_molecules(const Job& job, Journal& journal);
 
-  std::vector<Axis> axes_;
   std::size_t per_recipe_;
   RecipeList recipes_;
+  std::vector<ScanAxis> axes_;
+  std::size_t forms_of_molecule_ = 1;  // That the axes give each.
   std::vector<ScanMolecule> molecules_;
   std::vector<std::string> inputs_;
 };

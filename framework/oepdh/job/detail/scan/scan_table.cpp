@@ -24,6 +24,11 @@ Columns csv_columns(const ScanPoint& point) {
   add("density_kind", solution.density_kind.value_or(""));
   add("title", point.title);
   add("message", point.outcome.message);
+  if (point.deviation.keeps_key || point.deviation) {
+    add("electrons_alpha", point.electrons ? std::optional((*point.electrons)[0]) : std::nullopt);
+    add("electrons_beta", point.electrons ? std::optional((*point.electrons)[1]) : std::nullopt);
+    add("deviation", point.deviation);
+  }
   return columns;
 }
 

@@ -18,6 +18,21 @@ void mark_point(PointOutcome& point, const JobError& failure) {
   point.solution.dipole.set_or_null({});
 }
 
+/// The end of a line of charges, such as H⁺.
+PointOutcome bare_nuclei(Molecule molecule, const Job& job) {
+  if (job.field != Position{}) throw InputError("--field: a bare nucleus cannot be in a field");
+  for (const CorePotential& potential : orbital_basis(job, molecule).core_potentials)
+    molecule.atoms.at(potential.atom).core_electrons = potential.core_electrons;
+  PointOutcome result{};
+  result.converged = true;
+  result.solution.iterations = 0;
+  EnergyRecord& energy = result.solution.energy.emplace(EnergyRecord{});
+  energy.total = energy.nuclear = molecule.nuclear_repulsion();
+  result.solution.frontier.set_or_null({});
+  result.solution.dipole.set_or_null({});
+  return result;
+}
+
 }  // namespace
 
 ScanWorker::ScanWorker(const ScanPlan& plan, const SystemMaker& maker, const Job& job)
@@ -34,6 +49,7 @@ PointOutcome ScanWorker::compute(std::size_t point) {
   const Assembly assembly = plan_.assemble(point);
   const Model& model = assembly.model;
   try {
+    if (electrons() == Electrons{}) return bare_nuclei(molecule_->molecule, job_);
     const Solution solution = converge(model, point);
     Properties properties{solution};
     std::vector<std::string>& warnings = result.warnings.emplace(system_->basis().warnings);
@@ -63,7 +79,7 @@ void ScanWorker::prepare_system(const Model& model) {
   const bool correlated = job_.density_fit && correlates_orbitals(model);
   if (!system_ || correlated != fits_correlation_) {
     system_.reset();  // Before the next is made: memory holds one.
-    system_ = maker_.make(molecule_->molecule, correlated);
+    system_ = maker_.make(molecule_->molecule, correlated, electrons());
     fits_correlation_ = correlated;
   }
   // A system keeps the integrals of every μ that it has met, and a scan over μ would fill memory.
@@ -91,7 +107,8 @@ Solution ScanWorker::converge(const Model& model, std::size_t point) {
 Solution ScanWorker::solve_from(const Model& model, std::optional<Wavefunction> start) {
   prepare_system(model);
   SolveOptions options = job_.solver;
-  options.start = std::move(start);
+  options.electrons = electrons();
+  if (!model.given_orbitals) options.start = std::move(start);
   Solution solution = solve(model, *system_, options);
   last_ = solution.wavefunction;
   return solution;

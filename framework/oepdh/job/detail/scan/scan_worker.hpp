@@ -22,6 +22,9 @@ class ScanWorker {
   PointOutcome compute(std::size_t point);
 
  private:
+  [[nodiscard]] std::optional<Electrons> electrons() const {
+    return molecule_->electrons ? molecule_->electrons : job_.solver.electrons;
+  }
   /// Makes `system_` ready for the molecule and this model.
   void prepare_system(const Model& model);
   Solution converge(const Model& model, std::size_t point);

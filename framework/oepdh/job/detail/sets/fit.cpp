@@ -20,20 +20,21 @@ bool is_determined(double value, double error) {
   return error < std::max(std::abs(value) / 2, 0.1);
 }
 
-std::vector<FittedParameter> fitted_parameters(const Trial& best, const FreeParameters& parameters,
-                                               Journal& journal) {
+void add_fitted_parameters(FitRecord& fit, const Trial& best, const FreeParameters& parameters,
+                           Journal& journal) {
   const Vector& point = best.point();
   const auto freedom = static_cast<double>(std::max<Index>(1, best.count() - point.size()));
-  const Vector errors =
-      standard_errors(residual_jacobian([&](const Vector& x) { return best.residuals(x); }, point),
-                      std::max(best.rmsd(), numerics.fit.least_scatter) / std::sqrt(freedom));
-  std::vector<FittedParameter> rows;
+  const Matrix jacobian =
+      residual_jacobian([&](const Vector& x) { return best.residuals(x); }, point);
+  const double noise = std::max(best.rmsd(), numerics.fit.least_scatter) / std::sqrt(freedom);
+  const Vector errors = standard_errors(jacobian, noise);
+  fit.correlations = error_correlations(jacobian, noise);
   for (Index k = 0; k < point.size(); ++k) {
     const FreeParameter& parameter = parameters.all()[k];
     const double value = parameters.value(point, k);
     const double error = errors[k] * parameter.scale;
     const bool at_bound = value <= parameter.bounds.lower || value >= parameter.bounds.upper;
-    rows.push_back(
+    fit.parameters.push_back(
         {parameter.name, parameter.start, value, error, is_determined(value, error), at_bound});
     if (at_bound) journal.warn("'{}' ends on its bound, {}", parameter.name, value);
     if (is_determined(value, error)) continue;
@@ -42,7 +43,6 @@ std::vector<FittedParameter> fitted_parameters(const Trial& best, const FreePara
         "reactions that depend on it and not on the others",
         parameter.name, value, error);
   }
-  return rows;
 }
 
 /// All of a job that decides the fitted values, as the command would take it.
@@ -121,12 +121,15 @@ void fit_on_first_rank(SpeciesPool& pool, const FreeParameters& parameters, cons
   };
   add_set_results(result, pool, recipe(1), job, journal);
   FitRecord fit{.converged = search.converged,
-                .parameters = fitted_parameters(search.best, parameters, journal),
+                .parameters = {},
                 .weighted_rmsd = search.best.rmsd(),
                 .rounds = search.rounds,
                 .start_statistics = set_statistics(pool.plan(), recipe(0)),
                 .start_overall = overall_statistics(pool.plan(), recipe(0)),
-                .recipe = {}};
+                .recipe = {},
+                .start_recipe = format_recipe(pool.recipe_list().recipes().front()),
+                .correlations = {}};
+  add_fitted_parameters(fit, search.best, parameters, journal);
   const Recipe fitted =
       fitted_recipe(pool.recipe_list().assemble(variants[1]).source, job, pool.plan());
   fit.recipe = provenance(fit, *result.assessment, fit_command(job, pool)) + format_recipe(fitted);

@@ -7,6 +7,7 @@
 #include "oepdh/job/detail/output/csv.hpp"
 #include "oepdh/job/detail/output/outputs.hpp"
 #include "oepdh/job/detail/records/json.hpp"
+#include "oepdh/job/detail/sets/set_latex.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -34,6 +35,8 @@ std::string reactions_csv(const AssessmentRecord& assessment) {
       row[key] = value;
     }
   }
+  keys.emplace_back("equation");
+  if (assessment.density_recipe) keys.emplace_back("density_driven");
   return csv_of_rows(rows, keys);
 }
 
@@ -51,6 +54,7 @@ void write_set_outputs(ResultRecord& result, const OutputFiles& files, Journal& 
   const AssessmentRecord& assessment = result.assessment.value();
   write_tables(result, files, journal,
                {{"--output", files.output, [&] { return result.fit.value().recipe; }},
+                {"--latex", files.latex, [&] { return format_set_latex(assessment, result.fit); }},
                 {"--csv", files.csv, [&] { return reactions_csv(assessment); }},
                 {"--statistics", files.statistics, [&] { return statistics_csv(assessment); }}});
 }

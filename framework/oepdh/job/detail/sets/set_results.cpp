@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "oepdh/analysis/density.hpp"
+#include "oepdh/job/detail/sets/set_rows.hpp"
 #include "oepdh/job/detail/setup.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/support/detail/strings.hpp"
@@ -47,6 +48,7 @@ StatisticsRow recipe_statistics(const std::vector<const PlannedSet*>& sets,
                                 const RecipeRecords& recipe, const Recipes& recipes) {
   std::vector<double> common;
   std::vector<double> own;
+  std::vector<double> driven;
   std::size_t failed = 0;
   for (const PlannedSet* set : sets) {
     for (const Reaction& reaction : set->reactions) {
@@ -54,7 +56,10 @@ StatisticsRow recipe_statistics(const std::vector<const PlannedSet*>& sets,
       failed += value ? 0 : 1;
       if (!value) continue;
       own.push_back(*value - reaction.reference);
-      if (solved_by_all(reaction, *set, recipes)) common.push_back(own.back());
+      if (!solved_by_all(reaction, *set, recipes)) continue;
+      common.push_back(own.back());
+      if (const auto part = density_driven_part(reaction, *set, recipe.records))
+        driven.push_back(*part);
     }
   }
   return {.set = {},
@@ -63,7 +68,8 @@ StatisticsRow recipe_statistics(const std::vector<const PlannedSet*>& sets,
           .unit = unit_name(sets.front()->quantity),
           .common = error_summary(common),
           .failed = failed,
-          .own = error_summary(own)};
+          .own = error_summary(own),
+          .density_driven = driven.empty() ? Omittable<ErrorSummary>() : error_summary(driven)};
 }
 
 void add_published(std::vector<PublishedRow>& rows, const PlannedSet& set, const Recipes& recipes) {
@@ -83,6 +89,7 @@ ReactionRow reaction_row(const Reaction& reaction, const PlannedSet& set,
                          const RecipeRecords& recipe) {
   const std::optional<double> value = reaction_value(reaction, set, recipe.records);
   const Reactant* failed = failed_reactant(reaction, set, recipe.records);
+  const std::optional<double> driven = density_driven_part(reaction, set, recipe.records);
   return {.set = set.name,
           .role = set.stated_role,
           .name = reaction.name,
@@ -94,43 +101,59 @@ ReactionRow reaction_row(const Reaction& reaction, const PlannedSet& set,
           .status = failed ? recipe.records.at(set.species.at(failed->molecule)).status
                            : SolveStatus::converged,
           .message = failed ? failed->molecule + " failed" : "",
-          .published = reaction.published};
+          .published = reaction.published,
+          .equation = equation_of(reaction, set.quantity),
+          .density_driven = driven ? *driven : Omittable<double>()};
 }
 
-SpeciesRow species_row(const Species& species, const std::string& label,
+SpeciesRow species_row(const Species& species, const RecipeRecords& recipe,
                        const SpeciesRecord& record) {
   SpeciesRow row{species.name,
-                 label,
+                 recipe.label,
                  {},
                  record.status,
                  record.message,
                  record.iterations,
                  record.warnings,
                  record.spin_squared,
+                 {},
+                 {},
                  {}};
   if (!record.converged()) return row;
   row.energy = record.total_energy();
   row.dispersion = record.dispersion;
+  if (record.energy_on_other_density)
+    row.energy_on_other_density = *record.energy_on_other_density + record.dispersion;
+  const std::vector<ModelTerm>& terms = recipe.assembly.model.terms;
+  if (!record.terms || record.terms->size() != terms.size()) return row;
+  std::vector<SpeciesTerm>& by_term = row.terms.emplace();
+  for (std::size_t t = 0; t < terms.size(); ++t) {
+    if (!terms[t].only_for_orbitals)
+      by_term.push_back({terms[t].slot, terms[t].label, terms[t].weight, (*record.terms)[t]});
+  }
   return row;
 }
 
 /// Warnings that differ only in their numbers are given once, with the names of their species.
 void pass_on_warnings(const SetPlan& plan, const RecipeRecords& recipe, Journal& journal) {
-  std::map<std::string, std::pair<std::string, std::vector<std::string>>> kinds;
+  std::map<std::string, std::pair<std::string, std::vector<std::size_t>>> kinds;
   for (const auto& [number, record] : recipe.records) {
     for (const std::string& text : record.warnings) {
       std::string kind = text;
       std::erase_if(kind, [](char c) { return is_digit(c) || c == '.' || c == '-'; });
-      auto& entry = kinds.try_emplace(kind, text, std::vector<std::string>{}).first->second;
-      entry.second.push_back(plan.species()[number].name);
+      auto& entry = kinds.try_emplace(kind, text, std::vector<std::size_t>{}).first->second;
+      entry.second.push_back(number);
     }
   }
   for (const auto& item : kinds) {
-    const auto& [text, all] = item.second;
+    const auto& [text, numbers] = item.second;
+    std::vector<std::string> all;
+    for (const std::size_t number : numbers) all.push_back(plan.species()[number].name);
     const std::vector<std::string> names = first_names(all, 12, "more");
     const std::string others =
         fmt::format(" (likewise {})", fmt::join(names.begin() + 1, names.end(), ", "));
-    journal.warn("{}, {}: {}{}", names.front(), recipe.label, text, names.size() > 1 ? others : "");
+    journal.warn("{}, {}: {}{}{}", names.front(), recipe.label, text,
+                 names.size() > 1 ? others : "", rows_with(plan, numbers));
   }
 }
 
@@ -140,9 +163,10 @@ void add_species_failures(ResultRecord& result, const SpeciesPool& pool, const R
   for (std::size_t index = 0; index < recipes.size(); ++index) {
     for (const auto& [number, record] : recipes[index].records) {
       if (record.converged()) continue;
-      const JobError failure{record.failure_kind(),
-                             fmt::format("{}, {}: {}", pool.plan().species()[number].name,
-                                         recipes[index].label, record.message)};
+      const JobError failure{
+          record.failure_kind(),
+          fmt::format("{}, {}: {}{}", pool.plan().species()[number].name, recipes[index].label,
+                      record.message, rows_with(pool.plan(), {number}))};
       failures.push_back(with_recipe_advice(failure, pool.recipe_list().pipeline(), job, index));
     }
   }
@@ -207,12 +231,14 @@ void add_set_results(ResultRecord& result, const SpeciesPool& pool, const Recipe
         tables.reactions.push_back(reaction_row(reaction, set, recipe));
     }
   }
+  if (job.worst > 0) tables.worst = worst_reactions(tables, job.worst);
+  if (job.density_driven) tables.density_recipe = format_recipe(recipe_of(*job.density_driven));
   const bool has_dipoles =
       std::ranges::count(plan.sets(), Quantity::dipole, &PlannedSet::quantity) > 0;
   for (const RecipeRecords& recipe : recipes) {
     tables.recipes[recipe.label] = format_recipe(recipe.assembly.source);
     for (const auto& [number, record] : recipe.records) {
-      tables.species.push_back(species_row(plan.species()[number], recipe.label, record));
+      tables.species.push_back(species_row(plan.species()[number], recipe, record));
     }
     pass_on_warnings(plan, recipe, journal);
     const Model& model = recipe.assembly.model;

@@ -81,6 +81,7 @@ SpeciesPool::SpeciesPool(const Job& job, const ErasedPipeline& pipeline, Journal
       throw InputError("--recipe names " + in_quotes(label) + " twice");
     warn_of_recipe(recipe_list_.assemble({index++}), journal);
   }
+  if (job.density_driven) pipeline.assemble(recipe_of(*job.density_driven));
   journal.silence_phases();
   if (ranks_.size() == 1) return;
   std::string text;

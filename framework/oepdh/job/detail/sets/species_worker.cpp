@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "oepdh/analysis/density.hpp"
+#include "oepdh/analysis/other_density.hpp"
 #include "oepdh/analysis/parameter_changes.hpp"
 #include "oepdh/support/errors.hpp"
 
@@ -44,6 +45,7 @@ void SpeciesWorker::solve_into(SpeciesRecord& record, const Variant& variant, bo
     if (job_.field != Position{}) throw InputError("--field: a bare nucleus cannot be in a field");
     record.energy = species_.molecule.nuclear_repulsion();
     record.terms = std::vector<double>(model.terms.size());
+    if (job_.density_driven) record.energy_on_other_density = *record.energy;
     record.changes.resize(variant.neighbours.size());
     return;
   }
@@ -52,6 +54,7 @@ void SpeciesWorker::solve_into(SpeciesRecord& record, const Variant& variant, bo
     system_.reset();  // Before the next is made: memory holds one.
     system_ = maker_.make(species_.molecule, correlated);
     fits_correlation_ = correlated;
+    other_orbitals_.reset();
   }
   const Solution solution = solve(model, *system_, job_.solver);
   record.iterations = solution.iterations;
@@ -61,10 +64,26 @@ void SpeciesWorker::solve_into(SpeciesRecord& record, const Variant& variant, bo
   record.terms.emplace();
   for (const TermShare& share : solution.terms) record.terms->push_back(share.energy);
   if (with_dipole) record.dipole = dipole_length(model, solution);
+  if (job_.density_driven) add_energy_on_other_density(record, model, solution);
   if (!variant.neighbours.empty())
     record.changes = changes(variant, model, solution, record.dipole);
   for (const ModelTerm& term : model.terms) {
     if (term.interaction.label() != Interaction{}.label()) system_->release(term.interaction);
+  }
+}
+
+void SpeciesWorker::add_energy_on_other_density(SpeciesRecord& record, const Model& model,
+                                                const Solution& solution) {
+  try {
+    if (!other_orbitals_) {
+      const Model other =
+          recipe_list_.pipeline().assemble(recipe_of(job_.density_driven.value())).model;
+      other_orbitals_ = solve(without_dispersion(other), *system_, job_.solver).wavefunction;
+    }
+    record.energy_on_other_density =
+        energy_on_other_density(model, *system_, solution, *other_orbitals_);
+  } catch (const ConvergenceError& error) {
+    record.warnings.push_back(std::string("--density-driven has no value: ") + error.what());
   }
 }
 

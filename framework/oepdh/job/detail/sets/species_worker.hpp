@@ -23,6 +23,8 @@ class SpeciesWorker {
 
  private:
   void solve_into(SpeciesRecord& record, const Variant& variant, bool with_dipole);
+  void add_energy_on_other_density(SpeciesRecord& record, const Model& model,
+                                   const Solution& solution);
   [[nodiscard]] double dipole_length(const Model& model, const Solution& solution) const;
   [[nodiscard]] std::vector<SpeciesChange> changes(const Variant& variant, const Model& model,
                                                    const Solution& solution,
@@ -33,7 +35,8 @@ class SpeciesWorker {
   const SystemMaker& maker_;
   const Job& job_;
   std::unique_ptr<System> system_;
-  bool fits_correlation_ = false;  // Of `system_`.
+  std::optional<Wavefunction> other_orbitals_;  // Of Job::density_driven.
+  bool fits_correlation_ = false;               // Of `system_`.
 };
 
 }  // namespace oepdh::detail

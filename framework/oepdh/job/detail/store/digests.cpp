@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <fstream>
 
+#include "oepdh/io/detail/wavefunction/trexio_orbitals.hpp"
 #include "oepdh/recipe/detail/document.hpp"
 #include "oepdh/recipe/detail/keys.hpp"
 #include "oepdh/support/detail/code_digest.hpp"
@@ -47,6 +49,11 @@ std::string files_digest(const std::vector<std::string>& files, DigestRule rule)
     std::error_code ignored;
     if (!std::filesystem::is_regular_file(file, ignored)) continue;
     if (bundled && rule == DigestRule::current) continue;
+    if (is_trexio(file)) {
+      content.append(std::istreambuf_iterator<char>(std::ifstream(file, std::ios::binary).rdbuf()),
+                     {});
+      continue;
+    }
     const std::string text = read_text(file);
     content += bundled ? text.substr(0, text.find(later_elements_marker)) : text;
   }
@@ -104,11 +111,16 @@ std::vector<std::string> all_digests(const ScanPlan& plan, const std::string& co
       recipes.back() = short_digest(recipes.back() + code);
   }
   std::vector<std::string> digests;
-  for (std::size_t point = 0; point < plan.size(); point += plan.per_molecule()) {
+  std::map<const ScanMolecule*, std::string> systems;
+  for (std::size_t point = 0; point < plan.size(); ++point) {
     const ScanMolecule& entry = plan.molecule(point);
-    const std::string system =
-        short_digest(common + (entry.failure ? "" : format_xyz(entry.molecule)));
-    for (const std::string& recipe : recipes) digests.push_back(system + recipe);
+    std::string& system = systems[&entry];
+    if (system.empty()) {
+      system = short_digest(
+          common + (entry.failure ? "" : format_xyz(entry.molecule)) +
+          (entry.electrons ? fmt::format("{}", fmt::join(*entry.electrons, ",")) : ""));
+    }
+    digests.push_back(system + recipes[point % plan.per_molecule()]);
   }
   return digests;
 }
@@ -142,7 +154,12 @@ Recipe electronic_part(Recipe resolved) {
 std::string method_digest(const Assembly& assembly, const Job& job,
                           const std::vector<PolicyInfo>& catalogue) {
   const Recipe recipe = electronic_part(assembly.resolved);
-  return short_digest(lower(calculation_text(job)) +
+  std::string other_density;
+  if (job.density_driven) {
+    const Recipe other = recipe_of(*job.density_driven);
+    other_density = format_recipe(other) + files_digest(recipe_inputs(other), DigestRule::current);
+  }
+  return short_digest(lower(calculation_text(job)) + other_density +
                       recipe_digest(recipe, catalogue, DigestRule::current) + users_code(assembly));
 }
 

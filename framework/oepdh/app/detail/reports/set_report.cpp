@@ -26,15 +26,18 @@ std::vector<Row> rows_of(const std::vector<Row>& rows, const SetRow& set) {
 /// The lines under a set's reactions, with a column for each recipe and each published functional.
 std::vector<TextRow> summary_rows(const std::vector<StatisticsRow>& recipes,
                                   const std::vector<PublishedRow>& published) {
-  std::vector<TextRow> rows{{"MAE", ""},     {"mean error", ""}, {"RMSD", ""},
-                            {"largest", ""}, {"counted", ""},    {"failed", ""}};
+  std::vector<TextRow> rows;
+  for (const char* name : {"MAE", "mean error", "RMSD", "largest", "counted", "failed"})
+    rows.push_back({name, "", ""});
   const auto add_column = [&](const ErrorSummary& errors, const std::string& failed) {
     const TextRow cells{decimals(errors.mae), decimals(errors.mean),        decimals(errors.rmsd),
                         decimals(errors.max), std::to_string(errors.count), failed};
     for (std::size_t k = 0; k < rows.size(); ++k) rows[k].push_back(cells[k]);
   };
-  for (const StatisticsRow& recipe : recipes)
+  for (const StatisticsRow& recipe : recipes) {
     add_column(recipe.common, std::to_string(recipe.failed));
+    if (recipe.density_driven) add_column(*recipe.density_driven, "-");
+  }
   for (const PublishedRow& functional : published) add_column(functional.common, "-");
   return rows;
 }
@@ -42,17 +45,22 @@ std::vector<TextRow> summary_rows(const std::vector<StatisticsRow>& recipes,
 std::string set_table(const AssessmentRecord& assessment, const SetRow& set) {
   const std::vector<StatisticsRow> recipes = rows_of(assessment.statistics, set);
   const std::vector<PublishedRow> published = rows_of(assessment.published, set);
-  std::vector<TextRow> rows{{"name", "reference"}};
-  for (const StatisticsRow& column : recipes) rows[0].push_back(single_line(column.recipe));
+  std::vector<TextRow> rows{{"name", "equation", "reference"}};
+  for (const StatisticsRow& column : recipes) {
+    rows[0].push_back(single_line(column.recipe));
+    if (column.density_driven) rows[0].emplace_back("density-driven");
+  }
   for (const PublishedRow& column : published)
     rows[0].push_back(single_line(column.functional) + "*");
   const std::vector<ReactionRow> reactions = rows_of(assessment.reactions, set);
   for (std::size_t first = 0; first < reactions.size(); first += recipes.size()) {
     const ReactionRow& reaction = reactions[first];
-    TextRow& row =
-        rows.emplace_back(TextRow{single_line(reaction.name), decimals(reaction.reference)});
-    for (std::size_t k = 0; k < recipes.size(); ++k)
+    TextRow& row = rows.emplace_back(TextRow{
+        single_line(reaction.name), single_line(reaction.equation), decimals(reaction.reference)});
+    for (std::size_t k = 0; k < recipes.size(); ++k) {
       row.push_back(decimals(reactions[first + k].value, "failed"));
+      if (recipes[k].density_driven) row.push_back(decimals(reactions[first + k].density_driven));
+    }
     for (const PublishedRow& column : published) {
       const auto found = reaction.published.find(column.functional);
       row.push_back(found == reaction.published.end() ? "-" : decimals(found->second));
@@ -63,13 +71,34 @@ std::string set_table(const AssessmentRecord& assessment, const SetRow& set) {
   std::string text = single_line(set.set);
   if (set.role) text += fmt::format(" ({})", name_of(*set.role));
   if (!set.description.empty()) text += ": " + single_line(set.description);
-  text += fmt::format(" [{}]\n{}", set.unit, format_table(rows, 1));
+  text += fmt::format(" [{}]\n{}", set.unit, format_table(rows, 2));
   if (!published.empty()) text += "* Published with the set, in its authors' basis.\n";
   if (set.common != set.count) {
     text += fmt::format("The statistics use the {} of {} reactions that no recipe failed on.\n",
                         set.common, set.count);
   }
   return text + '\n';
+}
+
+std::string worst_table(const std::vector<ReactionRow>& worst) {
+  std::vector<TextRow> rows{{"Largest errors", "recipe", "name", "equation", "error", "unit"}};
+  for (const ReactionRow& row : worst) {
+    rows.push_back({single_line(row.set), single_line(row.recipe), single_line(row.name),
+                    single_line(row.equation), decimals(row.error), row.unit});
+  }
+  return format_table(rows, 4) + '\n';
+}
+
+/// Nothing for one parameter.
+std::string correlation_table(const FitRecord& fit) {
+  if (fit.parameters.size() < 2) return "";
+  std::vector<TextRow> rows{{"correlations"}};
+  for (Index k = 0; const FittedParameter& parameter : fit.parameters) {
+    rows[0].push_back(single_line(parameter.name));
+    TextRow& row = rows.emplace_back(TextRow{single_line(parameter.name)});
+    for (const double value : fit.correlations.row(k++)) row.push_back(decimals(value));
+  }
+  return '\n' + format_table(rows, 1);
 }
 
 std::string summary_label(const StatisticsRow& row) { return single_line(row.set.value_or("all")); }
@@ -111,7 +140,7 @@ std::string fit_summary(const AssessmentRecord& assessment, const FitRecord& fit
     }
   }
   return fmt::format("{}\n{}\n{} after {} rounds, with a weighted RMSD of {:.4f}.\n",
-                     format_table(values, 1), format_table(errors, 3),
+                     format_table(values, 1) + correlation_table(fit), format_table(errors, 3),
                      fit.converged ? "Settled" : "NOT CONVERGED", fit.rounds.size(),
                      fit.weighted_rmsd);
 }
@@ -128,6 +157,7 @@ std::string format_set_report(const AssessmentRecord& assessment,
                         single_line(species.recipe), name_of(species.status));
   }
   if (!text.ends_with("\n\n")) text += '\n';
+  if (assessment.worst) text += worst_table(*assessment.worst);
   return text + (fit ? fit_summary(assessment, *fit) : assessment_summary(assessment));
 }
 

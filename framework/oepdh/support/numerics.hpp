@@ -196,6 +196,8 @@ struct Numerics {
     int most_oep_steps = 80;
     /// Of its differences, as a share of the levels' distances from the middle of the gap.
     double oep_difference_step = 2e-5;
+    /// Those to either side differ by 1e-6 to 1e-5 of the response, where the energy is smooth.
+    double largest_roughness = 1e-4;
     double excitations = 1e-5;  ///< The energies' errors go as its square.
     double inversion = 1e-6;
   } response;
@@ -230,7 +232,8 @@ struct Numerics {
   } fit;
 
   struct Fractions {
-    /// The least of three gaps that an orbital is given to itself. Its square divides rounding.
+    /// The least of three gaps that a half-filled orbital is given to itself. Its square divides
+    /// rounding.
     double own_gap = 1e-5;
     double least_divergence = 1e-6;  ///< A smaller growth as that gap closes is noise.
     double occupation_step = 1e-3;   ///< Of the difference that gives a term's ∂E/∂n.

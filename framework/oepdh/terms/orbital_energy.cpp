@@ -65,8 +65,9 @@ class EnergyOfOrbitals {
       for (ActiveSpin& spin : spins_) spin.set_own_gap(gap);
       return function_(transitions, need);
     };
-    OrbitalEnergy found = has_fraction(context_.wavefunction())
-                              ? detail::at_vanishing_gap(with_own_gap, options_.label, system)
+    // integrate_response() takes a gap of 0 by itself.
+    OrbitalEnergy found = has_fraction(context_.wavefunction()) && !options_.integrates_response
+                              ? detail::at_vanishing_gap(with_own_gap, options_.label, context_)
                               : function_(transitions, need);
     if (found.self_energy_parts.size() != screened.share().factors.rows())
       function_.refuse("must return what integrate_response() gives");

@@ -10,6 +10,7 @@
 #include "oepdh/support/machine.hpp"
 #include "oepdh/support/parallel.hpp"
 #include "oepdh/support/phase.hpp"
+#include "oepdh/terms/correlated_orbitals.hpp"
 #include "oepdh/terms/detail/active_spin.hpp"
 #include "oepdh/terms/detail/frequency_rule.hpp"
 
@@ -20,9 +21,6 @@ using std::numbers::pi;
 
 /// Of B over the modes. Under this, each thread can have work arrays of its own.
 constexpr Index most_small_elements = 1 << 19;
-
-/// A transition's part stops growing as its gap closes, here in hartree.
-constexpr double least_weighted_gap = 0.01;
 
 /// Past this, matrices over the transitions take too much memory.
 constexpr Index most_transitions = 1200;
@@ -49,9 +47,16 @@ class ResponseIntegral {
       gaps_.conservativeResize(stacked.rows());
       gaps_.tail(beta.factors.rows()) = beta.gaps();
     }
+    for (Index row = 0; transitions.share && row < gaps_.size(); ++row) {
+      if (gaps_[row] != 0) continue;
+      if (stacked.rows() == 0) stacked = transitions.spins[0].factors;
+      strength_without_gap_ += stacked.row(row).squaredNorm();
+      stacked.row(row).setZero();
+      gaps_[row] = 1;
+    }
     if ((gaps_.array() <= 0).any())
       throw PolicyError("a term that calls integrate_response() must set integrates_response");
-    turn_to_modes(channels_ == 2 ? stacked : transitions.spins[0].factors);
+    turn_to_modes(stacked.rows() > 0 || channels_ == 2 ? stacked : transitions.spins[0].factors);
   }
 
   [[nodiscard]] OrbitalEnergy run(Phase& phase) {
@@ -62,11 +67,20 @@ class ResponseIntegral {
     result.energy += slope * spin_count_ / 2 * team_.sum(strengths_.sum());
     result.self_energy_parts.array() +=
         slope * share_.factors.rowwise().squaredNorm().array() * (0.5 - share_.occupations.array());
+    // As a gap closes, its transition's Π grows without bound, and sees f's slope at infinity.
+    const double without_gap = team_.sum(strength_without_gap_);
+    const double last_slope = without_gap > 0 ? slope_at_infinity() : 0;
+    result.energy += (slope + last_slope) * spin_count_ / 2 * without_gap;
     for (Index s = 0, first = 0; with_derivative_ && s < channels_; ++s) {
       const SpinTransitions& spin = transitions_.spins.at(s);
       const Index rows = spin.factors.rows();
       Matrix by_factors = product_nt(sums.by_factors.middleRows(first, rows), modes_);
       if (slope != 0) by_factors += slope * spin.factors;
+      if (last_slope != 0) {
+        by_factors +=
+            (last_slope * (spin.gaps().array() == 0).cast<double>()).matrix().asDiagonal() *
+            spin.factors;
+      }
       result.derivatives.at(s) = SpinDerivatives::from_gaps(spin, std::move(by_factors),
                                                             sums.by_gaps.segment(first, rows));
       first += rows;
@@ -86,6 +100,19 @@ class ResponseIntegral {
     const Index rows = with_derivative_ ? factors_.rows() : 0;
     return {0, Vector::Zero(screened_.rows()), Vector::Zero(rows),
             Matrix::Zero(rows, factors_.cols())};
+  }
+
+  [[nodiscard]] double slope_at_infinity() const {
+    const auto slope_from = [&](double x) {
+      const auto f = [&](double at) {
+        return function_.rest(Matrix::Constant(1, 1, at), {}).trace;
+      };
+      return (f(2 * x) - f(x)) / x;
+    };
+    const double slope = slope_from(1e10);
+    if (!(std::abs(slope - slope_from(1e8)) < numerics.fractions.least_divergence))
+      refuse_divergence_at_fractions("this function of the response");
+    return slope;
   }
 
   void turn_to_modes(const Matrix& b) {
@@ -120,7 +147,7 @@ class ResponseIntegral {
     const double lowest = team_.gather(idle ? HUGE_VAL : gaps_.minCoeff()).minCoeff();
     // The collective excitations lie a little higher than the transitions.
     double highest = 2 * team_.gather(idle ? 0 : gaps_.maxCoeff()).maxCoeff();
-    const Eigen::ArrayXd shares = strengths_.cwiseQuotient(gaps_.cwiseMax(least_weighted_gap));
+    const Eigen::ArrayXd shares = strengths_.cwiseQuotient(gaps_);
     const double negligible = 30 * numerics.rpa.quadrature[accuracy] * team_.sum(shares.sum());
     while (highest > 8 * lowest &&
            team_.sum((gaps_.array() > highest / 2).select(shares, 0).sum()) < negligible) {
@@ -260,6 +287,7 @@ class ResponseIntegral {
   bool over_transitions_ = false;
   Matrix screened_;  // The share's B^P_pq times the modes.
   Vector static_screening_;
+  double strength_without_gap_ = 0;  // Of partly filled orbitals' transitions into themselves.
 };
 
 }  // namespace

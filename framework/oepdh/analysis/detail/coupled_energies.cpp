@@ -8,6 +8,7 @@
 #include "oepdh/solver/detail/added_terms.hpp"
 #include "oepdh/solver/linearised.hpp"
 #include "oepdh/solver/states/fractions.hpp"
+#include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/terms/local_hybrid.hpp"
 
 namespace oepdh::detail {
@@ -15,6 +16,11 @@ namespace {
 
 bool splits_ranges(const ModelTerm& term) {
   return term.weight != 0 && !term.only_for_orbitals && term.interaction.range != Range::full;
+}
+
+bool is_mixture(const ModelTerm& term) {
+  return term.weight != 0 && !term.only_for_orbitals && term.semilocal &&
+         term.semilocal->is_mixture;
 }
 
 /// The energy with the term's interaction times α, on the same orbitals and levels.
@@ -35,18 +41,23 @@ class Coupling {
         couplings_(std::move(couplings)) {
     if (has_fraction(solution.wavefunction)) linear_ = with_finite_fractions(linear_);
     if (!std::ranges::any_of(model.terms, splits_ranges)) return;
-    is_range_separated_ = true;
+    holds_exchange_ = std::ranges::none_of(model.terms, is_mixture);
     warnings.emplace_back(
-        "the adiabatic connection of a range-separated recipe is a convention: exchange counts as "
-        "constant, and semilocal correlation is scaled with its mu held. The integral holds");
+        holds_exchange_
+            ? "the adiabatic connection of a range-separated recipe is a convention: exchange "
+              "counts as "
+              "constant, and semilocal correlation is scaled with its mu held. The integral holds"
+            : "a range-separated term holds exchange and correlation in one, so the adiabatic "
+              "connection scales all with mu held, and W(0) is its exchange at mu = 0. The "
+              "integral holds");
   }
 
   /// Of a term at weight 1, whose own energy is `energy`.
   Vector means(std::size_t number, double energy) {
     const ModelTerm& term = linear_.terms[number];
-    const bool is_exchange =
-        term.slot == Slot::exchange && !(term.semilocal && term.semilocal->is_mixture);
-    if (term.is_fock_exchange || (is_range_separated_ && is_exchange))
+    if (term.is_fock_exchange && splits_ranges(term) && !holds_exchange_)
+      return couplings_.unaryExpr([&](double coupling) { return scaled_exchange(term, coupling); });
+    if (term.is_fock_exchange || (holds_exchange_ && term.slot == Slot::exchange))
       return Vector::Constant(couplings_.size(), energy);
     if (term.semilocal) return by_scaling(*term.semilocal);
     if (!term.local_hybrid) return by_interaction(term, energy);
@@ -60,6 +71,18 @@ class Coupling {
   std::vector<std::string> warnings;
 
  private:
+  /// α E_x[n_1/α] is the exchange at μ α. A system of its own frees those integrals again.
+  [[nodiscard]] double scaled_exchange(const ModelTerm& term, double coupling) const {
+    const System& given = context_.system();
+    const System system(given.molecule(), given.basis(), given.settings());
+    const Context own(system, context_.wavefunction());
+    const Interaction scaled{term.interaction.range, term.interaction.mu * coupling};
+    double energy = 0;
+    for (int s = 0; s < own.channel_count(); ++s)
+      energy -= inner(own.orbitals(s).density(), own.exchange(s, scaled));
+    return energy / own.channel_count();
+  }
+
   [[nodiscard]] Vector by_scaling(const Semilocal& functional) const {
     WeightedSemilocals scaled;
     for (const double coupling : couplings_)
@@ -92,7 +115,7 @@ class Coupling {
   Model linear_;
   Context context_;
   Vector couplings_;
-  bool is_range_separated_ = false;
+  bool holds_exchange_ = false;
 };
 
 }  // namespace

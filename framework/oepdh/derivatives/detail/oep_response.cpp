@@ -104,22 +104,26 @@ class OepResponse {
       const Vector proposal = right + joined(feedback(parted(lambda)));
       const Vector error = proposal - lambda;
       lambda = diis.extrapolate(proposal, error);
-      if (error.norm() < tolerance) {
-        if (std::getenv("DBG")) {
-          const SpinMatrices base = feedback(parted(lambda));
-          for (double f : {-1.0, 10.0, -10.0, 100.0, -100.0}) {
-            factor_ = f;
-            fmt::print(stderr, "DBG {} {:.2e} of {:.2e}\n", f,
-                       (joined(feedback(parted(lambda))) - joined(base)).norm(), lambda.norm());
-          }
-          factor_ = 1;
-        }
-        return parted(lambda);
-      }
+      if (error.norm() < tolerance) return parted(lambda);
     }
     throw ConvergenceError(ConvergenceError::Cause::not_converged, numerics.response.most_oep_steps,
                            "the response of the OEP did not converge; the solution may be close to "
                            "an instability, or the potential need a stronger regularizer");
+  }
+
+  /// Differences to either side agree, unless the energy has kinks.
+  void require_smooth_energy(const SpinMatrices& lambda) const {
+    const double spread = (joined(feedback(lambda, 1)) - joined(feedback(lambda, -1))).norm();
+    if (spread <= numerics.response.largest_roughness * joined(lambda).norm()) return;
+    throw ConvergenceError(
+        ConvergenceError::Cause::not_converged, 0,
+        "the energy is too rough for its derivatives: the hybrid denominators feel a GGA's "
+        "potential where the density has all but vanished. Use a larger, uncontracted basis");
+  }
+
+  /// Whether the orbitals follow a GGA's potential through hybrid denominators.
+  [[nodiscard]] bool may_be_rough() const {
+    return !terms_.by_core_hamiltonian.empty() && semilocal_part(model_);
   }
 
   /// Adds Λ · ∂Φ/∂x but for the determinant's part, whose densities it gives.
@@ -206,7 +210,7 @@ class OepResponse {
     return parts;
   }
 
-  [[nodiscard]] Shift shifted_along(const ChannelDerivatives& parts) const {
+  [[nodiscard]] Shift shifted_along(const ChannelDerivatives& parts, double side = 1) const {
     Wavefunction wavefunction = context_.wavefunction();
     double size = numerics.response.oep_difference_step;
     for (const auto& [s, part] : parts) {
@@ -216,7 +220,7 @@ class OepResponse {
       const Vector scale = (own.energies.array() - middle).abs().rsqrt();
       size = std::max(size, (scale.asDiagonal() * part.potential * scale.asDiagonal()).norm());
     }
-    const double step = factor_ * numerics.response.oep_difference_step / size;
+    const double step = side * numerics.response.oep_difference_step / size;
     SpinMatrices turns(wavefunction.size());
     for (const auto& [s, part] : parts) {
       Orbitals& own = wavefunction[s];
@@ -230,7 +234,7 @@ class OepResponse {
   }
 
   /// Λ · ∂Φ/∂F
-  [[nodiscard]] SpinMatrices feedback(const SpinMatrices& lambda) const {
+  [[nodiscard]] SpinMatrices feedback(const SpinMatrices& lambda, double side = 1) const {
     const ChannelDerivatives parts = channel_derivatives(lambda);
     SpinMatrices pulls = direct_.mean_field_response(over_functions(lambda), occupied());
     for (const auto& [s, part] : parts) {
@@ -245,7 +249,7 @@ class OepResponse {
     SpinMatrices result = by_potential(pulls);
 
     // The energy's Hessian by F is symmetric, so y · ∂b/∂F is the change of the source along Y.
-    const auto [step, turns, shifted] = shifted_along(parts);
+    const auto [step, turns, shifted] = shifted_along(parts, side);
     const SpinMatrices moved = local_terms(model_, shifted).by_potential;
     for (const auto& [s, channel] : channels_) {
       result[s] += channel.through_response(parts.at(s));
@@ -281,7 +285,6 @@ class OepResponse {
                              std::move(by_elements), by_roughness, derivatives.sums());
   }
 
-  mutable double factor_ = 1;
   const Model& model_;
   const OepModel& oep_;
   const Context& context_;
@@ -325,7 +328,11 @@ ResponseToNuclei oep_response(const Model& model, const Context& context, const 
                               const AddedDerivatives& after_scf,
                               const IntegralDerivatives* derivatives) {
   const OepResponse response(model, model.oep.value(), context, solution);
-  return response.finish(response.solve(response.energy_derivatives(after_scf)), derivatives);
+  const SpinMatrices lambda = response.solve(response.energy_derivatives(after_scf));
+  // Without added terms the energy is all but stationary, and Λ hardly counts.
+  if (uses(model, Treatment::after_scf) && response.may_be_rough())
+    response.require_smooth_energy(lambda);
+  return response.finish(lambda, derivatives);
 }
 
 }  // namespace oepdh::detail

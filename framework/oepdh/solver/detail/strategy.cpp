@@ -128,7 +128,8 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
           .on_iteration = [this](Iteration iteration, const Wavefunction& wavefunction) {
             iteration.number = ++iterations_;
             if (iteration.energy < lowest_.first) lowest_ = {iteration.energy, wavefunction};
-            if (local_ && may_have_settled(iteration, wavefunction) &&
+            if ((local_ || has_fraction(wavefunction)) &&
+                may_have_settled(iteration, wavefunction) &&
                 iteration.residual < least_residual_.first)
               least_residual_ = {iteration.residual, wavefunction};
             if (options_.on_iteration) options_.on_iteration(iteration, wavefunction);

@@ -1,5 +1,6 @@
 #include "oepdh/terms/detail/vanishing_gap.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "oepdh/scf/detail/loop.hpp"
@@ -11,15 +12,20 @@ namespace oepdh::detail {
 
 // Second order goes as a + c η in the gap η, and RPA as a + b √η + c η. Three gaps give a.
 OrbitalEnergy at_vanishing_gap(const std::function<OrbitalEnergy(double gap)>& with_gap,
-                               const std::string& label, const System& system) {
-  const double gap = numerics.fractions.own_gap;
+                               const std::string& label, const Context& context) {
+  // It must be small beside that transition's coupling, which goes as n (1 − n).
+  double gap = numerics.fractions.own_gap;
+  for (const Orbitals& own : context.wavefunction()) {
+    const double n = own.has_fraction() ? own.occupations[own.occupied_count() - 1] : 0.5;
+    gap = std::min(gap, 4 * n * (1 - n) * numerics.fractions.own_gap);
+  }
   OrbitalEnergy near = with_gap(gap);
   const OrbitalEnergy middle = with_gap(4 * gap);
   const OrbitalEnergy far = with_gap(16 * gap);
   // The ratio of these changes is ½ for a root, and 1 for a logarithm.
   const double growth =
       std::abs(near.energy - middle.energy) - 0.75 * std::abs(middle.energy - far.energy);
-  if (system.agreed(growth) > numerics.fractions.least_divergence)
+  if (context.system().agreed(growth) > numerics.fractions.least_divergence)
     refuse_divergence_at_fractions("the term '" + label + "'");
   const auto extrapolate = [](auto& own, const auto& second, const auto& third) {
     own = (8 * own - 6 * second + third) / 3;

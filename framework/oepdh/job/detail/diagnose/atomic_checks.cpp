@@ -64,8 +64,13 @@ Finding judge_size_consistency(const DiagnosedRecipe& recipe, Pictures& pictures
   const Atom helium{2};
   Vector errors(2);
   for (Index k = 0; const Atom& other : {Atom{2, {0, 0, far}}, Atom{10, {0, 0, far}}}) {
-    errors[k++] = 1e3 * (recipe.energy({{helium, other}}) - recipe.energy({{helium}}) -
-                         recipe.energy({{other}}));
+    // A lone atom has another grid, so each keeps the other's ghost.
+    const auto ghost = [](const Atom& atom) {
+      return Atom{atom.atomic_number, atom.position, true};
+    };
+    errors[k++] =
+        1e3 * (recipe.energy({{helium, other}}) - recipe.energy({{helium, ghost(other)}}) -
+               recipe.energy({{ghost(helium), other}}));
   }
   pictures[0].curves.push_back({recipe.label, errors, false});
   const double worst = largest_of(errors);

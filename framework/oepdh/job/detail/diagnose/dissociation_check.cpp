@@ -30,8 +30,7 @@ Finding judge_dissociation(int charge, const DiagnosedRecipe& recipe, PictureRec
   picture.curves.push_back({recipe.label, energies, false});
   if (!failure.empty()) return {Verdict::no_solution, {}, failure, {}};
   return finding(std::abs(error) < tolerance, error,
-                 fmt::format("{:.1f} kcal/mol too {} at {:g} A", std::abs(error),
-                             error < 0 ? "low" : "high", picture.x.tail(1)[0]));
+                 fmt::format("off by {:+.1f} kcal/mol at {:g} A", error, picture.x.tail(1)[0]));
 }
 
 }  // namespace

@@ -85,9 +85,10 @@ Finding judge_uniform_gas(const DiagnosedRecipe& recipe, Pictures& pictures) {
   const Vector shares = ((exchange + correlation).array() - 1) / exact.array();
   pictures[0].curves.push_back({recipe.label, shares, false});
   const double miss = (shares.array() - 1).abs().maxCoeff();
-  const std::string given =
-      fmt::format("{:.0f} to {:.0f} % of the gas's correlation", 100 * shares.minCoeff() + 1e-6,
-                  100 * shares.maxCoeff() + 1e-6);
+  const long least = std::lround(100 * shares.minCoeff());
+  const long most = std::lround(100 * shares.maxCoeff());
+  const std::string given = (least == most ? "" : fmt::format("{} to ", least)) +
+                            fmt::format("{} % of the gas's correlation", most);
   const std::vector<const ModelTerm*> others = other_terms(recipe.model);
   if (miss < tolerance) return finding(true, miss, "meets the uniform gas, with " + given);
   if (others.empty()) return finding(false, miss, "misses the uniform gas, with " + given);
@@ -134,7 +135,9 @@ Finding judge_enhancement(const DiagnosedRecipe& recipe, Pictures& pictures) {
   pictures[1].curves.push_back({recipe.label, exchange_at(0, pictures[1].x), false});
   require_separate_slots(recipe.model);
   constexpr double small = 0.01;
-  const Vector start = exchange_at(1, Eigen::Vector2d(0, small));
+  // That is τ of a slowly varying gas, once its Laplacian is integrated by parts.
+  const Vector start =
+      factors_at(recipe.model, {{}, {.s = small, .alpha = 1 - 20 * small * small / 27}}).exchange;
   return finding(std::abs(start[0] - 1) < 1e-3, start[0],
                  fmt::format("F_x starts as {:.4f} {:+.4f} s^2", start[0],
                              (start[1] - start[0]) / (small * small)));

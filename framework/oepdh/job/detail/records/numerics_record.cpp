@@ -48,7 +48,8 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Accelerations, grid_corrected_under,
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Sketch, error, error_left, usual_gain, least_rough_jump,
                         largest_final_error, oldest_age, most_true_evaluations);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Response, relaxed_density, gradient, oep_gradient,
-                        most_oep_steps, oep_difference_step, excitations, inversion);
+                        most_oep_steps, oep_difference_step, largest_roughness, excitations,
+                        inversion);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Geometry, max_force, energy_noise, first_reach,
                         widest_reach, narrowest_reach, memory_range, most_remembered, gradient_step,
                         hessian_step, cholesky_for_energies, radial_points_for_meta_gga,

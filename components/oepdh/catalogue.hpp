@@ -8,6 +8,7 @@
 #include "oepdh/correlation/mp2.hpp"
 #include "oepdh/correlation/rpa.hpp"
 #include "oepdh/correlation/singles.hpp"
+#include "oepdh/correlation/vv10.hpp"
 #include "oepdh/dispersion/d3bj.hpp"
 #include "oepdh/dispersion/d4.hpp"
 #include "oepdh/exchange/exact.hpp"
@@ -37,7 +38,7 @@ using boost::hana::tuple_t;
 
 inline constexpr auto exchange = tuple_t<ExactExchange, LibxcExchange, FormulaExchange>;
 inline constexpr auto correlation =
-    tuple_t<Mp2, Singles, LibxcCorrelation, Rpa, FormulaCorrelation>;
+    tuple_t<Mp2, Singles, LibxcCorrelation, Rpa, FormulaCorrelation, Vv10>;
 inline constexpr auto reference = tuple_t<Slater, LocalizedHartreeFock, FermiAmaldi, NoReference>;
 inline constexpr auto expander = tuple_t<GaussianExpander, CoulombExpander>;
 inline constexpr auto regularizer = tuple_t<Tsvd, Tikhonov, Smoothing, TrushinGoerling>;

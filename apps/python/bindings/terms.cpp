@@ -85,7 +85,8 @@ void for_each_python_term(const py::list& adapters, const Recipe& recipe, Visit 
 /// Of the terms in the mean field, only a plain Term gives no second derivatives.
 void require_response(const Model& model) {
   const auto has_known_response = [](const ModelTerm& term) {
-    return term.semilocal || term.is_fock_exchange || term.local_hybrid || term.respond;
+    return term.semilocal || term.is_fock_exchange || term.local_hybrid || term.two_point ||
+           term.respond;
   };
   const auto reader = std::ranges::find_if(model.terms, [&](const ModelTerm& term) {
     return term.weight != 0 && (term.treatment == Treatment::optimized ||

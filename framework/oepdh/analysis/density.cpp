@@ -19,7 +19,7 @@ const ModelTerm* term_without_response(const Model& model) {
   for (const ModelTerm& term : model.terms) {
     if (term.weight == 0 || term.treatment == Treatment::after_scf) continue;
     if (term.treatment == Treatment::local ||
-        !(term.semilocal || term.local_hybrid || term.respond))
+        !(term.semilocal || term.local_hybrid || term.two_point || term.respond))
       return &term;
   }
   return nullptr;

@@ -13,6 +13,7 @@
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/numerics.hpp"
 #include "oepdh/support/phase.hpp"
+#include "oepdh/terms/detail/two_point/integral.hpp"
 
 namespace oepdh {
 namespace {
@@ -54,6 +55,7 @@ class Coupling {
     if (kernel.semilocal) {
       semilocal_.emplace(context, *kernel.semilocal, spin == ExcitedSpin::triplet ? -1 : 1);
     }
+    if (spin != ExcitedSpin::triplet) two_point_ = kernel.two_point;
   }
 
   [[nodiscard]] Matrix apply(const Matrix& amplitudes) const {
@@ -66,10 +68,27 @@ class Coupling {
       result.middleCols(first, count) +=
           semilocal_part(*semilocal_, amplitudes.middleCols(first, count));
     }
+    for (const auto& [weight, kernel] : two_point_) {
+      for (Index k = 0; k < amplitudes.cols(); ++k)
+        result.col(k) += weight * two_point_part(*kernel, amplitudes.col(k));
+    }
     return result;
   }
 
  private:
+  [[nodiscard]] Vector two_point_part(const TwoPointKernel& kernel,
+                                      const Vector& amplitudes) const {
+    SpinMatrices blocks;
+    for (int s = 0; s < context_->channel_count(); ++s) {
+      const Orbitals& own = context_->orbitals(s);
+      blocks.emplace_back(0.5 * amplitudes.segment(transitions_.first(s), transitions_.count(s))
+                                    .reshaped(own.virtual_count(), own.occupied_count()));
+    }
+    blocks = detail::two_point_couplings(kernel, *context_, blocks);
+    std::size_t s = 0;
+    return transitions_.stacked([&](const Orbitals& /*own*/) { return blocks[s++]; });
+  }
+
   void add_hartree(const Matrix& amplitudes, Matrix& result) const {
     Matrix charges = Matrix::Zero(context_->system().repulsion().size(), amplitudes.cols());
     for (int s = 0; s < context_->channel_count(); ++s) {
@@ -106,6 +125,7 @@ class Coupling {
   Transitions transitions_;
   bool hartree_;
   std::optional<detail::SemilocalKernel> semilocal_;
+  decltype(AdiabaticKernel::two_point) two_point_;
 };
 
 Wavefunction responding_channels(const System& system, const Wavefunction& wavefunction,
@@ -162,16 +182,18 @@ AdiabaticKernel excitation_kernel(const Model& model) {
         "no excitations from optimised orbitals, which belong to no local potential; use the "
         "recipe's oep- form");
   }
-  std::string own = "Hartree";
+  AdiabaticKernel own{.name = "Hartree", .hartree = true};
   for (const ModelTerm* term : detail::active_terms(model, Treatment::density_matrix)) {
-    if (!term->semilocal) {
+    if (term->two_point) {
+      own.two_point.emplace_back(term->weight, term->two_point);
+    } else if (!term->semilocal) {
       throw InputError(
           "no excitations from these orbitals: '{}' is a nonlocal operator, and no kernel has its "
           "counterpart; use a semilocal or an OEP recipe (potential = \"local\")",
           term->label);
     }
-    own += term->weight == 1 ? fmt::format(" + {}", term->label)
-                             : fmt::format(" + {:g} {}", term->weight, term->label);
+    own.name += term->weight == 1 ? fmt::format(" + {}", term->label)
+                                  : fmt::format(" + {:g} {}", term->weight, term->label);
   }
   if (model.kernel) return *model.kernel;
   if (detail::active_terms(model, Treatment::local).empty()) {
@@ -180,7 +202,8 @@ AdiabaticKernel excitation_kernel(const Model& model) {
           "no excitations: the kernel of an [energy] formula is not known; choose another with "
           "[response.kernel], such as kind = \"libxc\"");
     }
-    return {.name = own, .hartree = true, .semilocal = detail::semilocal_part(model)};
+    own.semilocal = detail::semilocal_part(model);
+    return own;
   }
   return {.name = "Hartree + lda_x + lda_c_pw",
           .hartree = true,

@@ -10,6 +10,7 @@
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/parallel.hpp"
 #include "oepdh/support/phase.hpp"
+#include "oepdh/terms/detail/two_point/integral.hpp"
 
 namespace oepdh {
 namespace {
@@ -80,6 +81,7 @@ Vector potential_values(const LocalPotential& potential, const Points& points) {
 
 bool has_local_potential(const ModelTerm& term) {
   return !acts_on_orbitals(term) || term.treatment == Treatment::local ||
+         (term.two_point && term.treatment != Treatment::optimized) ||
          (term.semilocal && term.semilocal->family != Family::meta_gga);
 }
 
@@ -98,6 +100,9 @@ Potentials potential_values(const Model& model, const System& system, const Solu
       share = zero;
     } else if (term.treatment == Treatment::local) {
       share = potential_values(solution.terms[t].potential[channel], points);
+    } else if (term.two_point && has_local_potential(term)) {
+      share = term.weight *
+              detail::two_point_potential(*term.two_point, {system, solution.wavefunction}, points);
     } else if (term.semilocal && has_local_potential(term)) {
       share = term.weight * semilocal_values(*term.semilocal, system.basis(), solution.wavefunction,
                                              channel, points);

@@ -42,7 +42,8 @@ std::optional<std::string> obstacle_in_terms(const Model& model) {
   for (const ModelTerm& term : model.terms) {
     if (term.weight == 0 || term.semilocal) continue;
     if (!term.differentiate) return "'" + term.label + "' has no differentiate()";
-    if (responds && term.treatment == Treatment::density_matrix && !term.is_fock_exchange)
+    if (responds && term.treatment == Treatment::density_matrix && !term.is_fock_exchange &&
+        !term.two_point)
       return "the gradient of the potential of '" + term.label + "' is not known";
   }
   if (model.on_own_orbitals) {

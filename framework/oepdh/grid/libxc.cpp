@@ -33,11 +33,16 @@ bool is_sum_of_parts(const xc_func_type& functional) {
   return functional.mix_coef != nullptr && !info.lda && !info.gga && !info.mgga;
 }
 
+/// As LibxcMakeup::is_composite().
+bool is_composite(const xc_func_info_type& info) {
+  return detail::is_libxc_hybrid(info) || detail::needs_nonlocal_correlation(info);
+}
+
 bool has_part(const xc_func_type& functional, LibxcPart part) {
   const auto belongs = [&](const xc_func_type* one) {
     return (one->info->kind == XC_CORRELATION) == (part == LibxcPart::correlation);
   };
-  if (!detail::is_libxc_hybrid(*functional.info) || !is_sum_of_parts(functional)) {
+  if (!is_composite(*functional.info) || !is_sum_of_parts(functional)) {
     return belongs(&functional);
   }
   return std::any_of(functional.func_aux, functional.func_aux + functional.n_func_aux, belongs);
@@ -169,6 +174,11 @@ Semilocal libxc_functional(const std::string& name, const LibxcParameters& param
         "is a hybrid with exact exchange of its own; give its name as the recipe, or to `extends`");
   }
   forms.require_usable();
+  if (detail::needs_nonlocal_correlation(forms.info())) {
+    forms.refuse(
+        "has VV10 nonlocal correlation of its own; give its name as the recipe, or to `extends`, "
+        "or set hybrid_part = true for its semilocal part alone");
+  }
   if (part == LibxcPart::exchange && forms.info().kind == XC_CORRELATION) {
     forms.refuse("is correlation; put it under [[correlation]]");
   }
@@ -198,6 +208,10 @@ std::optional<LibxcMakeup> libxc_makeup(const std::string& name) {
                      .has_exchange = has_part(functional, LibxcPart::exchange),
                      .has_correlation = has_part(functional, LibxcPart::correlation),
                      .needs_dispersion = detail::needs_dispersion(functional)};
+  if (detail::needs_nonlocal_correlation(forms.info())) {
+    makeup.nonlocal_b = functional.nlc_b;
+    makeup.nonlocal_c = functional.nlc_C;
+  }
   if (!makeup.is_hybrid) return makeup;
   // libxc's α is the weight at all ranges, and β adds to it at short range.
   makeup.mu = functional.cam_omega;
@@ -209,7 +223,7 @@ std::optional<LibxcMakeup> libxc_makeup(const std::string& name) {
 Semilocal libxc_hybrid_part(const std::string& name, LibxcPart part) {
   LibxcForms forms(name, {});
   forms.require_usable();
-  if (!detail::is_libxc_hybrid(forms.info())) forms.refuse("is no hybrid; leave out hybrid_part");
+  if (!is_composite(forms.info())) forms.refuse("is no hybrid; leave out hybrid_part");
   if (!has_part(forms.functional(), part)) {
     forms.refuse(part == LibxcPart::correlation ? "has no correlation apart from its exchange"
                                                 : "has no semilocal exchange");

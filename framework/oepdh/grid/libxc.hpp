@@ -35,13 +35,19 @@ struct LibxcMakeup {
   bool has_exchange = false;
   bool has_correlation = false;
   bool needs_dispersion = false;  ///< It was fitted with a correction that libxc does not hold.
+  /// The b and C of the nonlocal correlation that belongs to it; b is 0 without any.
+  double nonlocal_b = 0;
+  double nonlocal_c = 0;
+
+  /// Whether it is more than semilocal, so that its terms come from libxc_hybrid_part().
+  [[nodiscard]] bool is_composite() const { return is_hybrid || nonlocal_b != 0; }
 };
 
 /// Nothing for a name that libxc lacks. Throws InputError for a functional that we cannot use.
 std::optional<LibxcMakeup> libxc_makeup(const std::string& name);
 
-/// What is left of a hybrid without its exact exchange: its correlation, or all the rest. One that
-/// libxc does not mix from parts is all `exchange`.
+/// What is left of a functional without its exact exchange and nonlocal correlation: its
+/// correlation, or all the rest. One that libxc does not mix from parts is all `exchange`.
 Semilocal libxc_hybrid_part(const std::string& name, LibxcPart part);
 
 /// libxc_functional() or libxc_hybrid_part(). The latter takes no parameters, for its exact

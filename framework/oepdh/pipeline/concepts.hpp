@@ -39,6 +39,8 @@ concept PolicyOf = Policy<T> && T::slot == slot;
 ///       beside semilocal(), true sends the term through the OEP equation, as a meta-GGA needs.
 ///   std::optional<LocalHybrid> local_hybrid() const;
 ///       where its integrand holds the exact-exchange energy density: see terms/local_hybrid.hpp.
+///   TwoPointFunctional two_point() const;
+///       where it is a double integral of the density: see terms/two_point.hpp.
 ///   Matrix respond(const Context&, const Matrix& left, const Matrix& right) const;
 ///       the change of one spin's ∂E/∂D when its D changes by L Rᵀ + R Lᵀ, for relaxed densities.
 ///   void differentiate(const Context&, const IntegralDerivatives&) const;

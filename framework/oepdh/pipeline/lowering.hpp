@@ -91,6 +91,7 @@ ModelTerm erase_term(const T& term, double weight) {
   if constexpr (requires { term.local_hybrid(); }) {
     if (const auto hybrid = term.local_hybrid()) return hybrid->complete(std::move(erased));
   }
+  if constexpr (requires { term.two_point(); }) erased = term.two_point().complete(erased);
   if constexpr (HasLocalPotential<T>) {
     if (term.has_local_potential()) return with_local_potential(std::move(erased));
   }

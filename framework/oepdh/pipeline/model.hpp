@@ -41,6 +41,8 @@ struct ModelTerm {
   /// The integrand of a LocalHybrid, whose nonlocal potential and response the solver then knows.
   std::shared_ptr<const Semilocal> local_hybrid{};
   int argument = -1;  ///< For the solver: which variable of Model::linearisation its energy is.
+  /// The kernel of a TwoPointFunctional, whose potential and response the solver then knows.
+  std::shared_ptr<const TwoPointKernel> two_point{};
 };
 
 /// What a Pipeline hands to the solver and the analyses, which are therefore compiled once.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -85,11 +86,14 @@ Matrix potential_derivative_of_own_factors(const Context& context, int channel,
                                            const Matrix& by_factors, const Vector& by_levels,
                                            const Interaction& interaction = {});
 
+struct TwoPointKernel;
+
 /// The adiabatic kernel of linear-response TDDFT.
 struct AdiabaticKernel {
   std::string name;
   bool hartree = false;
   std::optional<Semilocal> semilocal{};
+  std::vector<std::pair<double, std::shared_ptr<const TwoPointKernel>>> two_point{};  ///< Weighted.
 };
 
 }  // namespace oepdh

@@ -181,7 +181,8 @@ const Grid& System::grid(GridUse use) const {
   if (use == GridUse::coarse && !settings_.accelerations.coarse_grid) use = GridUse::fine;
   const detail::Precision& precision = detail::precision_of(*this);
   const std::array specs{precision.fine, numerics.grids.coarse[settings_.accuracy],
-                         numerics.grids.reference[settings_.accuracy]};
+                         numerics.grids.reference[settings_.accuracy],
+                         numerics.grids.two_point[settings_.accuracy]};
   const auto index = static_cast<std::size_t>(use);
   return cached(cache_key<struct WholeGrid>(use), [&] {
     return detail::grid_with_cells(molecule_, basis_, specs[index], precision.cells(use));

@@ -13,9 +13,9 @@
 
 namespace oepdh {
 
-/// `fine` defines the semilocal energy. `coarse` serves the guess and early iterations, and
-/// `reference` the reference potential.
-enum class GridUse { fine, coarse, reference };
+/// `fine` defines the semilocal energy. `coarse` serves the guess and early iterations,
+/// `reference` the reference potential, and `two_point` double integrals of the density.
+enum class GridUse { fine, coarse, reference, two_point };
 
 /// A molecule in a basis, with all that does not depend on the orbitals or the functional.
 /// Integrals and grids are made on first use and kept, so runs on one System share them.

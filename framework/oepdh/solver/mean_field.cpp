@@ -7,6 +7,7 @@
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/phase.hpp"
 #include "oepdh/terms/detail/local_hybrid/integral.hpp"
+#include "oepdh/terms/detail/two_point/integral.hpp"
 
 namespace oepdh {
 namespace {
@@ -44,11 +45,17 @@ SpinMatrices mean_field_response(const Model& hybrid, const Context& context, Gr
                                    detail::weighted_occupied(context), folding.even_part(changes)));
     for (std::size_t s = 0; s < whole.size(); ++s) whole[s] += part[s];
   }
+  for (const ModelTerm& term : hybrid.terms) {
+    if (!term.two_point) continue;
+    const Matrix part =
+        detail::two_point_response(*term.two_point, context, changes.front() + changes.back());
+    for (Matrix& one : whole) one += term.weight * part;
+  }
   SpinMatrices result;
   for (int s = 0; s < context.channel_count(); ++s) {
     Matrix& sum = result.emplace_back(product(whole[s], onto[s]));
     for (const ModelTerm& term : hybrid.terms) {
-      if (term.semilocal || term.local_hybrid || sum.size() == 0) continue;
+      if (term.semilocal || term.local_hybrid || term.two_point || sum.size() == 0) continue;
       if (term.is_fock_exchange) {
         sum -= term.weight * context.exchange_onto(s, changes[s], onto[s], term.interaction);
       } else if (term.respond) {

@@ -7,6 +7,7 @@
 #include "oepdh/scf/detail/folding.hpp"
 #include "oepdh/scf/detail/precision.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/terms/detail/two_point/integral.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -62,6 +63,11 @@ void differentiate_determinant(const Model& model, const Context& context, bool 
       derivatives.times(-term.weight * spin_degeneracy(context.wavefunction()))
           .add_exchange(context, s, weights[s], term.interaction);
     }
+  }
+
+  for (const ModelTerm& term : model.terms) {
+    if (is_direct_two_point(term) && !both.empty())
+      differentiate_two_point(*term.two_point, context, response, derivatives.times(term.weight));
   }
 
   differentiate_semilocal(context, with_energy ? counted_semilocal(model) : std::nullopt,

@@ -56,8 +56,9 @@ std::string libxc_obstacle(const xc_func_type& functional) {
            ", which oepdh uses, and would not give the "
            "energies of other programs; choose another";
   }
-  if ((info.flags & XC_FLAGS_VV10) != 0) {
-    return "needs VV10 nonlocal correlation, which oepdh lacks; choose a purely semilocal one";
+  // libxc's flag does not tell the revised kernel from the first, but its names do.
+  if (needs_nonlocal_correlation(info) && libxc_name(info).find("rvv10") != std::string::npos) {
+    return "needs rVV10, whose kernel oepdh lacks; choose one that uses VV10";
   }
   if ((info.flags & XC_FLAGS_NEEDS_LAPLACIAN) != 0) {
     return "needs the Laplacian of the density, which oepdh lacks; choose one that uses τ alone";

@@ -22,4 +22,8 @@ inline bool is_libxc_hybrid(const xc_func_info_type& info) {
   return info.family >= XC_FAMILY_HYB_GGA;
 }
 
+inline bool needs_nonlocal_correlation(const xc_func_info_type& info) {
+  return (info.flags & XC_FLAGS_VV10) != 0;
+}
+
 }  // namespace oepdh::detail

@@ -5,32 +5,14 @@
 #include <cmath>
 
 #include "oepdh/grid/libxc.hpp"
-#include "oepdh/recipe/detail/document.hpp"
-#include "oepdh/support/detail/data_folders.hpp"
+#include "oepdh/recipe/detail/usual_names.hpp"
 #include "oepdh/support/detail/strings.hpp"
-#include "oepdh/support/detail/text_file.hpp"
 
 namespace oepdh::detail {
 namespace {
 
 /// A smaller weight of exact exchange is what rounding leaves of 0.
 constexpr double least_exact_weight = 1e-12;
-
-Document rules_file(const std::string& name) {
-  const std::string path = data_folder("recipes") + "/rules/" + name;
-  Document document = parse_document(read_text(path), path);
-  document.is_bundled = true;
-  return document;
-}
-
-/// "ωB97X-V" and "wb97x_v" are the same.
-std::string squeezed(const std::string& name) {
-  std::string key = lower(name);
-  for (auto at = key.find("ω"); at != key.npos; at = key.find("ω"))
-    key.replace(at, std::string_view("ω").size(), "w");
-  std::erase_if(key, [](char c) { return c == '-' || c == '_' || c == ' '; });
-  return key;
-}
 
 /// The libxc names that a usual name stands for; none if it is not known.
 std::vector<std::string> usual_name_parts(const std::string& name) {
@@ -68,11 +50,15 @@ class LibxcTerms {
     const auto semilocal = [&](TermChoice term) {
       term.policy.origin = makeup.name;
       term.policy.options.at("functional").value = makeup.name;
-      term.policy.options.at("hybrid_part").value = makeup.is_hybrid;
+      term.policy.options.at("hybrid_part").value = makeup.is_composite();
       return term;
     };
     if (makeup.has_exchange) recipe.exchange.push_back(semilocal(models_.exchange.at(3)));
     if (makeup.has_correlation) recipe.correlation.push_back(semilocal(models_.correlation.at(0)));
+    if (makeup.nonlocal_b == 0) return;
+    PolicyChoice& nonlocal = recipe.correlation.emplace_back(models_.correlation.at(1)).policy;
+    nonlocal.options.at("b").value = makeup.nonlocal_b;
+    nonlocal.options.at("c").value = makeup.nonlocal_c;
   }
 
  private:
@@ -103,10 +89,7 @@ std::optional<Recipe> libxc_recipe(const std::string& name) {
   if (parts.empty()) return std::nullopt;
   const LibxcTerms terms;
   Recipe recipe{.name = name};
-  const Document ambiguous = rules_file("ambiguous.toml");
-  if (const toml::node* warning = ambiguous.find(squeezed(name))) {
-    recipe.warnings.push_back(in_quotes(name) + " " + ambiguous.as_text(*warning, name));
-  }
+  warn_if_ambiguous(recipe, name, name);
   for (const std::string& part : parts) {
     const std::optional<LibxcMakeup> makeup = libxc_makeup(part);
     if (!makeup) return std::nullopt;

@@ -14,6 +14,7 @@ class Folding {
   /// In those of these planes that the system has.
   Folding(const System& system, Planes planes);
 
+  [[nodiscard]] Planes planes() const { return planes_; }
   /// This rank's blocks. It has the same originals under every folding.
   [[nodiscard]] const Grid& grid(GridUse use) const;
   /// Of a matrix over basis functions.

@@ -101,7 +101,8 @@ GridUse response_grid_of(const Model& model, const System& system) {
 
 bool uses_grid(const Model& model) {
   return std::ranges::any_of(model.terms, on_grid) ||
-         std::ranges::any_of(model.terms, is_nonlocal_hybrid);
+         std::ranges::any_of(model.terms, is_nonlocal_hybrid) ||
+         std::ranges::any_of(model.terms, is_direct_two_point);
 }
 
 ModelTerm nonlocal_hybrid(ModelTerm term, GridUse grid) {

@@ -60,7 +60,12 @@ inline bool is_nonlocal_hybrid(const ModelTerm& term) {
   return acts_as(term, Treatment::density_matrix) && term.local_hybrid;
 }
 
-/// Whether there is such a term, or one on_grid().
+/// Whether a term is a TwoPointFunctional with a weight and a potential.
+inline bool is_direct_two_point(const ModelTerm& term) {
+  return acts_as(term, Treatment::density_matrix) && term.two_point;
+}
+
+/// Whether there is a term of those two kinds, or one on_grid().
 bool uses_grid(const Model& model);
 
 /// A local hybrid with the nonlocal potential, on this grid.

@@ -8,6 +8,7 @@
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/terms/detail/local_hybrid/integral.hpp"
+#include "oepdh/terms/detail/two_point/integral.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -83,6 +84,8 @@ OrbitalHessian::OrbitalHessian(const Model& model, const Context& context, SpinM
         channels_[s].exchange.emplace_back(term->weight,
                                            ExchangeHessian(context, s, term->interaction, deep));
       }
+    } else if (term->two_point) {
+      two_point_terms_.push_back(term);
     } else if (!term->local_hybrid) {
       other_terms_.push_back(term);
     }
@@ -208,6 +211,11 @@ Matrix OrbitalHessian::apply(const Matrix& columns, Rotations kind, std::optiona
     for (const ModelTerm* term : other_terms_) add(term->weight, response_of(*term, z, kind));
     for (const ModelTerm* term : local_hybrids_) {
       if (grid) add(term->weight, response_of_hybrid(*term, z, kind, *grid));
+    }
+    // They feel the total density alone, which opposite rotations leave as it is.
+    for (const ModelTerm* term : two_point_terms_) {
+      if (grid && kind == Rotations::own_spin)
+        add(term->weight, two_point_couplings(*term->two_point, *context_, z));
     }
   }
   for (std::size_t s = 0; s < channels_.size(); ++s) {

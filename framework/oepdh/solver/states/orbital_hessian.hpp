@@ -32,8 +32,8 @@ class OrbitalHessian {
   [[nodiscard]] SpinMatrices unpack(const Vector& vector) const;
 
   /// H, with the semilocal kernel on this grid. Without a grid a Coulomb term stands in for that
-  /// kernel, and a global hybrid for a local one, which is good enough to find the soft directions.
-  /// It refers to this object.
+  /// kernel, a global hybrid for a local one, and nothing for a two-point functional, which is good
+  /// enough to find the soft directions. It refers to this object.
   [[nodiscard]] SymmetricOperator as_operator(Rotations kind, std::optional<GridUse> grid);
 
  private:
@@ -66,6 +66,7 @@ class OrbitalHessian {
   double semilocal_exchange_weight_ = 0;
   std::vector<const ModelTerm*> other_terms_;
   std::vector<const ModelTerm*> local_hybrids_;
+  std::vector<const ModelTerm*> two_point_terms_;
   std::map<std::pair<Rotations, GridUse>, SemilocalKernel> kernels_;
   /// Under an EnergyFormula: each named term's ∂E/∂D as a packed column, and f″ between them.
   Matrix named_potentials_, formula_curvature_;

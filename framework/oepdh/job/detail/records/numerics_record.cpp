@@ -10,8 +10,9 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Tolerance, density, residual);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Integrals, screening, cholesky, cholesky_factor_past_argon,
                         reference_cholesky, pivot_span, fitting_dependence, dependence,
                         dependence_of_dense_atom);
-BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Grids, fine, coarse, reference, libxc_density,
-                        harmless_density, vanished_density, least_averaged_density);
+BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Grids, fine, coarse, reference, two_point,
+                        two_point_density, libxc_density, harmless_density, vanished_density,
+                        least_averaged_density);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::LocalHybrids, highest_level_width, faded_density,
                         divergence_step);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Formulas, weights, guessed_weights, least_gap, most_passes,

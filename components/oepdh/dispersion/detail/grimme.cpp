@@ -100,8 +100,12 @@ double call_grimme(GrimmeModel model, const RationalDamping& damping, const Mole
 }  // namespace
 
 void validate_grimme(GrimmeModel model, const RationalDamping& damping) {
-  if (!(damping.a1 >= 0 && damping.a2 >= 0 && damping.a1 + damping.a2 > 0)) {
-    throw InputError("the damping needs a1 and a2, which are not negative and not both 0");
+  // A few published a1 are slightly negative. No pair of atoms has a larger R₀, in bohr.
+  constexpr double largest_radius = 25;
+  if (!(damping.a2 >= 0 && damping.a1 * largest_radius + damping.a2 > 0)) {
+    throw InputError(
+        "the damping needs a1 and a2, such that a2 is not negative and the radius a1 R0 + a2 is "
+        "positive for all atoms");
   }
   const GrimmeLibrary library(model);
 }

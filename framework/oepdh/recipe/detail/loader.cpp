@@ -7,7 +7,9 @@
 #include <filesystem>
 
 #include "oepdh/recipe/detail/added_rules.hpp"
+#include "oepdh/recipe/detail/dispersion_forms.hpp"
 #include "oepdh/recipe/detail/libxc_recipes.hpp"
+#include "oepdh/recipe/detail/usual_names.hpp"
 #include "oepdh/support/detail/data_folders.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/detail/suggest.hpp"
@@ -88,7 +90,10 @@ Recipe RecipeFinder::load(const std::string& name, const RecipePlace& place) {
 std::optional<Recipe> RecipeFinder::find(const std::string& name, const RecipePlace& place) {
   if (std::optional<Recipe> recipe = find_file(name, place)) return recipe;
   if (std::optional<Recipe> form = find_form(name, place)) return form;
-  return is_recipe_path(name) ? std::nullopt : libxc_recipe(name);
+  if (!is_recipe_path(name)) {
+    if (std::optional<Recipe> recipe = libxc_recipe(name)) return recipe;
+  }
+  return dispersion_form(*this, name, place);
 }
 
 /// Not the file that asks for its own name, nor one that a shell has just made for our output.
@@ -123,7 +128,10 @@ std::optional<Recipe> RecipeFinder::find_file(const std::string& name, const Rec
     if (is_users(file)) return read(file, false);
   }
   const auto found = recipe_in(published_folder(), name);
-  return found ? std::optional(read(*found, true)) : std::nullopt;
+  if (!found) return std::nullopt;
+  Recipe recipe = read(*found, true);
+  if (!place.is_bundled) warn_if_ambiguous(recipe, name, name);
+  return recipe;
 }
 
 std::optional<Recipe> RecipeFinder::find_form(const std::string& name, const RecipePlace& place) {

@@ -21,6 +21,10 @@ struct RecipePlace {
 class RecipeFinder {
  public:
   Recipe load(const std::string& name, const RecipePlace& place);
+  /// Nothing for an unknown name.
+  std::optional<Recipe> find(const std::string& name, const RecipePlace& place);
+  /// The same without forms and libxc.
+  std::optional<Recipe> find_file(const std::string& name, const RecipePlace& place);
   Recipe flatten(const Document& document);
   /// Lays one more document over a recipe.
   void apply(Recipe& recipe, const Document& document);
@@ -28,8 +32,6 @@ class RecipeFinder {
   std::optional<Recipe> form_of(Recipe recipe, const std::string& form);
 
  private:
-  std::optional<Recipe> find(const std::string& name, const RecipePlace& place);
-  std::optional<Recipe> find_file(const std::string& name, const RecipePlace& place);
   std::optional<Recipe> find_form(const std::string& name, const RecipePlace& place);
   [[nodiscard]] bool can_stand_for_name(const std::string& path) const;
   Recipe read(const std::string& path, bool is_bundled);

@@ -53,7 +53,7 @@ TEST_CASE("a hybrid of libxc equals the recipe that is written from its parts") 
 }
 
 TEST_CASE("what libxc cannot give rightly is refused or warned of by name") {
-  check_mentions(refusal_of([] { load_recipe("wb97x-v"); }), {"wb97x_v", "VV10"});
+  check_mentions(refusal_of([] { load_recipe("scan-rvv10"); }), {"scan_rvv10", "rVV10"});
   check_mentions(refusal_of([] { load_recipe("camy-b3lyp"); }), {"Yukawa"});
   check_mentions(refusal_of([] { recipe_model("tpssh", {"exchange.exact.potential=local"}); }),
                  {"meta-GGA"});

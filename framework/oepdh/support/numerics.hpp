@@ -32,7 +32,7 @@ struct Numerics {
     ByAccuracy<GridSpec> fine{{40, 23, 1e-7}, {56, 29, 1e-8}, {90, 47, 1e-10}};
     ByAccuracy<GridSpec> coarse{{24, 11, 1e-5}, {28, 17, 1e-5}, {32, 17, 1e-6}};
     ByAccuracy<GridSpec> reference{{26, 17, 1e-6}, {30, 23, 1e-7}, {60, 35, 1e-9}};
-    ByAccuracy<GridSpec> two_point{{24, 11, 1e-6}, {28, 17, 1e-7}, {44, 23, 1e-8}};
+    ByAccuracy<GridSpec> two_point{{24, 11, 1e-6}, {40, 17, 1e-7}, {44, 23, 1e-8}};
     double two_point_density = 1e-10;  ///< Under this, a point takes no part in a double integral.
     /// A larger one cuts the potential's tail, which shifts diffuse virtual levels.
     double libxc_density = 1e-15;

@@ -17,7 +17,7 @@ struct PointTile {
 /// from several threads at once.
 using AddPairs = std::function<void(const PointTile& first, const PointTile& second)>;
 
-/// From a kernel's own columns, `count` sums for each point, over all points and that one too.
+/// From a kernel's own columns, `count` sums for each point over all points, itself among them.
 using PairSum = std::function<Matrix(const Matrix& columns, Index count, const AddPairs& add)>;
 
 /// The derivatives of E = ½ Σ_kl w_k w_l φ_kl, with one point a row. The columns are ∂E/∂w, and

@@ -21,7 +21,7 @@ BasisSet orbital_basis(const Job& job, const Molecule& molecule) {
 bool correlates_orbitals(const Model& model) {
   return std::ranges::any_of(model.terms, [](const ModelTerm& term) {
     return term.slot == Slot::correlation && term.treatment != Treatment::density_matrix &&
-           !term.semilocal && !term.local_hybrid;
+           !term.semilocal && !term.local_hybrid && !term.two_point;
   });
 }
 

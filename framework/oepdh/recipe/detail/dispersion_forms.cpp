@@ -7,7 +7,6 @@
 #include "oepdh/recipe/detail/libxc_recipes.hpp"
 #include "oepdh/recipe/detail/usual_names.hpp"
 #include "oepdh/support/detail/strings.hpp"
-#include "oepdh/support/detail/suggest.hpp"
 #include "oepdh/support/errors.hpp"
 
 namespace oepdh::detail {
@@ -30,8 +29,8 @@ std::optional<std::string> stem_before(const std::string& name, TomlView rule) {
   const std::vector<std::string> endings = words_of(rule["endings"]);
   for (std::size_t size = std::min(name.size(), longest_ending); size > 0; --size) {
     const std::size_t cut = name.size() - size;
-    if (cut > 0 && name[cut] != ')' && std::ranges::count(endings, squeezed(name.substr(cut))) > 0)
-      return name.substr(0, cut);
+    if (name[cut] == ')' || std::ranges::count(endings, squeezed(name.substr(cut))) == 0) continue;
+    return cut > 0 ? std::optional(name.substr(0, cut)) : std::nullopt;
   }
   return std::nullopt;
 }
@@ -48,15 +47,6 @@ class DampingTable {
         return entry.as_table();
     }
     return nullptr;
-  }
-
-  [[nodiscard]] std::vector<std::string> names_with(const std::string& kind) const {
-    std::vector<std::string> names;
-    for (const toml::node& entry : entries()) {
-      if (TomlView(entry)[kind].is_table())
-        names.emplace_back(TomlView(entry)["names"][0].value_or(""));
-    }
-    return names;
   }
 
   /// A part of an entry, as a layer of a recipe.
@@ -96,6 +86,7 @@ Recipe functional_of(RecipeFinder& finder, const DampingTable& table, const toml
   }
   Recipe functional = recipe.is_table() ? finder.flatten(table.layer(*recipe.as_table()))
                                         : finder.load(recipe.value_or(""), {.is_bundled = true});
+  if (!recipe.is_table()) functional.description.clear();  // It may tell of another correction.
   functional.name = entry["names"][0].value_or("");
   return functional;
 }
@@ -109,9 +100,9 @@ std::optional<Recipe> with_dispersion(RecipeFinder& finder, const DispersionName
         !libxc_recipe(name.stem))
       return std::nullopt;
     throw InputError(
-        "there is no recipe '{}': oepdh has no {} parameters for '{}'{}. Give yours in a recipe "
+        "there is no recipe '{}': oepdh has no {} parameters for '{}'. Give yours in a recipe "
         "that extends it, under [dispersion]",
-        name.whole, name.label, name.stem, suggestion(name.stem, table.names_with(name.kind)));
+        name.whole, name.label, name.stem);
   }
   const TomlView given = (*entry)[name.kind];
   if (!given.is_table()) throw InputError("'{}' {}", name.whole, given.value_or(""));
@@ -123,7 +114,8 @@ std::optional<Recipe> with_dispersion(RecipeFinder& finder, const DispersionName
   options.insert("kind", name.kind);
   finder.apply(recipe, table.layer(toml::table{{"dispersion", std::move(options)}}));
   warn_if_ambiguous(recipe, name.whole, recipe.name + name.kind);
-  recipe.description = recipe.name + " with " + name.label;
+  recipe.description =
+      (recipe.description.empty() ? recipe.name : recipe.description + ",") + " with " + name.label;
   recipe.name += "-" + name.label;
   if (!doi.empty()) {
     recipe.citation += fmt::format("{}{} parameters: doi:{}", recipe.citation.empty() ? "" : "; ",

@@ -92,6 +92,10 @@ std::optional<Recipe> RecipeFinder::find(const std::string& name, const RecipePl
   if (std::optional<Recipe> form = find_form(name, place)) return form;
   if (!is_recipe_path(name)) {
     if (std::optional<Recipe> recipe = libxc_recipe(name)) return recipe;
+    // As papers print it, such as "ωB97M(2)".
+    for (const std::string& stem : file_stems(published_folder(), ".toml")) {
+      if (squeezed(stem) == squeezed(name)) return find_file(stem, place);
+    }
   }
   return dispersion_form(*this, name, place);
 }

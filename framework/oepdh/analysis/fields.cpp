@@ -89,6 +89,8 @@ Potentials potential_values(const Model& model, const System& system, const Solu
                             int channel, const Points& points) {
   if (channel < 0 || channel >= std::ssize(solution.wavefunction))
     throw InputError("the solution has no spin channel {}", channel);
+  if (model.given_orbitals)
+    throw InputError("the orbitals are those of a file, so no potential of the model made them");
   if (model.formula)
     return potential_values(linearised(model, solution), system, solution, channel, points);
   const Vector zero = Vector::Zero(points.rows());

@@ -146,6 +146,8 @@ Gradient nuclear_gradient(const Model& model, const System& system, const Soluti
     if (orbitals.occupied_count() + orbitals.virtual_count() == orbitals.size()) continue;
     throw InputError("a gradient needs whole occupations");
   }
+  if (model.given_orbitals)
+    throw InputError("a gradient needs orbitals that follow the nuclei, not those of a file");
   std::optional<std::string> obstacle;
   if (uses(model, Treatment::optimized) && !has_relaxed_density(model)) {
     obstacle = "optimised orbitals respond to the weights of [energy]";

@@ -77,6 +77,8 @@ class Docs(ProgramTest):
 
     def write_users_files(self):
         (self.folder / "h2.xyz").write_text(HYDROGEN.format("", 0.74))
+        (self.folder / "h2.zmat").write_text("H\nH 1 r\n\nr = 0.74\n")
+        (self.folder / "exact.csv").write_text("r,energy\n0.6,-1.15\n0.7,-1.17\n")
         density = ROOT / "apps" / "paper" / "densities" / "he-ccsd_t.molden.gz"
         (self.folder / "ccsd.molden").write_bytes(gzip.decompress(density.read_bytes()))
 
@@ -148,7 +150,9 @@ class Docs(ProgramTest):
                     self.call(ROOT / PLOT_TOOL, *words[1:])
                 elif is_synopsis(words):
                     self.assertIn(f"oepdh {words[1]} ", self.oepdh(words[1], "--help"))
-                elif words[1] in ("list", "check"):
+                elif words[1] == "diagnose":  # It is slow, and has tests of its own.
+                    self.oepdh(*words[1:], "--accuracy=fast", "--max-iterations=1")
+                elif words[1] in ("list", "check", "reproduce"):
                     self.oepdh(*words[1:])
                 else:  # An --accuracy of the page comes later, and so wins.
                     self.oepdh(words[1], "--accuracy=fast", *map(self.made_cheap, words[2:]))

@@ -36,6 +36,28 @@ class Plot(ProgramTest):
         self.assertTrue(math.isnan(energies.get_ydata()[1]))
         self.assertEqual(list(failures.get_xdata()), [0.5])
 
+    def test_fractional_charges_show_the_deviation_from_the_line(self):
+        scan = self.result(
+            "oepdh", "scan", "He", *SMALL, "--recipe", "pbe", "--vary", "charge=0:1:0.5"
+        )
+        drawn = curve(draw_scan(scan).axes[0], "pbe").get_ydata()
+        self.assertEqual(list(drawn), [p["deviation"] * EV_PER_HARTREE for p in scan["points"]])
+
+    def test_frames_are_drawn_against_the_distance_in_which_they_differ(self):
+        frames = "".join(f"2\n\nH 0 0 0\nH {0.6 * r} {0.8 * r} 0\n" for r in (0.5, 1.0, 2.0))
+        (self.folder / "h2.xyz").write_text(frames)
+        scan = self.result("oepdh", "scan", "h2.xyz", *SMALL, "--recipe", "hf")
+        drawn = curve(draw_scan(scan).axes[0], "hf").get_xdata()
+        self.assertEqual([round(x, 6) for x in drawn], [0.5, 1.0, 2.0])
+
+    def test_a_diagnosis_is_one_page_that_needs_no_other_file(self):
+        result = self.result("oepdh", "diagnose", "hf", "lda", "--accuracy", "fast")
+        page = (self.folder / "hf-diagnosis.html").read_text()
+        checks = result["diagnosis"]["checks"]
+        self.assertEqual(page.count('src="data:'), sum(len(check["pictures"]) for check in checks))
+        for check in checks:
+            self.assertIn(check["title"], page)
+
     def test_sets_show_their_mean_errors_beside_the_published_ones(self):
         small = ("--max-heavy-atoms", "0", "--basis", "6-31g", "--checkpoint", "species")
         result = self.result(

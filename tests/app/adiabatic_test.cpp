@@ -30,7 +30,8 @@ TEST_CASE("W starts at the exchange energy, and integrates to E_xc") {
 // From tests/reference/fraction_values.py.
 TEST_CASE("the correlation integrand at half strength is PySCF's") {
   Terminal terminal;
-  for (const auto& [recipe, expected] : {std::pair{"rpa-pbe", -0.20736323}, {"blyp", -0.36500332}}) {
+  for (const auto& [recipe, expected] :
+       {std::pair{"rpa-pbe", -0.20736323}, {"blyp", -0.36500332}}) {
     const auto connection =
         terminal.result(std::string("run h2o --basis 6-31g --adiabatic-connection --recipe ") +
                         recipe)["adiabatic_connection"];

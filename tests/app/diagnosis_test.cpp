@@ -13,7 +13,8 @@ TEST_CASE("a diagnosis tells the known stories") {
   std::map<std::string, nlohmann::json> found;
   for (const auto& check : result["diagnosis"]["checks"]) {
     for (const auto& finding : check["findings"])
-      found[check["name"].get<std::string>() + " " + finding["recipe"].get<std::string>()] = finding;
+      found[check["name"].get<std::string>() + " " + finding["recipe"].get<std::string>()] =
+          finding;
   }
   check_mentions(found.at("linearity pbe")["text"], {"convex"});
   check_mentions(found.at("linearity hf")["text"], {"concave"});
@@ -30,8 +31,8 @@ TEST_CASE("a diagnosis tells the known stories") {
 TEST_CASE("a part of a diagnosis that does not converge is a finding") {
   Terminal terminal;
   terminal.prefix.emplace_back("OEPDH_PYTHON=true");
-  const auto checks = terminal.result(
-      "diagnose pbe0 --accuracy fast --max-iterations 1")["diagnosis"]["checks"];
+  const auto checks =
+      terminal.result("diagnose pbe0 --accuracy fast --max-iterations 1")["diagnosis"]["checks"];
   CHECK(checks.front()["findings"][0]["verdict"] == "passes");
   CHECK(checks.back()["findings"][0]["verdict"] == "no_solution");
 }
@@ -78,8 +79,8 @@ TEST_CASE("the density-driven error is that which another density removes") {
   const auto on_hf = terminal.result(line + " --set orbitals.recipe=hf");
   for (std::size_t k = 0; k < 2; ++k) {
     const auto& row = result["reactions"][k];
-    CHECK(gap_between(row["density_driven"], row["value"].get<double>() -
-                                                 on_hf["reactions"][k]["value"].get<double>()) <
+    CHECK(gap_between(row["density_driven"],
+                      row["value"].get<double>() - on_hf["reactions"][k]["value"].get<double>()) <
           1e-3);
   }
   REQUIRE(result["worst"].size() == 1);

@@ -12,7 +12,8 @@ using Values = std::map<std::string, nlohmann::json>;
 Values values_of(Terminal& terminal, const std::string& line) {
   std::filesystem::remove(terminal.path("f.csv"));
   nlohmann::json result = terminal.result(line);
-  for (const char* key : {"options", "resolved_options", "timings", "peak_memory", "warnings", "fields"})
+  for (const char* key :
+       {"options", "resolved_options", "timings", "peak_memory", "warnings", "fields"})
     result.erase(key);
   if (terminal.has("f.csv")) {
     const std::vector<std::string> rows = lines_in(terminal.read("f.csv"));

@@ -208,7 +208,7 @@ def assess(
     log: Log = None,
     **options: Unpack[AssessOptions],
 ) -> Result:
-    """Judges each recipe on each set, a bundled name or a folder, in kcal/mol and debye.
+    """Judges each recipe on each set, a bundled name or a folder, in that set's unit.
 
     A species that fails gives a ResultWarning, and its `reactions` have no `value`.
     """

@@ -69,6 +69,7 @@ class RunOptions(CalculationOptions, FieldOptions, total=False):
     gradient: bool
     electrons: Sequence[float]
     adiabatic_connection: bool
+    polarizability: bool
     frequencies: bool
 
 
@@ -109,6 +110,8 @@ class SetOptions(MethodOptions, total=False):
     statistics: Path
     latex: Path
     worst: int
+    counterpoise: bool | str | Sequence[str]
+    extrapolate: Path
 
 
 class AssessOptions(SetOptions, total=False):
@@ -122,6 +125,10 @@ class FitOptions(SetOptions, total=False):
     test: Path | Sequence[Path]
     hold_out: int
     rounds: int
+    ridge: float
+    constraint: str | Sequence[str]
+    cross_validate: int
+    subset: int
     output: Path
 
 
@@ -194,7 +201,7 @@ def flags(options: Mapping[str, Any]) -> list[str]:
         elif isinstance(value, Mapping):
             spell = {"vary": _joined, "bound": _range}.get(key, _word)
             words += [f"{flag}={name}={spell(entry)}" for name, entry in value.items()]
-        elif key in ("set", "vary", "cube", "test") and isinstance(value, list | tuple):
+        elif key in ("set", "vary", "cube", "test", "constraint") and isinstance(value, list | tuple):
             words += [f"{flag}={entry}" for entry in value]
         else:
             words.append(f"{flag}={_joined(value)}")

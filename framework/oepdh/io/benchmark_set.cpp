@@ -8,6 +8,7 @@
 #include <set>
 
 #include "oepdh/io/detail/geometry/geometry_formats.hpp"
+#include "oepdh/io/detail/sets/quantities.hpp"
 #include "oepdh/io/detail/sets/set_table.hpp"
 #include "oepdh/support/detail/data_folders.hpp"
 #include "oepdh/support/detail/strings.hpp"
@@ -44,11 +45,26 @@ fs::path set_folder(const std::string& source) {
   std::error_code ignored;
   if (fs::exists(source, ignored)) {
     throw InputError(
-        "{} is no set: that is a folder with molecules.xyz, and reactions.csv or dipoles.csv",
+        "{} is no set: that is a folder with molecules.xyz, and a table such as reactions.csv or "
+        "dipoles.csv",
         in_quotes(source));
   }
   throw InputError(detail::unknown_name("set or folder", source, bundled) +
                    " (`oepdh list sets` shows all)");
+}
+
+std::pair<Quantity, std::string> table_of(const fs::path& folder, const std::string& source) {
+  std::vector<std::pair<Quantity, std::string>> found;
+  for (int k = 0; const detail::QuantityNames& names : detail::quantity_names) {
+    const auto quantity = static_cast<Quantity>(k++);
+    const std::string file = set_file(folder, std::string(names.rows) + ".csv");
+    if (!file.empty()) found.emplace_back(quantity, file);
+  }
+  if (found.size() == 1) return found.front();
+  throw InputError(
+      "the set {} must hold one of reactions.csv, dipoles.csv, polarizabilities.csv and "
+      "ionisations.csv, and has {}",
+      in_quotes(source), found.empty() ? "none" : "more than one");
 }
 
 /// The value of `name=` as it is written, up to a blank unless it is in quotes.
@@ -149,12 +165,14 @@ void detail::check_reaction(const Reaction& reaction, const BenchmarkSet& set) {
   if (reaction.name.empty()) throw InputError("a reaction has no name");
   require(std::isfinite(reaction.reference), "has a reference that is not finite");
   require(reaction.weight >= 0 && std::isfinite(reaction.weight), "needs a weight of 0 or more");
+  require(reaction.axis >= 0 && reaction.axis < 3, "has an axis other than 0, 1 or 2");
   require(!reaction.stoichiometry.empty(), "names no molecule");
   for (const Reactant& reactant : reaction.stoichiometry) {
     const Molecule& molecule = checked_molecule(reactant.molecule, set);
     require(std::isfinite(reactant.coefficient), "has a coefficient that is not finite");
-    require(set.quantity == Quantity::energy || molecule.charge == 0,
+    require(set.quantity != Quantity::dipole || molecule.charge == 0,
             "is an ion, whose dipole depends on the origin; leave it out");
+    require(set.quantity == Quantity::energy || molecule.electron_count() > 0, "has no electrons");
   }
   if (set.quantity == Quantity::energy) check_balance(reaction, set);
 }
@@ -175,15 +193,10 @@ void validate(const BenchmarkSet& set) {
 
 BenchmarkSet load_benchmark_set(const std::string& name_or_folder, LengthUnit unit) {
   const fs::path folder = set_folder(name_or_folder);
-  const std::string reactions = set_file(folder, "reactions.csv");
-  const std::string dipoles = set_file(folder, "dipoles.csv");
-  if (reactions.empty() == dipoles.empty()) {
-    throw InputError("the set {} must hold either reactions.csv or dipoles.csv, and has {}",
-                     in_quotes(name_or_folder), dipoles.empty() ? "neither" : "both");
-  }
+  const auto [quantity, table] = table_of(folder, name_or_folder);
   const fs::path whole = (fs::absolute(folder) / "").lexically_normal().parent_path();
-  BenchmarkSet set{whole.filename(), reactions.empty() ? Quantity::dipole : Quantity::energy};
-  set.files = {set_file(folder, "molecules.xyz"), reactions.empty() ? dipoles : reactions};
+  BenchmarkSet set{whole.filename(), quantity};
+  set.files = {set_file(folder, "molecules.xyz"), table};
   const bool is_bundled = folder != name_or_folder;
   read_set_molecules(set.files[0], is_bundled ? LengthUnit::angstrom : unit, set);
   detail::read_set_table(detail::read_text(set.files[1], limits::geometry_bytes), set.files[1],

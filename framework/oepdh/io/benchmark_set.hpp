@@ -8,21 +8,23 @@
 
 namespace oepdh {
 
-/// What a set's references are: reaction energies in kcal/mol, or dipole lengths in debye.
-enum class Quantity { energy, dipole };
+/// What a set's references are: reaction energies in kcal/mol, dipole lengths in debye,
+/// polarizabilities in atomic units, or ionisation energies in eV.
+enum class Quantity { energy, dipole, polarizability, ionisation };
 
 struct Reactant {
   double coefficient = 1;  ///< Negative on the side of the educts.
   std::string molecule;
 };
 
-/// A weighted sum of the molecules' energies, or the dipole of one molecule.
+/// A weighted sum of the molecules' energies, or a property of one molecule.
 struct Reaction {
   std::string name;
   double reference = 0;
   std::vector<Reactant> stoichiometry{};
   double weight = 1;                          ///< Of its squared error in a fit.
   std::map<std::string, double> published{};  ///< Others' results, by functional.
+  int axis = 0;                               ///< Of a polarizability: 0, 1 or 2 for xx, yy or zz.
 };
 
 struct BenchmarkSet {

@@ -41,6 +41,13 @@ void refuse_idle_members(const Job& job) {
   only({scan}, !job.vary.empty() || !job.reference_curve.empty(), "--vary or --reference");
   only({run, scan}, job.solver.electrons.has_value(), "--electrons");
   only({run}, job.adiabatic_connection, "--adiabatic-connection");
+  only({run, optimize}, job.polarizability, "--polarizability");
+  only({assess, fit}, job.counterpoise || !job.extrapolate.empty(),
+       "--counterpoise or --extrapolate");
+  only({fit},
+       request.ridge != 0 || !request.constraints.empty() || request.cross_validate != 0 ||
+           request.subset != 0,
+       "--ridge, --constraint, --cross-validate or --subset");
   only({assess}, job.density_driven.has_value(), "--density-driven");
   only({assess, fit}, job.worst != 0 || !job.files.latex.empty(), "--worst or --latex");
   only({scan, assess, fit}, !job.files.csv.empty(), "--csv");
@@ -91,7 +98,13 @@ void check_job(const Job& job) {
     need(!job.fit.free.empty(), "--free NAME[,NAME...]; `oepdh check RECIPE` shows the names");
     need(job.fit.hold_out == 0 || job.fit.hold_out > 1, "a --hold-out of 2 or more");
     need(std::ranges::all_of(job.fit.weights, is_weight), "weights of 0 or more");
+    need(job.fit.ridge >= 0 && std::isfinite(job.fit.ridge), "a --ridge of 0 or more");
+    need(job.fit.cross_validate == 0 || job.fit.cross_validate > 1,
+         "a --cross-validate of 2 or more");
+    need(job.fit.subset >= 0, "a --subset of 1 or more");
   }
+  if (job.density_driven && !job.extrapolate.empty())
+    throw InputError("--density-driven works in one basis; leave out --extrapolate");
   need(job.max_force.value_or(1) > 0, "a --max-force above 0");
   if (!std::ranges::all_of(job.field, [](double part) { return std::abs(part) <= 1; })) {
     throw InputError("--field: each part must be at most 1 in size, in atomic units");

@@ -54,6 +54,11 @@ struct FitRequest {
   std::vector<SetSource> test{};
   int hold_out = 0;  ///< K makes every K-th reaction of each training set a test.
   int rounds = 12;   ///< The most assessments of the training sets.
+  double ridge =
+      0;  ///< Times the squared distance from the start, added to the mean squared error.
+  std::vector<std::string> constraints{};  ///< Linear equations in the parameters: "a + b = 1".
+  int cross_validate = 0;                  ///< The number of folds.
+  int subset = 0;                          ///< At most so many of `free` leave their start.
 };
 
 struct ExcitationRequest {
@@ -171,6 +176,10 @@ struct Job {
   /// The recipe on whose density an assessment evaluates the others too.
   std::optional<RecipeSource> density_driven{};
   int worst = 0;  ///< So many of each set's largest errors are listed.
+  bool polarizability = false;
+  /// The sets whose binding energies get the correction. An empty list stands for all.
+  std::optional<std::vector<std::string>> counterpoise{};
+  std::string extrapolate{};  ///< A smaller basis, from which sets extrapolate their correlation.
 };
 
 }  // namespace oepdh

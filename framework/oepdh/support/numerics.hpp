@@ -231,6 +231,7 @@ struct Numerics {
     /// Large enough that the noise of integrals that are decomposed anew, for another μ, stays out.
     double neighbour_step = 1e-3;
     double least_scatter = 0.005;  ///< No reference is better, in kcal/mol or debye.
+    double most_subsets = 1e5;     ///< Of one size. Past it, a search swaps single parameters.
   } fit;
 
   struct Fractions {
@@ -244,6 +245,12 @@ struct Numerics {
   struct Coupling {
     int nodes = 32;  ///< Chebyshev's, in √α, at which the adiabatic connection is evaluated.
   } coupling;
+
+  struct Polarizability {
+    /// Uniform fields in atomic units. Each weighs the hyperpolarizability against the last digits.
+    double field_for_dipoles = 5e-4, field_for_energies = 2e-3;
+    double largest_mismatch = 5e-3;  ///< A share, between the dipoles' result and the energies'.
+  } polarizability;
 };
 
 inline constexpr Numerics numerics{};

@@ -185,7 +185,11 @@ FieldRequest fields_argument(const Arguments& arguments) {
 
 FitRequest fit_argument(const Arguments& arguments) {
   FitRequest request{.hold_out = arguments.integer("hold-out", 2, 1000).value_or(0),
-                     .rounds = arguments.integer("rounds", 1, 1000).value_or(FitRequest{}.rounds)};
+                     .rounds = arguments.integer("rounds", 1, 1000).value_or(FitRequest{}.rounds),
+                     .ridge = arguments.number("ridge").value_or(0),
+                     .constraints = arguments.texts("constraint"),
+                     .cross_validate = arguments.integer("cross-validate", 2, 100'000).value_or(0),
+                     .subset = arguments.integer("subset", 1, 1000).value_or(0)};
   for (const std::string& list : arguments.texts("free")) {
     for (const std::string_view name : split(list, ", ")) request.free.emplace_back(name);
   }

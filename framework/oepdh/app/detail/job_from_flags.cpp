@@ -6,6 +6,7 @@
 #include "oepdh/job/detail/records/json.hpp"
 #include "oepdh/job/detail/records/result_record.hpp"
 #include "oepdh/job/detail/setup.hpp"
+#include "oepdh/support/detail/strings.hpp"
 
 namespace oepdh::detail {
 namespace {
@@ -90,7 +91,14 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
           .qcschema_request = request,
           .adiabatic_connection = arguments.has("adiabatic-connection"),
           .reference_curve = arguments.text("reference"),
-          .worst = arguments.integer("worst", 1, 100'000).value_or(0)};
+          .worst = arguments.integer("worst", 1, 100'000).value_or(0),
+          .polarizability = arguments.has("polarizability"),
+          .extrapolate = arguments.text("extrapolate")};
+  if (arguments.has("counterpoise")) {
+    const std::string list = arguments.text("counterpoise");
+    const Words names = split(list, ", ");
+    job.counterpoise.emplace(names.begin(), names.end());
+  }
   if (job.task == Task::invert) {
     job.density = arguments.operand("one Molden file");
   } else if (job.task == Task::diagnose) {

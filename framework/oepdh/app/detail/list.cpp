@@ -9,6 +9,7 @@
 #include "oepdh/io/basis_library.hpp"
 #include "oepdh/io/benchmark_set.hpp"
 #include "oepdh/io/detail/basis/even_tempered.hpp"
+#include "oepdh/io/detail/sets/quantities.hpp"
 #include "oepdh/io/geometry.hpp"
 #include "oepdh/recipe/detail/format.hpp"
 #include "oepdh/support/detail/data_folders.hpp"
@@ -84,9 +85,7 @@ std::string set_list() {
   std::set<std::string> credits;
   for (const std::string& name : bundled_sets()) {
     const BenchmarkSet set = load_benchmark_set(data_folder("sets") + "/" + name);
-    rows.push_back({name,
-                    fmt::format("{:3} {}", set.reactions.size(),
-                                set.quantity == Quantity::energy ? "reactions" : "dipoles"),
+    rows.push_back({name, fmt::format("{:3} {}", set.reactions.size(), names_of(set.quantity).rows),
                     set.description});
     credits.insert(set.citation);
   }

@@ -153,6 +153,18 @@ std::string orbital_section(const Orbitals& orbitals, const std::string& spin) {
   return text;
 }
 
+std::string polarizability_section(const Matrix& tensor) {
+  std::string text =
+      fmt::format("\n{:<22}{:>12}{:>12}{:>12}\n", "Polarizability (a.u.)", "x", "y", "z");
+  for (Index k = 0; k < 3; ++k) {
+    text += fmt::format("  {:<20}", "xyz"[k]);
+    for (const double part : tensor.row(k))
+      text += fmt::format("{:12.3f}", std::abs(part) < 5e-4 ? 0 : part);
+    text += '\n';
+  }
+  return text + fmt::format("  {:<20}{:12.3f}\n", "mean", tensor.trace() / 3);
+}
+
 std::string dipole_section(const SolutionRecord& solution) {
   std::string text =
       fmt::format("\n{:<22}{:>12}{:>12}{:>12}{:>12}\n", "Dipole (a.u.)", "x", "y", "z", "|debye|");
@@ -261,6 +273,7 @@ std::string solution_sections(const JobOutcome& outcome) {
   }
   text += dipole_section(solution);
   if (solution.oep || result.inversion) text += oep_section(result, outcome.assembly.resolved);
+  if (result.polarizability) text += polarizability_section(*result.polarizability);
   if (result.excitations) text += excitation_section(*result.excitations);
   if (result.adiabatic_connection) text += format_adiabatic_report(*result.adiabatic_connection);
   if (result.fields) text += "\nDensity in the fields: " + solution.density_kind.value() + "\n";

@@ -52,6 +52,10 @@ void add_fit_options(const FitRequest& fit, OptionList& options) {
   options.add_each("test", fit.test, set_label);
   options.add("hold-out", fit.hold_out > 0, fit.hold_out);
   options.add("rounds", true, fit.rounds);
+  options.add("ridge", fit.ridge > 0, fit.ridge);
+  options.add_each("constraint", fit.constraints, std::identity{});
+  options.add("cross-validate", fit.cross_validate > 0, fit.cross_validate);
+  options.add("subset", fit.subset > 0, fit.subset);
 }
 
 }  // namespace
@@ -79,6 +83,7 @@ std::vector<GivenOption> calculation_options(const Job& job) {
   options.add_switch("ip-ea", job.ip_ea);
   options.add_switch("relaxed", job.relaxed);
   options.add("ip", !job.inversion.ips.empty(), joined(job.inversion.ips));
+  options.add("extrapolate", !job.extrapolate.empty(), job.extrapolate);
   if (solver.electrons) options.add("electrons", true, joined(*solver.electrons));
   return options.all;
 }
@@ -100,6 +105,8 @@ std::vector<GivenOption> resolved_options(const Job& job) {
   options.add_switch("gradient", job.gradient);
   options.add_switch("frequencies", job.frequencies);
   options.add_switch("adiabatic-connection", job.adiabatic_connection);
+  options.add_switch("polarizability", job.polarizability);
+  if (job.counterpoise) options.add("counterpoise", true, joined(*job.counterpoise));
   options.add_optional("max-force", job.max_force);
   options.add("max-steps", job.task == Task::optimize, job.max_steps);
   if (const ExcitationRequest& wanted = job.excitations; wanted.count > 0) {

@@ -140,6 +140,7 @@ std::vector<std::string> basis_inputs(const Job& job) {
   append_basis_files(files, orbital_basis_name(job), "--basis");
   append_basis_files(files, job.density_fit.value_or(""), "--density-fit");
   append_basis_files(files, job.ecp, "--ecp");
+  append_basis_files(files, job.extrapolate, "--extrapolate");
   return files;
 }
 

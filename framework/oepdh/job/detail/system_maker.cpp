@@ -27,15 +27,23 @@ Molecule in_stated_state(Molecule molecule, const Job& job) {
   return molecule;
 }
 
+bool needs_virtual_orbitals(const ModelTerm& term) {
+  return term.slot == Slot::correlation && term.treatment != Treatment::density_matrix &&
+         !term.semilocal && !term.local_hybrid && !term.two_point;
+}
+
 bool correlates_orbitals(const Model& model) {
-  return std::ranges::any_of(model.terms, [](const ModelTerm& term) {
-    return term.slot == Slot::correlation && term.treatment != Treatment::density_matrix &&
-           !term.semilocal && !term.local_hybrid && !term.two_point;
-  });
+  return std::ranges::any_of(model.terms, needs_virtual_orbitals);
 }
 
 SystemMaker::SystemMaker(const Job& job, Journal& journal)
     : job_(job), journal_(journal), memory_(job.memory) {}
+
+SystemMaker SystemMaker::for_job(const Job& job) const {
+  SystemMaker maker(job, journal_);
+  maker.memory_ = memory_;
+  return maker;
+}
 
 SystemMaker SystemMaker::for_one_of(int count) const {
   SystemMaker maker = *this;

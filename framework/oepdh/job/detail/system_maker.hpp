@@ -14,6 +14,8 @@ BasisSet orbital_basis(const Job& job, const Molecule& molecule);
 /// With the job's charge and multiplicity.
 Molecule in_stated_state(Molecule molecule, const Job& job);
 
+bool needs_virtual_orbitals(const ModelTerm& term);
+
 /// Whether a fitting set must serve a correlation energy made of virtual orbitals. Weights do not
 /// count, so that a scan over one keeps its set.
 bool correlates_orbitals(const Model& model);
@@ -25,6 +27,9 @@ class SystemMaker {
 
   /// With a share of the memory, for one of several calculations at a time.
   [[nodiscard]] SystemMaker for_one_of(int count) const;
+
+  /// With the same share of the memory.
+  [[nodiscard]] SystemMaker for_job(const Job& job) const;
 
   /// `correlated` is correlates_orbitals() of the models that will run on it.
   [[nodiscard]] std::unique_ptr<System> make(Molecule molecule, bool correlated) const;

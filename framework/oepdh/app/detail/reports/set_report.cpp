@@ -101,6 +101,24 @@ std::string correlation_table(const FitRecord& fit) {
   return '\n' + format_table(rows, 1);
 }
 
+/// What constraints, cross-validation and a search of subsets add.
+std::string selection_report(const FitRecord& fit) {
+  std::string text;
+  for (const std::string& line : fit.constrained)
+    text += "Constrained: " + single_line(line) + '\n';
+  if (fit.cross_validated_rmsd)
+    text += fmt::format("Cross-validated weighted RMSD: {:.4f}\n", *fit.cross_validated_rmsd);
+  if (fit.subsets) {
+    std::vector<TextRow> rows{{"best subsets, at the start", "weighted RMSD", "cross-validated"}};
+    for (const SubsetRow& row : *fit.subsets) {
+      rows.push_back({single_line(fmt::format("{}", fmt::join(row.parameters, ","))),
+                      decimals(row.weighted_rmsd), decimals(row.cross_validated_rmsd)});
+    }
+    text += format_table(rows, 1);
+  }
+  return text.empty() ? "" : '\n' + text;
+}
+
 std::string summary_label(const StatisticsRow& row) { return single_line(row.set.value_or("all")); }
 
 std::string assessment_summary(const AssessmentRecord& assessment) {
@@ -140,9 +158,9 @@ std::string fit_summary(const AssessmentRecord& assessment, const FitRecord& fit
     }
   }
   return fmt::format("{}\n{}\n{} after {} rounds, with a weighted RMSD of {:.4f}.\n",
-                     format_table(values, 1) + correlation_table(fit), format_table(errors, 3),
-                     fit.converged ? "Settled" : "NOT CONVERGED", fit.rounds.size(),
-                     fit.weighted_rmsd);
+                     format_table(values, 1) + correlation_table(fit) + selection_report(fit),
+                     format_table(errors, 3), fit.converged ? "Settled" : "NOT CONVERGED",
+                     fit.rounds.size(), fit.weighted_rmsd);
 }
 
 }  // namespace

@@ -22,7 +22,9 @@ bool decides_numbers(const std::string& flag) {
       "field accuracy plain density-fit max-iterations density-tolerance residual-tolerance "
       "damping level-shift ip-ea relaxed gradient frequencies excitations excited-spin "
       "tamm-dancoff adiabatic-connection ip ecp vary max-heavy-atoms free bound weight test "
-      "hold-out rounds max-force max-steps");
+      "hold-out rounds max-force max-steps polarizability counterpoise extrapolate ridge "
+      "constraint "
+      "cross-validate subset");
   return std::ranges::count(flags, flag) > 0;
 }
 

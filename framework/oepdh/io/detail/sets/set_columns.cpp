@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "oepdh/io/detail/sets/quantities.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/detail/suggest.hpp"
 #include "oepdh/support/units.hpp"
@@ -13,7 +14,7 @@ namespace {
 constexpr double kj_per_kcal = 4.184;
 constexpr std::string_view word_ends = " \t\n_()[]{}/,;:.*^-";
 
-/// The size in kcal/mol or debye of a unit, spelt with its letters alone.
+/// The size, in the quantity's own unit, of one that is spelt with its letters alone.
 std::optional<double> size_of_letters(std::string_view letters, Quantity quantity) {
   constexpr double hartree = kcal_mol_per_hartree;
   using Units = std::map<std::string_view, double>;
@@ -37,9 +38,12 @@ std::optional<double> size_of_letters(std::string_view letters, Quantity quantit
                               {"cm", hartree / wavenumbers_per_hartree}};
   static const Units dipoles{
       {"d", 1}, {"debye", 1}, {"au", debye_per_atomic_unit}, {"ea", debye_per_atomic_unit}};
-  const Units& units = quantity == Quantity::energy ? energies : dipoles;
+  static const Units polarizabilities{{"au", 1}};
+  const std::array all{&energies, &dipoles, &polarizabilities, &energies};
+  const Units& units = *all.at(static_cast<std::size_t>(quantity));
   const auto found = units.find(letters);
-  return found == units.end() ? std::nullopt : std::optional(found->second);
+  if (found == units.end()) return std::nullopt;
+  return found->second / (quantity == Quantity::ionisation ? energies.at("ev") : 1);
 }
 
 /// "kjmol" of "Reference energy in kJ·mol⁻¹".
@@ -98,10 +102,7 @@ PublishedHeading method_and_unit(std::string_view heading, Quantity quantity) {
 
 bool says_more_than_reference(std::string_view text) { return !unit_letters(text).empty(); }
 
-const char* known_units(Quantity quantity) {
-  return quantity == Quantity::energy ? "kcal/mol, kJ/mol, eV, meV, Eh, mEh or cm-1"
-                                      : "debye or au";
-}
+const char* known_units(Quantity quantity) { return names_of(quantity).known_units; }
 
 std::optional<std::size_t> name_column(const TableRow& header) {
   return find_column(header, {"name", "names", "molecule", "species", "id", "reaction"});
@@ -113,6 +114,10 @@ std::optional<std::size_t> reference_column(const TableRow& header) {
 
 std::optional<std::size_t> stoichiometry_column(const TableRow& header) {
   return find_column(header, {"stoichiometry"});
+}
+
+std::optional<std::size_t> axis_column(const TableRow& header) {
+  return find_column(header, {"axis", "component"});
 }
 
 ColumnKind column_kind(std::string_view heading) {

@@ -28,6 +28,7 @@ const char* known_units(Quantity quantity);
 std::optional<std::size_t> name_column(const TableRow& header);
 std::optional<std::size_t> reference_column(const TableRow& header);
 std::optional<std::size_t> stoichiometry_column(const TableRow& header);
+std::optional<std::size_t> axis_column(const TableRow& header);
 
 /// What a column is, other than those three.
 enum class ColumnKind {

@@ -50,6 +50,14 @@ std::vector<Reactant> read_stoichiometry(const Line& place, std::string_view cel
   return reactants;
 }
 
+int read_axis(const Line& place, std::string_view cell) {
+  for (int axis = 0; const char letter : {'x', 'y', 'z'}) {
+    if (lower(cell) == std::string(1, letter) || lower(cell) == std::string(2, letter)) return axis;
+    ++axis;
+  }
+  place.fail("the axis {} must be x, y or z", in_quotes(cell));
+}
+
 /// The set's own spelling of a molecule's name. Letter case counts only where it tells two apart.
 std::string spelled_as_in_set(const std::string& name, const BenchmarkSet& set, const Line& place) {
   if (set.molecules.contains(name)) return name;
@@ -75,12 +83,17 @@ class SetTable {
     if (quantity == Quantity::energy && !stoichiometry_) {
       table_.header.place.fail("the header names no column 'stoichiometry'");
     }
+    if (quantity == Quantity::polarizability) {
+      axis_ = axis_column(table_.header);
+      if (!axis_) table_.header.place.fail("the header names no column 'axis'");
+    }
     std::erase_if(table_.rows, [&](const TableRow& row) {
       return row[0].starts_with('#') && !parse_cell_number(row[reference_]);
     });
     take_units_row();
     for (std::size_t column = 0; column < table_.header.cells.size(); ++column) {
-      if (column != name_ && column != reference_ && column != stoichiometry_) sort_out(column);
+      if (column != name_ && column != reference_ && column != stoichiometry_ && column != axis_)
+        sort_out(column);
     }
     std::vector<std::size_t> numbers{reference_};
     if (weight_) numbers.push_back(*weight_);
@@ -97,7 +110,8 @@ class SetTable {
       Reaction& reaction = set.reactions.emplace_back(read(row));
       for (Reactant& one : reaction.stoichiometry)
         one.molecule = spelled_as_in_set(one.molecule, set, row.place);
-      if (quantity_ == Quantity::dipole) reaction.name = reaction.stoichiometry[0].molecule;
+      if (quantity_ != Quantity::energy) reaction.name = reaction.stoichiometry[0].molecule;
+      if (axis_) reaction.name += ' ' + std::string(2, "xyz"[reaction.axis]);
       if (!names.insert(reaction.name).second)
         row.place.fail("the name {} is given twice", in_quotes(reaction.name));
       try {
@@ -247,6 +261,7 @@ class SetTable {
     reaction.stoichiometry = quantity_ == Quantity::energy
                                  ? read_stoichiometry(row.place, row[stoichiometry_.value_or(0)])
                                  : std::vector{Reactant{1, reaction.name}};
+    if (axis_) reaction.axis = read_axis(row.place, row[*axis_]);
     if (weight_ && !row[*weight_].empty()) reaction.weight = number(*weight_, "weight");
     for (const Published& column : published_) {
       if (const auto value = parse_cell_number(row[column.column])) {
@@ -261,6 +276,7 @@ class SetTable {
   std::size_t name_;
   std::size_t reference_;
   std::optional<std::size_t> stoichiometry_;
+  std::optional<std::size_t> axis_;
   std::optional<std::size_t> weight_;
   std::optional<std::size_t> unit_;
   std::optional<double> header_unit_;

@@ -57,12 +57,14 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Geometry, max_force, energy_noise, firs
                         least_overlap_of_one_state, straightness);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Fit, first_radius, settled_step, settled_gain,
                         doubtful_gain, step_at_obstacle, flat_derivative, neighbour_step,
-                        least_scatter);
+                        least_scatter, most_subsets);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Fractions, own_gap, least_divergence, occupation_step);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Coupling, nodes);
+BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Polarizability, field_for_dipoles, field_for_energies,
+                        largest_mismatch);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics, integrals, grids, local_hybrids, formulas, guess, rpa, scf,
                         oep, states, trust_region, guarded, accelerations, sketch, response,
-                        geometry, fit, fractions, coupling);
+                        geometry, fit, fractions, coupling, polarizability);
 
 namespace oepdh::detail {
 namespace {

@@ -55,6 +55,7 @@ struct ResultRecord {
       (Omittable<BySpin<Vector>>, occupations),
       (Omittable<ExcitationsRecord>, excitations),
       (Omittable<AdiabaticRecord>, adiabatic_connection),
+      (Omittable<Matrix>, polarizability),
       (Omittable<Matrix>, gradient),
       (Omittable<std::string>, gradient_kind),
       (Omittable<VibrationsRecord>, vibrations),

@@ -86,12 +86,21 @@ struct FitRound {
                            (std::optional<double>, weighted_rmsd), (bool, accepted));
 };
 
+/// The best parameters of one number, on the linear model at the start.
+struct SubsetRow {
+  BOOST_HANA_DEFINE_STRUCT(SubsetRow, (std::vector<std::string>, parameters),
+                           (double, weighted_rmsd), (double, cross_validated_rmsd));
+};
+
 struct FitRecord {
   BOOST_HANA_DEFINE_STRUCT(FitRecord, (bool, converged), (std::vector<FittedParameter>, parameters),
                            (double, weighted_rmsd), (std::vector<FitRound>, rounds),
                            (std::vector<StatisticsRow>, start_statistics),
                            (std::vector<StatisticsRow>, start_overall), (std::string, recipe),
-                           (std::string, start_recipe), (Matrix, correlations));
+                           (std::string, start_recipe), (Matrix, correlations),
+                           (std::vector<std::string>, constrained),
+                           (Omittable<double>, cross_validated_rmsd),
+                           (Omittable<std::vector<SubsetRow>>, subsets));
 };
 
 }  // namespace oepdh::detail

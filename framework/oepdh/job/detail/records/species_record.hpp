@@ -1,25 +1,58 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "oepdh/job/detail/records/status.hpp"
 
 namespace oepdh::detail {
 
+/// What a set may ask of a species beside its energy.
+enum class Property { dipole, polarizability_x, polarizability_y, polarizability_z, ionisation };
+template <>
+inline constexpr auto enum_names<Property> =
+    std::array{"dipole", "polarizability_x", "polarizability_y", "polarizability_z", "ionisation"};
+
+/// In atomic units, and in the order of Property.
+struct SpeciesProperties {
+  using Value = Omittable<double>;
+  BOOST_HANA_DEFINE_STRUCT(SpeciesProperties, (Value, dipole), (Value, polarizability_x),
+                           (Value, polarizability_y), (Value, polarizability_z),
+                           (Value, ionisation));
+
+  static constexpr std::array all{&SpeciesProperties::dipole, &SpeciesProperties::polarizability_x,
+                                  &SpeciesProperties::polarizability_y,
+                                  &SpeciesProperties::polarizability_z,
+                                  &SpeciesProperties::ionisation};
+
+  [[nodiscard]] const Value& of(Property property) const {
+    return this->*all.at(static_cast<std::size_t>(property));
+  }
+  [[nodiscard]] bool has(const std::vector<Property>& wanted) const {
+    return std::ranges::all_of(wanted, [&](Property one) { return of(one).has_value(); });
+  }
+  void fill_gaps_from(const SpeciesProperties& other) {
+    for (const auto member : all) {
+      if (!(this->*member)) this->*member = other.*member;
+    }
+  }
+};
+
 /// What a small step of one parameter does to a species.
 struct SpeciesChange {
-  BOOST_HANA_DEFINE_STRUCT(SpeciesChange, (double, energy), (Omittable<double>, dipole));
+  BOOST_HANA_DEFINE_STRUCT(SpeciesChange, (double, energy),
+                           (Inline<SpeciesProperties>, properties));
 };
 
 /// A species with one recipe, as docs/files.md describes it. `energy` is without dispersion, and
-/// `after_energy` says that only a dipole or a derivative failed.
+/// `after_energy` says that only a property or a derivative failed.
 struct SpeciesRecord {
   BOOST_HANA_DEFINE_STRUCT(SpeciesRecord, (SolveStatus, status), (Omittable<FailureKind>, kind),
                            (std::string, message), (int, iterations),
                            (std::vector<std::string>, warnings), (Omittable<double>, energy),
                            (Omittable<double>, spin_squared),
-                           (Omittable<std::vector<double>>, terms), (Omittable<double>, dipole),
-                           (Omittable<bool>, after_energy),
+                           (Omittable<std::vector<double>>, terms),
+                           (Inline<SpeciesProperties>, properties), (Omittable<bool>, after_energy),
                            (Omittable<double>, energy_on_other_density));
 
   // These two depend on the job, and are no keys.

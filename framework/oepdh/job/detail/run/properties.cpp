@@ -25,6 +25,7 @@ void require_energy_alone(const Job& job, std::string_view reason) {
       {"--ip-ea", job.ip_ea},
       {"--relaxed", job.relaxed},
       {"'optimize'", job.task == Task::optimize},
+      {"--polarizability", job.polarizability},
       {"--gradient", job.gradient},
       {"--frequencies", job.frequencies},
       {"--excitations", job.excitations.count > 0},

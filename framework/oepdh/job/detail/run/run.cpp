@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "oepdh/analysis/detail/charge_transfer.hpp"
+#include "oepdh/derivatives/polarizability.hpp"
 #include "oepdh/io/detail/wavefunction/same_atoms.hpp"
 #include "oepdh/io/molden.hpp"
 #include "oepdh/io/orbital_file.hpp"
@@ -202,6 +203,7 @@ class Run {
     add_solution(result_, solution_record(model_, system(), properties), solution.wavefunction);
     add_excitations(solution);
     if (job_.adiabatic_connection) add_adiabatic_connection(solution);
+    if (job_.polarizability) add_polarizability(solution);
     const std::string modes = add_nuclear_derivatives(solution);
 
     const Density density = properties.relaxed.value_or(determinant_density(solution.wavefunction));
@@ -231,6 +233,15 @@ class Run {
       journal_.warn(found.warnings);
       result_.adiabatic_connection =
           AdiabaticRecord{found.coupling, found.integrand, found.integral, found.terms};
+    });
+  }
+
+  void add_polarizability(const Solution& solution) {
+    journal_.say("polarizability");
+    attempt("--polarizability", [&] {
+      const Polarizability found = polarizability(model_, system(), solution, options_);
+      journal_.warn(found.warnings);
+      result_.polarizability = found.tensor;
     });
   }
 

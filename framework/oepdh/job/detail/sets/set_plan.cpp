@@ -5,10 +5,13 @@
 #include <algorithm>
 #include <set>
 
+#include "oepdh/job/detail/sets/counterpoise.hpp"
+#include "oepdh/job/detail/sets/set_rows.hpp"
 #include "oepdh/job/detail/store/digests.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/detail/suggest.hpp"
 #include "oepdh/support/errors.hpp"
+#include "oepdh/support/units.hpp"
 #include "oepdh/system/configuration.hpp"
 #include "oepdh/system/elements.hpp"
 
@@ -72,6 +75,19 @@ void warn_of_set(const BenchmarkSet& set, Journal& journal) {
 
 }  // namespace
 
+std::optional<Property> property_of(const Reaction& reaction, Quantity quantity) {
+  constexpr std::array axes{Property::polarizability_x, Property::polarizability_y,
+                            Property::polarizability_z};
+  if (quantity == Quantity::energy) return std::nullopt;
+  if (quantity == Quantity::polarizability) return axes.at(reaction.axis);
+  return quantity == Quantity::dipole ? Property::dipole : Property::ionisation;
+}
+
+double atomic_unit_of(Quantity quantity) {
+  constexpr std::array sizes{kcal_mol_per_hartree, debye_per_atomic_unit, 1.0, ev_per_hartree};
+  return sizes.at(static_cast<std::size_t>(quantity));
+}
+
 SetPlan::SetPlan(const Job& job, Journal& journal) : unused_weights_(job.fit.weights) {
   for (const SetSource& source : job.sets) add(source, Role::training, job, journal);
   if (sets_.empty()) throw InputError("--max-heavy-atoms leaves no reaction; raise it");
@@ -83,6 +99,10 @@ SetPlan::SetPlan(const Job& job, Journal& journal) : unused_weights_(job.fit.wei
                      fmt::join(names, ", "));
   }
   for (const SetSource& source : job.fit.test) add(source, Role::test, job, journal);
+  for (const std::string& name : job.counterpoise.value_or(std::vector<std::string>{})) {
+    if (std::ranges::count(named_sets_, name) == 0)
+      throw InputError("--counterpoise: " + unknown_name("set", name, named_sets_));
+  }
   warn_of_seen_tests(journal);
 }
 
@@ -97,7 +117,10 @@ void SetPlan::add(const SetSource& source, Role role, const Job& job, Journal& j
   if (typed && std::ranges::any_of(sets_, is_taken)) set.name = *typed;
   if (std::ranges::any_of(sets_, is_taken))
     throw InputError("the set {} is given twice", in_quotes(set.name));
+  bool is_corrected = job.counterpoise && job.counterpoise->empty();
   for (const std::string& name : {set.name, typed ? *typed : set.name}) {
+    named_sets_.push_back(name);
+    is_corrected |= job.counterpoise && std::ranges::count(*job.counterpoise, name) > 0;
     if (const auto given = unused_weights_.extract(name)) set.weight = given.mapped();
   }
   std::erase_if(set.reactions, [&](auto& one) { return !is_small_enough(one, set, job); });
@@ -105,6 +128,9 @@ void SetPlan::add(const SetSource& source, Role role, const Job& job, Journal& j
     return journal.warn("--max-heavy-atoms leaves nothing of the set " + in_quotes(set.name));
   }
   warn_of_set(set, journal);
+  for (const Reaction& reaction : set.reactions)
+    set.equations[reaction.name] = equation_of(reaction, set.quantity);
+  if (is_corrected && set.quantity == Quantity::energy) journal.warn(add_counterpoise(set));
   if (role == Role::test || job.fit.hold_out == 0) return enter(std::move(set), job);
   PlannedSet held = set;
   held.role = Role::test;
@@ -131,14 +157,14 @@ void SetPlan::enter(PlannedSet set, const Job& job) {
 }
 
 void SetPlan::warn_of_seen_tests(Journal& journal) const {
-  using Key = std::pair<Quantity, std::map<std::size_t, double>>;
+  using Key = std::pair<std::optional<Property>, std::map<std::size_t, double>>;
   std::set<Key> trained;
   for (const Role role : {Role::training, Role::test}) {
     for (const PlannedSet& set : sets_) {
       if (set.role != role) continue;
       std::size_t seen = 0;
       for (const Reaction& reaction : set.reactions) {
-        Key key{set.quantity, {}};
+        Key key{property_of(reaction, set.quantity), {}};
         for (const Reactant& one : reaction.stoichiometry)
           key.second[set.species.at(one.molecule)] += one.coefficient;
         if (role == Role::training) trained.insert(key);
@@ -155,7 +181,13 @@ SpeciesNeeds SetPlan::needs(std::initializer_list<Role> roles) const {
   SpeciesNeeds needs;
   for (const PlannedSet& set : sets_) {
     if (std::ranges::count(roles, set.role) == 0) continue;
-    for (const auto& item : set.species) needs[item.second] |= set.quantity == Quantity::dipole;
+    for (const Reaction& reaction : set.reactions) {
+      const std::optional<Property> property = property_of(reaction, set.quantity);
+      for (const Reactant& reactant : reaction.stoichiometry) {
+        std::vector<Property>& wanted = needs[set.species.at(reactant.molecule)];
+        if (property) wanted.push_back(*property);
+      }
+    }
   }
   return needs;
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "oepdh/job/detail/journal.hpp"
+#include "oepdh/job/detail/records/species_record.hpp"
 
 namespace oepdh::detail {
 
@@ -19,12 +20,18 @@ struct Species {
 struct PlannedSet : BenchmarkSet {
   Role role = Role::training;
   double weight = 1;
-  std::map<std::string, std::size_t> species{};  ///< The number of each molecule that they use.
-  Omittable<Role> stated_role{};                 ///< In the result, where only a fit has roles.
+  std::map<std::string, std::size_t> species{};    ///< The number of each molecule that they use.
+  Omittable<Role> stated_role{};                   ///< In the result, where only a fit has roles.
+  std::map<std::string, std::string> equations{};  ///< By reaction, without the counterpoise terms.
 };
 
-/// For the number of each species that is needed, whether its dipole is too.
-using SpeciesNeeds = std::map<std::size_t, bool>;
+/// For the number of each species that is needed, its properties that are too.
+using SpeciesNeeds = std::map<std::size_t, std::vector<Property>>;
+
+/// What a row asks of its molecule. Nothing for a reaction's energy.
+std::optional<Property> property_of(const Reaction& reaction, Quantity quantity);
+/// The atomic unit of a quantity, in the unit of its sets.
+double atomic_unit_of(Quantity quantity);
 
 /// The sets of an assessment or a fit. The constructor refuses all their faults.
 class SetPlan {
@@ -44,6 +51,7 @@ class SetPlan {
   std::vector<Species> species_;
   std::map<std::string, std::size_t> by_digest_;
   std::map<std::string, double> unused_weights_;
+  std::vector<std::string> named_sets_;  // Each as it was typed, and by its own name.
 };
 
 }  // namespace oepdh::detail

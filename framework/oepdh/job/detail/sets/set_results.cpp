@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "oepdh/analysis/density.hpp"
+#include "oepdh/io/detail/sets/quantities.hpp"
 #include "oepdh/job/detail/sets/set_rows.hpp"
 #include "oepdh/job/detail/setup.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
@@ -17,9 +18,7 @@ namespace {
 
 using Recipes = std::vector<RecipeRecords>;
 
-const char* unit_name(Quantity quantity) {
-  return quantity == Quantity::energy ? "kcal/mol" : "debye";
-}
+const char* unit_name(Quantity quantity) { return names_of(quantity).unit; }
 
 /// Of the first species that failed; null if none did.
 const Reactant* failed_reactant(const Reaction& reaction, const PlannedSet& set,
@@ -102,7 +101,7 @@ ReactionRow reaction_row(const Reaction& reaction, const PlannedSet& set,
                            : SolveStatus::converged,
           .message = failed ? failed->molecule + " failed" : "",
           .published = reaction.published,
-          .equation = equation_of(reaction, set.quantity),
+          .equation = set.equations.at(reaction.name),
           .density_driven = driven ? *driven : Omittable<double>()};
 }
 
@@ -178,12 +177,12 @@ void add_species_failures(ResultRecord& result, const SpeciesPool& pool, const R
 std::optional<double> reaction_value(const Reaction& reaction, const PlannedSet& set,
                                      const SpeciesRecords& records) {
   if (failed_reactant(reaction, set, records)) return std::nullopt;
+  const std::optional<Property> property = property_of(reaction, set.quantity);
   double sum = 0;
   for (const Reactant& reactant : reaction.stoichiometry) {
     const SpeciesRecord& record = records.at(set.species.at(reactant.molecule));
-    sum += reactant.coefficient * (set.quantity == Quantity::energy
-                                       ? kcal_mol_per_hartree * record.total_energy()
-                                       : debye_per_atomic_unit * record.dipole.value());
+    const double value = property ? record.properties.of(*property).value() : record.total_energy();
+    sum += reactant.coefficient * (atomic_unit_of(set.quantity) * value);
   }
   return sum;
 }

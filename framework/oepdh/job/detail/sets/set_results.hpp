@@ -15,7 +15,7 @@ struct RecipeRecords {
   SpeciesRecords records;
 };
 
-/// In kcal/mol or debye. Nothing if one of its species failed.
+/// In the set's unit. Nothing if one of its species failed.
 std::optional<double> reaction_value(const Reaction& reaction, const PlannedSet& set,
                                      const SpeciesRecords& records);
 

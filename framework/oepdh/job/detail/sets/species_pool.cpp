@@ -1,4 +1,5 @@
 #include "oepdh/job/detail/sets/species_pool.hpp"
+#include "oepdh/job/detail/sets/extrapolation.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -20,7 +21,7 @@ namespace oepdh::detail {
 
 /// A species with the variants that it still needs, by their numbers.
 struct SpeciesTask {
-  BOOST_HANA_DEFINE_STRUCT(SpeciesTask, (std::size_t, species), (bool, dipole),
+  BOOST_HANA_DEFINE_STRUCT(SpeciesTask, (std::size_t, species), (std::vector<Property>, wanted),
                            (std::map<std::size_t, Variant>, variants));
 };
 
@@ -79,7 +80,9 @@ SpeciesPool::SpeciesPool(const Job& job, const ErasedPipeline& pipeline, Journal
   for (std::size_t index = 0; const std::string& label : recipe_list_.labels()) {
     if (std::ranges::count(recipe_list_.labels(), label) > 1)
       throw InputError("--recipe names " + in_quotes(label) + " twice");
-    warn_of_recipe(recipe_list_.assemble({index++}), journal);
+    const Assembly assembly = recipe_list_.assemble({index++});
+    warn_of_recipe(assembly, journal);
+    if (!job.extrapolate.empty()) check_extrapolation(job, assembly.model, journal);
   }
   if (job.density_driven) pipeline.assemble(recipe_of(*job.density_driven));
   journal.silence_phases();
@@ -124,13 +127,13 @@ std::vector<SpeciesRecords> SpeciesPool::solve(const std::vector<Variant>& varia
     SpeciesRecords& records = batch.records.emplace_back();
     // Recipes that differ in their dispersion alone share their records.
     if (std::ranges::count(batch.methods, method.digest, &SpeciesMethod::digest) > 1) continue;
-    for (const auto& [species, dipole] : needs) {
-      if (auto stored = store_->find(method, plan_.species()[species], dipole)) {
+    for (const auto& [species, wanted] : needs) {
+      if (auto stored = store_->find(method, plan_.species()[species], wanted)) {
         records[species] = std::move(*stored);
         continue;
       }
       SpeciesTask& task =
-          batch.open.try_emplace(species, SpeciesTask{species, dipole, {}}).first->second;
+          batch.open.try_emplace(species, SpeciesTask{species, wanted, {}}).first->second;
       task.variants[v] = variants[v];
       ++batch.count;
     }
@@ -196,7 +199,7 @@ Ranks::Work SpeciesPool::worker(const SystemMaker& maker) const {
     const auto task = decode<SpeciesTask>(text);
     SpeciesWorker worker(plan_.species().at(task.species), recipe_list_, maker, job_);
     for (const auto& [number, variant] : task.variants) {
-      const SpeciesRecord record = worker.compute(variant, task.dipole);
+      const SpeciesRecord record = worker.compute(variant, task.wanted);
       deliver(encode(Solved{task.species, number, record, record.changes}));
     }
   };
@@ -206,7 +209,7 @@ void SpeciesPool::collect(Batch& batch, Solved solved) {
   const Species& species = plan_.species()[solved.species];
   SpeciesRecord& record = batch.records[solved.variant][solved.species] = std::move(solved.record);
   record.changes = std::move(solved.changes);
-  // The failure of a dipole or a derivative says nothing to a job that needs the energy alone.
+  // The failure of a property or a derivative says nothing to a job that needs the energy alone.
   if (!record.after_energy.value_or(false))
     store_->add(batch.methods[solved.variant], species, record);
   journal_.say("species {}/{}  {}, {}: {} after {} iterations", ++batch.finished, batch.count,

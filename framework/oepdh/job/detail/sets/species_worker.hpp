@@ -19,16 +19,21 @@ class SpeciesWorker {
                 const Job& job);
 
   /// A failure is a record like any other.
-  SpeciesRecord compute(const Variant& variant, bool with_dipole);
+  SpeciesRecord compute(const Variant& variant, const std::vector<Property>& wanted);
 
  private:
-  void solve_into(SpeciesRecord& record, const Variant& variant, bool with_dipole);
+  void solve_into(SpeciesRecord& record, const Variant& variant,
+                  const std::vector<Property>& wanted);
+  void extrapolate(SpeciesRecord& record, const Variant& variant, const Model& model);
   void add_energy_on_other_density(SpeciesRecord& record, const Model& model,
                                    const Solution& solution);
-  [[nodiscard]] double dipole_length(const Model& model, const Solution& solution) const;
+  [[nodiscard]] SpeciesProperties properties(const Model& model, const Solution& solution,
+                                             const std::vector<Property>& wanted,
+                                             std::vector<std::string>& warnings) const;
   [[nodiscard]] std::vector<SpeciesChange> changes(const Variant& variant, const Model& model,
                                                    const Solution& solution,
-                                                   std::optional<double> dipole) const;
+                                                   const std::vector<Property>& wanted,
+                                                   const SpeciesProperties& here) const;
 
   const Species& species_;
   const RecipeList& recipe_list_;

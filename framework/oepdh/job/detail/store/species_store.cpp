@@ -73,16 +73,16 @@ std::optional<StoredSpecies> SpeciesStore::read(const SpeciesMethod& method,
 }
 
 std::optional<SpeciesRecord> SpeciesStore::find(const SpeciesMethod& method, const Species& species,
-                                                bool with_dipole) {
+                                                const std::vector<Property>& wanted) {
   const std::optional<StoredSpecies> stored = read(method, species);
   if (!stored) return std::nullopt;
   SpeciesRecord record = stored->record;
   if (!record.converged()) return record;
-  if (with_dipole && !record.dipole) return std::nullopt;
+  if (!record.properties.has(wanted)) return std::nullopt;
   for (const std::string& neighbour : method.neighbours) {
     if (!stored->changes || !stored->changes->contains(neighbour)) return std::nullopt;
     record.changes.push_back(stored->changes->at(neighbour));
-    if (with_dipole && !record.changes.back().dipole) return std::nullopt;
+    if (!record.changes.back().properties.has(wanted)) return std::nullopt;
   }
   return record;
 }
@@ -94,11 +94,15 @@ void SpeciesStore::add(const SpeciesMethod& method, const Species& species,
     auto& changes = stored.changes.emplace();
     if (const auto old = read(method, species);
         old && written_by(old->code) == WrittenBy::this_code) {
-      if (!record.dipole) stored.record.dipole = old->record.dipole;
+      stored.record.properties.fill_gaps_from(old->record.properties);
       if (old->changes) changes = *old->changes;
     }
-    for (std::size_t k = 0; const SpeciesChange& change : std::exchange(stored.record.changes, {}))
-      changes[method.neighbours.at(k++)] = change;
+    for (std::size_t k = 0;
+         const SpeciesChange& change : std::exchange(stored.record.changes, {})) {
+      SpeciesChange& kept = changes[method.neighbours.at(k++)];
+      const SpeciesChange former = std::exchange(kept, change);
+      kept.properties.fill_gaps_from(former.properties);
+    }
   }
   const std::filesystem::path file = path(method, species);
   added_[file] = stored;

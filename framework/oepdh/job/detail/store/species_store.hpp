@@ -37,7 +37,8 @@ class SpeciesStore {
   [[nodiscard]] const std::string& folder() const { return folder_; }
   /// Nothing unless there is a record that still holds, with all that is asked.
   [[nodiscard]] std::optional<SpeciesRecord> find(const SpeciesMethod& method,
-                                                  const Species& species, bool with_dipole);
+                                                  const Species& species,
+                                                  const std::vector<Property>& wanted);
   /// What other jobs needed of the species stays.
   void add(const SpeciesMethod& method, const Species& species, const SpeciesRecord& record);
 

@@ -3,13 +3,13 @@
 #include <optional>
 #include <vector>
 
-#include "oepdh/job/detail/sets/free_parameters.hpp"
+#include "oepdh/job/detail/fit/free_parameters.hpp"
 #include "oepdh/job/detail/sets/species_pool.hpp"
 
 namespace oepdh::detail {
 
 /// The training sets at one point of the parameters, and what that predicts of points nearby:
-/// the electronic energies and the dipoles to first order, and the dispersion exactly.
+/// the electronic energies and the properties to first order, and the dispersion exactly.
 class Trial {
  public:
   /// With `may_be_rough`, parameters that only move weights take their derivatives from the terms'
@@ -21,8 +21,9 @@ class Trial {
   [[nodiscard]] bool is_rough() const { return rough_; }
   /// Of the reactions that have a weight and a value.
   [[nodiscard]] Index count() const { return std::ssize(rows_); }
-  /// Their weighted errors, whose norm is the weighted RMSD. Nothing where a policy refuses.
+  /// Their weighted errors, and after them any ridge's penalties. Nothing where a policy refuses.
   [[nodiscard]] std::optional<Vector> residuals(const Vector& point) const;
+  /// With the penalties.
   [[nodiscard]] double rmsd() const { return residuals(point_).value().norm(); }
   /// That of another trial, over this one's reactions. Nothing if it failed on one of them.
   [[nodiscard]] std::optional<double> rmsd_of(const Trial& other) const;

@@ -1,4 +1,4 @@
-#include "oepdh/job/detail/sets/fit_search.hpp"
+#include "oepdh/job/detail/fit/fit_search.hpp"
 
 #include <fmt/format.h>
 
@@ -43,6 +43,37 @@ void add_round(FitSearch& search, const Vector& point, std::optional<double> rms
 }
 
 }  // namespace
+
+LinearFit linear_fit(const Trial& trial, const FreeParameters& parameters) {
+  const Vector& point = trial.point();
+  const Box box = parameters.box();
+  return {trial.residuals(point).value(),
+          residual_jacobian([&](const Vector& x) { return trial.residuals(x); }, point),
+          trial.count(),
+          {box.lower - point, box.upper - point}};
+}
+
+FreeParameters best_subset(SpeciesPool& pool, const FreeParameters& parameters,
+                           const FitRequest& request, std::vector<SubsetRow>& rows) {
+  constexpr int usual_folds = 5;
+  const Trial start(pool, parameters, parameters.start(), false);
+  if (start.count() == 0) refuse_empty_training(start, pool.plan());
+  const LinearFit whole = linear_fit(start, parameters);
+  const std::vector<std::vector<Index>> subsets = whole.best_subsets(request.subset);
+  for (const std::vector<Index>& subset : subsets) {
+    const LinearFit own = whole.only(subset);
+    rows.push_back({{},
+                    own.least_rmsd(),
+                    own.cross_validated_rmsd(request.cross_validate > 0 ? request.cross_validate
+                                                                        : usual_folds)});
+    for (const Index k : subset) rows.back().parameters.push_back(parameters.all()[k].name);
+  }
+  // Where the errors are as good as gone, a further parameter gains nothing.
+  const auto error = [](const SubsetRow& row) {
+    return std::max(row.cross_validated_rmsd, numerics.fit.least_scatter);
+  };
+  return parameters.subset(subsets.at(std::ranges::min_element(rows, {}, error) - rows.begin()));
+}
 
 FitSearch search_parameters(SpeciesPool& pool, const FreeParameters& parameters, int most_rounds,
                             Journal& journal) {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "oepdh/job/detail/fit/fit_search.hpp"
 #include "oepdh/job/detail/outcome.hpp"
-#include "oepdh/job/detail/sets/fit_search.hpp"
 #include "oepdh/job/detail/sets/set_outputs.hpp"
 #include "oepdh/job/detail/sets/set_results.hpp"
 #include "oepdh/job/detail/setup.hpp"
@@ -21,12 +21,14 @@ bool is_determined(double value, double error) {
 }
 
 void add_fitted_parameters(FitRecord& fit, const Trial& best, const FreeParameters& parameters,
-                           Journal& journal) {
+                           int folds, Journal& journal) {
   const Vector& point = best.point();
   const auto freedom = static_cast<double>(std::max<Index>(1, best.count() - point.size()));
-  const Matrix jacobian =
-      residual_jacobian([&](const Vector& x) { return best.residuals(x); }, point);
-  const double noise = std::max(best.rmsd(), numerics.fit.least_scatter) / std::sqrt(freedom);
+  const LinearFit linear = linear_fit(best, parameters);
+  const Matrix& jacobian = linear.jacobian;
+  fit.weighted_rmsd = linear.residuals.head(best.count()).norm();
+  if (folds > 0) fit.cross_validated_rmsd = linear.cross_validated_rmsd(folds);
+  const double noise = std::max(fit.weighted_rmsd, numerics.fit.least_scatter) / std::sqrt(freedom);
   const Vector errors = standard_errors(jacobian, noise);
   fit.correlations = error_correlations(jacobian, noise);
   for (Index k = 0; k < point.size(); ++k) {
@@ -62,6 +64,15 @@ std::string fit_command(const Job& job, const SpeciesPool& pool) {
     text += fmt::format(" --bound {}={}:{}", name, end(bounds.lower), end(bounds.upper));
   }
   if (job.fit.hold_out > 0) text += fmt::format(" --hold-out {}", job.fit.hold_out);
+  if (job.fit.ridge > 0) text += fmt::format(" --ridge {}", job.fit.ridge);
+  for (const std::string& equation : job.fit.constraints)
+    text += fmt::format(" --constraint '{}'", equation);
+  if (job.fit.cross_validate > 0)
+    text += fmt::format(" --cross-validate {}", job.fit.cross_validate);
+  if (job.fit.subset > 0) text += fmt::format(" --subset {}", job.fit.subset);
+  if (job.counterpoise)
+    text += fmt::format(" --counterpoise{}{}", job.counterpoise->empty() ? "" : "=",
+                        fmt::join(*job.counterpoise, ","));
   if (!job.fit.test.empty()) text += " --test" + names(job.fit.test);
   if (job.max_heavy_atoms) text += fmt::format(" --max-heavy-atoms {}", *job.max_heavy_atoms);
   for (const GivenOption& option : calculation_options(job)) {
@@ -106,8 +117,11 @@ Recipe fitted_recipe(Recipe recipe, const Job& job, const SetPlan& plan) {
   return recipe;
 }
 
-void fit_on_first_rank(SpeciesPool& pool, const FreeParameters& parameters, const Job& job,
+void fit_on_first_rank(SpeciesPool& pool, const FreeParameters& all, const Job& job,
                        Journal& journal, ResultRecord& result) {
+  Omittable<std::vector<SubsetRow>> subsets;
+  const FreeParameters parameters =
+      job.fit.subset > 0 ? best_subset(pool, all, job.fit, subsets.emplace()) : all;
   const FitSearch search = search_parameters(pool, parameters, job.fit.rounds, journal);
   const std::vector variants{parameters.variant(parameters.start()),
                              parameters.variant(search.best.point())};
@@ -122,14 +136,17 @@ void fit_on_first_rank(SpeciesPool& pool, const FreeParameters& parameters, cons
   add_set_results(result, pool, recipe(1), job, journal);
   FitRecord fit{.converged = search.converged,
                 .parameters = {},
-                .weighted_rmsd = search.best.rmsd(),
+                .weighted_rmsd = 0,
                 .rounds = search.rounds,
                 .start_statistics = set_statistics(pool.plan(), recipe(0)),
                 .start_overall = overall_statistics(pool.plan(), recipe(0)),
                 .recipe = {},
                 .start_recipe = format_recipe(pool.recipe_list().recipes().front()),
-                .correlations = {}};
-  add_fitted_parameters(fit, search.best, parameters, journal);
+                .correlations = {},
+                .constrained = parameters.constrained(),
+                .cross_validated_rmsd = {},
+                .subsets = subsets};
+  add_fitted_parameters(fit, search.best, parameters, job.fit.cross_validate, journal);
   const Recipe fitted =
       fitted_recipe(pool.recipe_list().assemble(variants[1]).source, job, pool.plan());
   fit.recipe = provenance(fit, *result.assessment, fit_command(job, pool)) + format_recipe(fitted);

@@ -1,10 +1,11 @@
-#include "oepdh/job/detail/sets/free_parameters.hpp"
+#include "oepdh/job/detail/fit/free_parameters.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "oepdh/job/detail/fit/constraints.hpp"
 #include "oepdh/job/detail/records/recipe_json.hpp"
 #include "oepdh/job/detail/store/digests.hpp"
 #include "oepdh/recipe/detail/recipe_error.hpp"
@@ -74,7 +75,7 @@ FreeParameter find_parameter(const std::string& name, const Job& job,
 }  // namespace
 
 FreeParameters::FreeParameters(const Job& job, const RecipeList& recipe_list)
-    : recipe_list_(recipe_list) {
+    : recipe_list_(recipe_list), ridge_(job.fit.ridge) {
   for (const std::string& name : job.fit.free) {
     const FreeParameter& added = all_.emplace_back(find_parameter(name, job, recipe_list));
     if (std::ranges::count(all_, added.key, &FreeParameter::key) > 1) {
@@ -97,7 +98,26 @@ FreeParameters::FreeParameters(const Job& job, const RecipeList& recipe_list)
     // A power of two, so that a value comes back from a point to the last digit.
     parameter.scale = std::exp2(std::floor(std::log2(std::max(1.0, std::abs(parameter.start)))));
   }
+  constrained_ =
+      eliminate_by_constraints(job.fit.constraints, recipe_list.assemble({}).source, all_);
   static_cast<void>(recipe_list.assemble(variant(start())));
+}
+
+FreeParameters FreeParameters::subset(const std::vector<Index>& chosen) const {
+  FreeParameters fewer = *this;
+  fewer.all_.clear();
+  for (Index k = 0; const FreeParameter& parameter : all_) {
+    if (std::ranges::count(chosen, k++) > 0) {
+      fewer.all_.push_back(parameter);
+    } else {
+      fewer.held_.push_back(assignment(parameter.key, parameter.start));
+    }
+  }
+  return fewer;
+}
+
+Vector FreeParameters::penalties(const Vector& point) const {
+  return ridge_ == 0 ? Vector() : Vector(std::sqrt(ridge_) * (point - start()));
 }
 
 Vector FreeParameters::start() const {
@@ -132,6 +152,9 @@ Variant FreeParameters::variant(const Vector& point) const {
   for (Index k = 0; k < point.size(); ++k) {
     variant.overrides.push_back(assignment(all_[k].key, value(point, k)));
   }
+  // A parameter that was an expression must be a number before another is defined by it.
+  for (const auto* more : {&held_, &constrained_})
+    std::ranges::copy(*more, std::back_inserter(variant.overrides));
   return variant;
 }
 

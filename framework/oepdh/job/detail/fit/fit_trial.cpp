@@ -1,4 +1,4 @@
-#include "oepdh/job/detail/sets/fit_trial.hpp"
+#include "oepdh/job/detail/fit/fit_trial.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -63,8 +63,9 @@ Trial::Trial(SpeciesPool& pool, const FreeParameters& parameters, Vector point, 
     variant.neighbours.push_back(std::move(neighbour));
   }
   const SpeciesNeeds needs = plan_->needs({Role::training});
-  const bool has_dipoles = std::ranges::any_of(needs, &SpeciesNeeds::value_type::second);
-  const auto weights = may_be_rough && !has_dipoles && !steps.empty()
+  const bool energies_alone =
+      std::ranges::all_of(needs, [](const auto& need) { return need.second.empty(); });
+  const auto weights = may_be_rough && energies_alone && !steps.empty()
                            ? weight_changes(pool.recipe_list(), variant)
                            : std::nullopt;
   rough_ = weights.has_value();
@@ -79,18 +80,18 @@ Trial::Trial(SpeciesPool& pool, const FreeParameters& parameters, Vector point, 
 void Trial::add_rows(const std::vector<std::pair<Index, double>>& steps) {
   double total_weight = 0;
   for (const PlannedSet& set : plan_->sets()) {
-    const bool energies = set.quantity == Quantity::energy;
-    const double unit = energies ? kcal_mol_per_hartree : debye_per_atomic_unit;
+    const double unit = atomic_unit_of(set.quantity);
     for (const Reaction& reaction : set.reactions) {
       const double weight = set.role == Role::training ? set.weight * reaction.weight : 0;
       const auto value = weight > 0 ? reaction_value(reaction, set, records_) : std::nullopt;
       if (!value) continue;
+      const std::optional<Property> property = property_of(reaction, set.quantity);
       Vector derivatives = Vector::Zero(point_.size());
       for (const Reactant& reactant : reaction.stoichiometry) {
         const SpeciesRecord& record = records_.at(set.species.at(reactant.molecule));
         for (std::size_t n = 0; const auto& [k, step] : steps) {
           const SpeciesChange& moved = record.changes.at(n++);
-          const double change = energies ? moved.energy : moved.dipole.value();
+          const double change = property ? moved.properties.of(*property).value() : moved.energy;
           derivatives[k] += reactant.coefficient * unit * change / step;
         }
       }
@@ -114,7 +115,9 @@ std::optional<Vector> Trial::residuals(const Vector& point) const {
   } catch (const InputError&) {
     return std::nullopt;
   }
-  Vector residuals(count());
+  const Vector penalties = parameters_->penalties(point);
+  Vector residuals(count() + penalties.size());
+  residuals.tail(penalties.size()) = penalties;
   for (Index r = 0; const Row& row : rows_) {
     double value = row.value + row.derivatives.dot(point - point_);
     for (const Reactant& reactant : row.reaction->stoichiometry) {
@@ -128,7 +131,7 @@ std::optional<Vector> Trial::residuals(const Vector& point) const {
 }
 
 std::optional<double> Trial::rmsd_of(const Trial& other) const {
-  double sum = 0;
+  double sum = parameters_->penalties(other.point_).squaredNorm();
   for (const Row& row : rows_) {
     const auto value = reaction_value(*row.reaction, *row.set, other.records_);
     if (!value) return std::nullopt;

@@ -26,6 +26,12 @@ class FreeParameters {
   FreeParameters(const Job& job, const RecipeList& recipe_list);
 
   [[nodiscard]] const std::vector<FreeParameter>& all() const { return all_; }
+  /// The parameters that constraints have made expressions of the others, as overrides.
+  [[nodiscard]] const std::vector<std::string>& constrained() const { return constrained_; }
+  /// With all others held at their start.
+  [[nodiscard]] FreeParameters subset(const std::vector<Index>& chosen) const;
+  /// The squares of these sum to the ridge's penalty. Empty without one.
+  [[nodiscard]] Vector penalties(const Vector& point) const;
   [[nodiscard]] Vector start() const;
   [[nodiscard]] Box box() const;
   [[nodiscard]] double value(const Vector& point, Index k) const;
@@ -39,7 +45,10 @@ class FreeParameters {
 
  private:
   const RecipeList& recipe_list_;
+  double ridge_;
   std::vector<FreeParameter> all_;
+  std::vector<std::string> constrained_;
+  std::vector<std::string> held_;  // Overrides too: a bound may have moved a start.
 };
 
 }  // namespace oepdh::detail

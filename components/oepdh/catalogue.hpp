@@ -22,6 +22,7 @@
 #include "oepdh/kernel/hartree.hpp"
 #include "oepdh/kernel/libxc.hpp"
 #include "oepdh/kernel/none.hpp"
+#include "oepdh/kernel/own.hpp"
 #include "oepdh/reference/fermi_amaldi.hpp"
 #include "oepdh/reference/lhf.hpp"
 #include "oepdh/reference/none.hpp"
@@ -43,7 +44,7 @@ inline constexpr auto reference = tuple_t<Slater, LocalizedHartreeFock, FermiAma
 inline constexpr auto expander = tuple_t<GaussianExpander, CoulombExpander>;
 inline constexpr auto regularizer = tuple_t<Tsvd, Tikhonov, Smoothing, TrushinGoerling>;
 inline constexpr auto homo_condition = tuple_t<HomoShift, HomoConstraint, NoHomoCondition>;
-inline constexpr auto kernel = tuple_t<LibxcKernel, HartreeKernel, NoKernel>;
+inline constexpr auto kernel = tuple_t<LibxcKernel, HartreeKernel, NoKernel, OwnKernel>;
 inline constexpr auto dispersion = tuple_t<D3bj, D4>;
 
 }  // namespace oepdh::catalogue

@@ -131,7 +131,8 @@ TEST_CASE("a kernel is named, and one that cannot fit the orbitals is refused") 
   Model oep = recipe_model("exx");
   oep.kernel.reset();
   CHECK(excitation_kernel(oep).name == "Hartree + lda_x + lda_c_pw");
-  CHECK_THROWS_WITH_AS(excitation_kernel(recipe_model("1dh")), doctest::Contains("nonlocal"),
+  CHECK(excitation_kernel(recipe_model("mp2")).name == "Hartree + exact + mp2 (D)");
+  CHECK_THROWS_WITH_AS(excitation_kernel(recipe_model("lh07t")), doctest::Contains("nonlocal"),
                        InputError);
   CHECK_THROWS_AS(recipe_model("blyp", {"response.kernel={kind='libxc', functionals=[]}"}),
                   InputError);

@@ -79,7 +79,7 @@ TEST_CASE("what cannot be delivered is refused before the work") {
   terminal.refuses("run He --cube vx=d.cube --recipe hf", {"local"});
   terminal.refuses("run He --cube vx=d.cube --cube-spacing 1e-4", {"cube"});
   terminal.refuses("run Li --excitations 1 --excited-spin triplet", {"closed shell"});
-  terminal.refuses("run He --excitations 1 --recipe hf", {"nonlocal"});
+  terminal.refuses("run He --excitations 1 --recipe xyg3", {"orbitals of"});
   terminal.refuses("optimize He --charge 1 --field 0,0,0.01", {"--field", "ion"});
 }
 

@@ -86,9 +86,8 @@ TEST_CASE("property flags give together what they give apart") {
     while (pairs.size() < 4) {
       const std::size_t a = random() % flags.size();
       const std::size_t b = random() % flags.size();
-      // A hybrid has no excitations.
-      if (a < b && (recipe.find("oep") == 0 || recipe == "exx" || (a != 4 && b != 4)))
-        pairs.emplace_back(a, b);
+      // A recipe on a hybrid's orbitals has no excitations.
+      if (a < b && (recipe != "xyg3" || (a != 4 && b != 4))) pairs.emplace_back(a, b);
     }
     for (const auto& pair : pairs) {
       const std::string together = flags[pair.first] + flags[pair.second];

@@ -70,6 +70,7 @@ class RunOptions(CalculationOptions, FieldOptions, total=False):
     electrons: Sequence[float]
     adiabatic_connection: bool
     polarizability: bool
+    quasiparticles: int
     frequencies: bool
 
 

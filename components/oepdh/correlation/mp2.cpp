@@ -10,6 +10,7 @@
 #include "oepdh/correlation/detail/natural_factors.hpp"
 #include "oepdh/correlation/detail/pair_side.hpp"
 #include "oepdh/correlation/detail/self_energy.hpp"
+#include "oepdh/correlation/detail/self_energy_poles.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/machine.hpp"
@@ -112,6 +113,16 @@ class SecondOrderProblem {
   const detail::NaturalFactors* natural_;
 };
 
+/// Those of the excited states and the self-energy, whose denominators a damping does not define.
+CorrelatedOrbitals undamped_orbitals(const Mp2& mp2, const Context& context) {
+  if (mp2.kappa != 0 || !mp2.damping.empty())
+    throw InputError(
+        "damped second order has no excitations and no quasiparticles; take a recipe without kappa "
+        "or damping");
+  return {context,
+          {mp2.denominators, {mp2.frozen_core, mp2.frozen_orbitals, mp2.active_outer_core}}};
+}
+
 }  // namespace
 
 void Mp2::validate() const {
@@ -140,6 +151,17 @@ double Mp2::expectation(const Context& context, int channel, Level level) const 
 
 void Mp2::differentiate(const Context& context, const IntegralDerivatives& derivatives) const {
   SecondOrderProblem(*this, context).differentiate(derivatives);
+}
+
+Vector Mp2::correct_excitations(const Context& context, const ExcitedStates& states) const {
+  return detail::doubles_correction(undamped_orbitals(*this, context), electron_interaction(),
+                                    {opposite_spin, same_spin}, states);
+}
+
+std::optional<SelfEnergy> Mp2::self_energy(const Context& context, int channel,
+                                           const Vector& orbital) const {
+  return detail::second_order_poles(undamped_orbitals(*this, context), electron_interaction(),
+                                    {opposite_spin, same_spin}, channel, orbital);
 }
 
 TermSketch detail::sketch_of(const Mp2& mp2, const Context& context) {

@@ -49,6 +49,11 @@ struct Mp2 {
   /// The second-order self-energy Σ_pp(ε_p), and with hybrid denominators the mean field's change.
   [[nodiscard]] double expectation(const Context& context, int channel, Level level) const;
   void differentiate(const Context& context, const IntegralDerivatives& derivatives) const;
+  /// The (D) of CIS(D), with the spin weights on all its parts.
+  [[nodiscard]] Vector correct_excitations(const Context& context,
+                                           const ExcitedStates& states) const;
+  [[nodiscard]] std::optional<SelfEnergy> self_energy(const Context& context, int channel,
+                                                      const Vector& orbital) const;
   /// For a large molecule: its valence orbitals, in a few natural auxiliary functions.
   [[nodiscard]] std::optional<TermSketch> sketch(const Context& context) const;
   [[nodiscard]] double memory(const System& system, int channels) const;

@@ -1,7 +1,9 @@
 // The worked example of an orbital-dependent term: it includes public headers only.
 #include "oepdh/correlation/rpa.hpp"
 
+#include "oepdh/correlation/detail/self_energy_poles.hpp"
 #include "oepdh/support/blas.hpp"
+#include "oepdh/support/errors.hpp"
 #include "oepdh/terms/response_spectrum.hpp"
 
 namespace oepdh {
@@ -34,6 +36,15 @@ OrbitalEnergy Rpa::energy(const Transitions& transitions, Need need) const {
   return integrate_response(transitions, need, system.cached(cache_key<Rpa>(spectrum, spline), [&] {
     return spectrum_function(spectrum, spline, system.settings().accuracy);
   }));
+}
+
+std::optional<SelfEnergy> Rpa::self_energy(const Context& context, int channel,
+                                           const Vector& orbital) const {
+  if (!spectrum.empty() || !spline.empty())
+    throw InputError("an RPA with its own spectrum has no quasiparticles; take the plain one");
+  return detail::screened_poles(
+      {context, {denominators, {frozen_core, frozen_orbitals, active_outer_core}}},
+      electron_interaction(), channel, orbital);
 }
 
 void Rpa::validate() const {

@@ -37,6 +37,10 @@ struct Rpa : OrbitalTerm<Rpa> {
 
   [[nodiscard]] OrbitalEnergy energy(const Transitions& transitions, Need need) const;
 
+  /// That of G0W0, from all the RPA's excitations.
+  [[nodiscard]] std::optional<SelfEnergy> self_energy(const Context& context, int channel,
+                                                      const Vector& orbital) const;
+
   void validate() const;
   [[nodiscard]] std::string label() const;
   [[nodiscard]] double memory(const System& system, int channels) const;

@@ -6,127 +6,18 @@
 #include <cmath>
 
 #include "oepdh/analysis/detail/charge_transfer.hpp"
-#include "oepdh/grid/libxc.hpp"
-#include "oepdh/scf/detail/semilocal/semilocal_kernel.hpp"
+#include "oepdh/analysis/detail/response_matrices.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/mean_field.hpp"
 #include "oepdh/support/detail/subspace.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/numerics.hpp"
 #include "oepdh/support/phase.hpp"
-#include "oepdh/terms/detail/two_point/integral.hpp"
 
 namespace oepdh {
 namespace {
 
-/// The transitions of all channels, stacked: a + i · virtual_count, with β's after α's.
-class Transitions {
- public:
-  explicit Transitions(const Context& context) : context_(&context) {}
-
-  [[nodiscard]] Index count(int channel) const {
-    return context_->orbitals(channel).occupied_count() *
-           context_->orbitals(channel).virtual_count();
-  }
-  [[nodiscard]] Index first(int channel) const { return channel * count(0); }
-
-  /// Stacks the virtual × occupied matrix that make() gives for each channel's orbitals.
-  template <class Make>
-  [[nodiscard]] Vector stacked(Make make) const {
-    const int last = context_->channel_count() - 1;
-    Vector all(first(last) + count(last));
-    for (int s = 0; s <= last; ++s) {
-      all.segment(first(s), count(s)) = Matrix(make(context_->orbitals(s))).reshaped();
-    }
-    return all;
-  }
-
- private:
-  const Context* context_;
-};
-
-/// K_ia,jb = (ia|jb) + (ia| f |jb) between spin orbitals. In one channel that comes to
-/// 2 (ia|jb) + (ia| f_αα + f_αβ |jb) for singlets, and (ia| f_αα − f_αβ |jb) for triplets.
-class Coupling {
- public:
-  Coupling(const Context& context, const AdiabaticKernel& kernel, ExcitedSpin spin)
-      : context_(&context),
-        transitions_(context),
-        hartree_(kernel.hartree && spin != ExcitedSpin::triplet) {
-    if (kernel.semilocal) {
-      semilocal_.emplace(context, *kernel.semilocal, spin == ExcitedSpin::triplet ? -1 : 1);
-    }
-    if (spin != ExcitedSpin::triplet) two_point_ = kernel.two_point;
-  }
-
-  [[nodiscard]] Matrix apply(const Matrix& amplitudes) const {
-    Matrix result = Matrix::Zero(amplitudes.rows(), amplitudes.cols());
-    if (hartree_) add_hartree(amplitudes, result);
-    // Few enough columns at a time to keep a grid block's share in the cache.
-    const Index batch = std::max<Index>(4, 256 / context_->orbitals(0).occupied_count());
-    for (Index first = 0; semilocal_ && first < amplitudes.cols(); first += batch) {
-      const Index count = std::min(batch, amplitudes.cols() - first);
-      result.middleCols(first, count) +=
-          semilocal_part(*semilocal_, amplitudes.middleCols(first, count));
-    }
-    for (const auto& [weight, kernel] : two_point_) {
-      for (Index k = 0; k < amplitudes.cols(); ++k)
-        result.col(k) += weight * two_point_part(*kernel, amplitudes.col(k));
-    }
-    return result;
-  }
-
- private:
-  [[nodiscard]] Vector two_point_part(const TwoPointKernel& kernel,
-                                      const Vector& amplitudes) const {
-    SpinMatrices blocks;
-    for (int s = 0; s < context_->channel_count(); ++s) {
-      const Orbitals& own = context_->orbitals(s);
-      blocks.emplace_back(0.5 * amplitudes.segment(transitions_.first(s), transitions_.count(s))
-                                    .reshaped(own.virtual_count(), own.occupied_count()));
-    }
-    blocks = detail::two_point_couplings(kernel, *context_, blocks);
-    std::size_t s = 0;
-    return transitions_.stacked([&](const Orbitals& /*own*/) { return blocks[s++]; });
-  }
-
-  void add_hartree(const Matrix& amplitudes, Matrix& result) const {
-    Matrix charges = Matrix::Zero(context_->system().repulsion().size(), amplitudes.cols());
-    for (int s = 0; s < context_->channel_count(); ++s) {
-      charges += spin_degeneracy(context_->wavefunction()) *
-                 product_tn(context_->occupied_virtual(s),
-                            amplitudes.middleRows(transitions_.first(s), transitions_.count(s)));
-    }
-    for (int s = 0; s < context_->channel_count(); ++s) {
-      result.middleRows(transitions_.first(s), transitions_.count(s)) +=
-          product(context_->occupied_virtual(s), charges);
-    }
-  }
-
-  [[nodiscard]] Matrix semilocal_part(const detail::SemilocalKernel& kernel,
-                                      const Matrix& amplitudes) const {
-    std::vector<detail::DensityChanges> changes;
-    for (int s = 0; const Orbitals& orbitals : context_->wavefunction()) {
-      Matrix blocks = amplitudes.middleRows(transitions_.first(s), transitions_.count(s));
-      blocks.resize(orbitals.virtual_count(), orbitals.occupied_count() * amplitudes.cols());
-      changes.push_back({orbitals.occupied(), 0.5 * product(orbitals.virtuals(), blocks)});
-      ++s;
-    }
-    const SpinMatrices potentials = kernel.apply(changes);
-    Matrix result(amplitudes.rows(), amplitudes.cols());
-    for (int s = 0; s < context_->channel_count(); ++s) {
-      result.middleRows(transitions_.first(s), transitions_.count(s)) =
-          product_tn(context_->orbitals(s).virtuals(), potentials[s])
-              .reshaped(transitions_.count(s), amplitudes.cols());
-    }
-    return result;
-  }
-
-  const Context* context_;
-  Transitions transitions_;
-  bool hartree_;
-  std::optional<detail::SemilocalKernel> semilocal_;
-  decltype(AdiabaticKernel::two_point) two_point_;
-};
+using detail::StackedTransitions;
 
 Wavefunction responding_channels(const System& system, const Wavefunction& wavefunction,
                                  ExcitedSpin spin) {
@@ -140,9 +31,9 @@ Wavefunction responding_channels(const System& system, const Wavefunction& wavef
   return {wavefunction.front()};
 }
 
-void require_room(const System& system, Index count, Index transitions) {
+void require_room(const System& system, Index count, Index transitions, bool is_paired) {
   // The subspace, its images and a copy of each while they grow.
-  const double bytes = 4.0 * sizeof(double) *
+  const double bytes = (is_paired ? 8.0 : 4.0) * sizeof(double) *
                        static_cast<double>(transitions * std::min(transitions, 24 * count + 60));
   if (bytes <= static_cast<double>(system.settings().memory)) return;
   throw InputError("{} excitations need about {:.1f} GB; ask for fewer, or raise --memory", count,
@@ -153,7 +44,7 @@ void require_room(const System& system, Index count, Index transitions) {
 Vector oscillator_strengths(const Context& context, const Matrix& scaled_amplitudes) {
   Vector strengths = Vector::Zero(scaled_amplitudes.cols());
   for (const Matrix& axis : context.system().position()) {
-    const Vector dipoles = Transitions(context).stacked([&](const Orbitals& orbitals) {
+    const Vector dipoles = StackedTransitions(context).stacked([&](const Orbitals& orbitals) {
       return product_tn(orbitals.virtuals(), product(axis, orbitals.occupied()));
     });
     strengths += 2.0 / 3 * spin_degeneracy(context.wavefunction()) *
@@ -162,108 +53,169 @@ Vector oscillator_strengths(const Context& context, const Matrix& scaled_amplitu
   return strengths;
 }
 
-/// Tamm–Dancoff: (Δ + K) X = ω X. In full, after Casida: (Δ² + 2 √Δ K √Δ) Z = ω² Z.
-Spectrum lowest_states(const Coupling& coupling, const Vector& gaps, Index count,
-                       bool tamm_dancoff) {
-  const Vector diagonal = tamm_dancoff ? gaps : gaps.cwiseAbs2();
-  const Vector scale = tamm_dancoff ? Vector(Vector::Ones(gaps.size())) : (2 * gaps).cwiseSqrt();
+struct Roots {
+  Vector energies;
+  Matrix amplitudes;   ///< Of length 1.
+  Matrix for_dipoles;  ///< √ω (X + Y)
+};
+
+/// Tamm–Dancoff: A X = ω X. In full without exchange, after Casida: (Δ² + 2 √Δ K √Δ) Z = ω² Z.
+/// Nothing if the ground state is unstable.
+std::optional<Roots> lowest_roots(const detail::ResponseMatrices& matrices, Index count,
+                                  const ExcitationOptions& options, bool has_exchange) {
+  // A partly filled degenerate level turns at no cost, and the grid decides the sign of that 0.
+  const double doubt = options.spin != ExcitedSpin::unrestricted ? 0 : has_exchange ? 2e-4 : 1e-5;
+  constexpr double tolerance = numerics.response.excitations;
+  if (options.tamm_dancoff) {
+    const auto apply = [&](const Matrix& columns) { return matrices.tamm_dancoff(columns); };
+    const Spectrum found =
+        detail::lowest_eigenpairs({matrices.diagonal(), apply}, count, tolerance);
+    if (found.values[0] <= -doubt) return std::nullopt;
+    const Vector energies = found.values.cwiseMax(0);
+    return Roots{energies, found.vectors, found.vectors * energies.cwiseSqrt().asDiagonal()};
+  }
+  if (has_exchange) {
+    const auto apply = [&](const Matrix& columns) { return matrices.full(columns); };
+    const auto found =
+        detail::lowest_paired_roots(matrices.diagonal(), apply, count, tolerance, doubt);
+    if (!found) return std::nullopt;
+    return Roots{found->energies, (found->sums + found->differences).colwise().normalized(),
+                 found->sums * found->energies.cwiseSqrt().asDiagonal()};
+  }
+  const Vector squares = matrices.gaps().cwiseAbs2();
+  const Vector scale = matrices.gaps().cwiseSqrt();
   const auto apply = [&](const Matrix& columns) -> Matrix {
-    return diagonal.asDiagonal() * columns +
-           scale.asDiagonal() * coupling.apply(scale.asDiagonal() * columns);
+    return squares.asDiagonal() * columns +
+           2 * (scale.asDiagonal() * matrices.coupling(scale.asDiagonal() * columns));
   };
-  return detail::lowest_eigenpairs({diagonal, apply}, count, numerics.response.excitations);
+  const Spectrum found = detail::lowest_eigenpairs({squares, apply}, count, tolerance);
+  if (found.values[0] <= -doubt) return std::nullopt;
+  return Roots{found.values.cwiseMax(0).cwiseSqrt(), found.vectors,
+               scale.asDiagonal() * found.vectors};
+}
+
+[[noreturn]] void refuse_unstable_state(const AdiabaticKernel& kernel,
+                                        const ExcitationOptions& options) {
+  constexpr std::array names{"a singlet", "a triplet", "an"};
+  throw ConvergenceError(
+      ConvergenceError::Cause::unstable, 0,
+      fmt::format("{} instability: with the kernel '{}' the lowest excitation energy is {}",
+                  names.at(static_cast<std::size_t>(options.spin)), kernel.name,
+                  options.tamm_dancoff ? "negative; the ground state may have another multiplicity"
+                                       : "imaginary; try the Tamm-Dancoff approximation"));
+}
+
+/// Nothing if no term has a correction.
+std::optional<Vector> corrections(const Model& model, const Context& context, const Roots& roots,
+                                  ExcitedSpin spin) {
+  ExcitedStates states{roots.energies, {}, spin == ExcitedSpin::triplet ? -1.0 : 1.0};
+  const StackedTransitions transitions(context);
+  for (int s = 0; s < context.channel_count(); ++s)
+    states.amplitudes.emplace_back(
+        roots.amplitudes.middleRows(transitions.first(s), transitions.count(s)));
+  std::optional<Vector> sum;
+  for (const ModelTerm& term : model.terms) {
+    if (term.weight == 0 || !term.correct_excitations) continue;
+    if (!sum) sum = Vector::Zero(roots.energies.size());
+    *sum += term.weight * term.correct_excitations(context, states);
+  }
+  return sum;
+}
+
+/// The main transitions between the orbitals of `named`, and how far the charge moves.
+Excitation described(const Context& context, const Wavefunction& named, const Vector& amplitudes) {
+  constexpr double least_main_weight = 0.1;
+  const StackedTransitions transitions(context);
+  const System& system = context.system();
+  Excitation state;
+  Position shift{};
+  for (int s = 0; s < context.channel_count(); ++s) {
+    const Orbitals& own = context.orbitals(s);
+    if (transitions.count(s) == 0) continue;
+    const Matrix x = amplitudes.segment(transitions.first(s), transitions.count(s))
+                         .reshaped(own.virtual_count(), own.occupied_count());
+    const Matrix electrons = product(own.virtuals(), x);
+    const Matrix holes = product_nt(own.occupied(), x);
+    for (int axis = 0; axis < 3; ++axis)
+      shift.at(axis) += inner(gram(electrons) - gram(holes), system.position().at(axis));
+    const Matrix weights =
+        product(product_tn(named[s].virtuals(), product(system.overlap(), electrons)),
+                product_tn(own.occupied(), product(system.overlap(), named[s].occupied())))
+            .cwiseAbs2();
+    const double least = std::min(least_main_weight, weights.maxCoeff());
+    for (Index k = 0; k < weights.size(); ++k) {
+      if (weights(k) >= least)
+        state.transitions.push_back(
+            {k / weights.rows(), own.occupied_count() + k % weights.rows(), weights(k), s});
+    }
+  }
+  std::ranges::stable_sort(state.transitions, std::greater{}, &OrbitalTransition::weight);
+  while (state.transitions.size() > 1 && state.transitions.back().weight < least_main_weight)
+    state.transitions.pop_back();
+  const OrbitalTransition& largest = state.transitions.front();
+  std::tie(state.from, state.to, state.weight, state.channel) =
+      std::tie(largest.from, largest.to, largest.weight, largest.channel);
+  state.charge_distance = distance(shift, {});
+  return state;
+}
+
+/// An OEP's own response takes the semicanonical orbitals of its determinant.
+Context responding_context(const Model& model, const System& system, Wavefunction wavefunction,
+                           const AdiabaticKernel& kernel) {
+  if (!kernel.is_own) return {system, std::move(wavefunction)};
+  const Context given = context_of(model, system, wavefunction);
+  for (int s = 0; detail::uses(model, Treatment::local) && s < given.channel_count(); ++s)
+    semicanonicalise(wavefunction[s], given.mean_field()[s]);
+  return given.with(std::move(wavefunction));
 }
 
 }  // namespace
 
-AdiabaticKernel excitation_kernel(const Model& model) {
-  if (detail::uses(model, Treatment::optimized)) {
-    throw InputError(
-        "no excitations from optimised orbitals, which belong to no local potential; use the "
-        "recipe's oep- form");
-  }
-  AdiabaticKernel own{.name = "Hartree", .hartree = true};
-  for (const ModelTerm* term : detail::active_terms(model, Treatment::density_matrix)) {
-    if (term->two_point) {
-      own.two_point.emplace_back(term->weight, term->two_point);
-    } else if (!term->semilocal) {
-      throw InputError(
-          "no excitations from these orbitals: '{}' is a nonlocal operator, and no kernel has its "
-          "counterpart; use a semilocal or an OEP recipe (potential = \"local\")",
-          term->label);
-    }
-    own.name += term->weight == 1 ? fmt::format(" + {}", term->label)
-                                  : fmt::format(" + {:g} {}", term->weight, term->label);
-  }
-  if (model.kernel) return *model.kernel;
-  if (detail::active_terms(model, Treatment::local).empty()) {
-    if (model.formula && model.orbitals_name.empty()) {
-      throw InputError(
-          "no excitations: the kernel of an [energy] formula is not known; choose another with "
-          "[response.kernel], such as kind = \"libxc\"");
-    }
-    own.semilocal = detail::semilocal_part(model);
-    return own;
-  }
-  return {.name = "Hartree + lda_x + lda_c_pw",
-          .hartree = true,
-          .semilocal = weighted_sum(
-              {{1.0, libxc_functional("lda_x")}, {1.0, libxc_functional("lda_c_pw")}})};
-}
-
 std::vector<Excitation> excitations(const Model& model, const System& system,
                                     const Solution& solution, const ExcitationOptions& options) {
   if (options.count < 1) throw InputError("the number of excitations must be 1 or more");
+  if (model.given_orbitals || has_fraction(solution.wavefunction))
+    throw InputError("excitations need the model's own orbitals, and whole electrons");
   const AdiabaticKernel kernel = excitation_kernel(model);
   const Phase phase("excitations");
-  const Context context(system, responding_channels(system, solution.wavefunction, options.spin));
-  const Transitions transitions(context);
-  const Vector gaps = -transitions.stacked(std::mem_fn(&Orbitals::energy_differences));
-  const Index count = std::min<Index>(options.count, gaps.size());
+  const Wavefunction named = responding_channels(system, solution.wavefunction, options.spin);
+  const Context context = responding_context(model, system, named, kernel);
+  const Vector gaps =
+      -StackedTransitions(context).stacked(std::mem_fn(&Orbitals::energy_differences));
+  const bool is_corrected =
+      kernel.is_own && std::ranges::any_of(model.terms, [](const ModelTerm& term) {
+        return term.weight != 0 && term.correct_excitations;
+      });
+  // A correction can bring a higher state down.
+  const Index count =
+      std::min<Index>(options.count + (is_corrected ? 2 + options.count / 4 : 0), gaps.size());
   if (count == 0) return {};
-  require_room(system, count, gaps.size());
-
+  const bool has_exchange = !kernel.exchange.empty();
+  require_room(system, count, gaps.size(), has_exchange && !options.tamm_dancoff);
   if (gaps.minCoeff() <= 0) {
     throw ConvergenceError(ConvergenceError::Cause::unstable, 0,
                            "an empty orbital lies below an occupied one, so the response is not "
                            "defined; take the difference of two states' energies");
   }
-  Spectrum states =
-      lowest_states({context, kernel, options.spin}, gaps, count, options.tamm_dancoff);
-  // A partly filled degenerate level turns at no cost, and the grid decides the sign of that 0.
-  constexpr double doubt_of_free_rotation = 1e-5;
-  const bool open = options.spin == ExcitedSpin::unrestricted;
-  if (states.values(0) <= (open ? -doubt_of_free_rotation : 0)) {
-    constexpr std::array names{"a singlet", "a triplet", "an"};
-    throw ConvergenceError(
-        ConvergenceError::Cause::unstable, 0,
-        fmt::format("{} instability: with the kernel '{}' the lowest excitation energy is {}",
-                    names.at(static_cast<std::size_t>(options.spin)), kernel.name,
-                    options.tamm_dancoff
-                        ? "negative; the ground state may have another multiplicity"
-                        : "imaginary; try the Tamm-Dancoff approximation"));
-  }
-  states.values = states.values.cwiseMax(0);
-  const Vector roots = states.values.cwiseSqrt();
-  const Vector strengths = oscillator_strengths(
-      context, options.tamm_dancoff ? Matrix(states.vectors * roots.asDiagonal())
-                                    : Matrix(gaps.cwiseSqrt().asDiagonal() * states.vectors));
-  const Vector transfers = detail::charge_transfer_shares(context, states.vectors);
+  const std::optional<Roots> roots =
+      lowest_roots({context, kernel, options.spin}, count, options, has_exchange);
+  if (!roots) refuse_unstable_state(kernel, options);
+  const Vector strengths = oscillator_strengths(context, roots->for_dipoles);
+  const Vector transfers = detail::charge_transfer_shares(context, roots->amplitudes);
+  const auto shifts =
+      is_corrected ? corrections(model, context, *roots, options.spin) : std::nullopt;
   std::vector<Excitation> found;
   for (Index k = 0; k < count; ++k) {
-    Index largest = 0;
-    const double weight = states.vectors.col(k).cwiseAbs2().maxCoeff(&largest);
-    const int channel = largest < transitions.count(0) ? 0 : 1;
-    const Orbitals& orbitals = context.orbitals(channel);
-    largest -= transitions.first(channel);
-    found.push_back({.energy = options.tamm_dancoff ? states.values(k) : roots(k),
-                     .oscillator_strength = options.spin == ExcitedSpin::triplet ? 0 : strengths(k),
-                     .from = largest / orbitals.virtual_count(),
-                     .to = orbitals.occupied_count() + largest % orbitals.virtual_count(),
-                     .weight = weight,
-                     .channel = channel,
-                     .charge_transfer = transfers(k)});
+    Excitation& state = found.emplace_back(described(context, named, roots->amplitudes.col(k)));
+    state.energy = roots->energies[k];
+    state.oscillator_strength = options.spin == ExcitedSpin::triplet ? 0 : strengths[k];
+    state.charge_transfer = transfers[k];
+    if (!shifts) continue;
+    state.is_near_doubles = state.energy > 0.9 * 2 * gaps.minCoeff();
+    state.uncorrected_energy = std::exchange(state.energy, state.energy + (*shifts)[k]);
   }
+  std::ranges::stable_sort(found, {}, &Excitation::energy);
+  found.resize(std::min<std::size_t>(found.size(), options.count));
   return found;
 }
 

@@ -41,7 +41,8 @@ void refuse_idle_members(const Job& job) {
   only({scan}, !job.vary.empty() || !job.reference_curve.empty(), "--vary or --reference");
   only({run, scan}, job.solver.electrons.has_value(), "--electrons");
   only({run}, job.adiabatic_connection, "--adiabatic-connection");
-  only({run, optimize}, job.polarizability, "--polarizability");
+  only({run, optimize}, job.polarizability || job.quasiparticles != 0,
+       "--polarizability or --quasiparticles");
   only({assess, fit}, job.counterpoise || !job.extrapolate.empty(),
        "--counterpoise or --extrapolate");
   only({fit},

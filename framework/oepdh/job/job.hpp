@@ -180,6 +180,7 @@ struct Job {
   /// The sets whose binding energies get the correction. An empty list stands for all.
   std::optional<std::vector<std::string>> counterpoise{};
   std::string extrapolate{};  ///< A smaller basis, from which sets extrapolate their correlation.
+  int quasiparticles = 0;     ///< So many ionisations, and as many affinities.
 };
 
 }  // namespace oepdh

@@ -38,6 +38,40 @@ concept SaysIfItReadsMeanField = requires {
   requires std::is_member_function_pointer_v<decltype(&T::reads_mean_field)>;
 };
 
+template <class T>
+concept CorrectsExcitations = requires {
+  requires std::is_convertible_v<decltype(owner_of(&T::correct_excitations)),
+                                 decltype(owner_of(&T::evaluate))>;
+};
+
+template <class T>
+concept InheritsStaleSelfEnergy = requires {
+  requires !std::is_convertible_v<decltype(owner_of(&T::self_energy)),
+                                  decltype(owner_of(&T::energy))>;
+};
+
+template <class T>
+concept HasSelfEnergy = requires(const T& term, const Context& context, const Vector& orbital) {
+  { term.self_energy(context, 0, orbital) } -> std::same_as<std::optional<SelfEnergy>>;
+  requires std::is_convertible_v<decltype(owner_of(&T::self_energy)),
+                                 decltype(owner_of(&T::evaluate))>;
+  requires !InheritsStaleSelfEnergy<T>;
+};
+
+template <class T>
+void erase_spectra(const T& term, ModelTerm& erased) {
+  if constexpr (CorrectsExcitations<T>) {
+    erased.correct_excitations = [term](const Context& context, const ExcitedStates& states) {
+      return term.correct_excitations(context, states);
+    };
+  }
+  if constexpr (HasSelfEnergy<T>) {
+    erased.self_energy = [term](const Context& context, int channel, const Vector& orbital) {
+      return term.self_energy(context, channel, orbital);
+    };
+  }
+}
+
 /// Points `target` at the differentiate() of the policy that a slot holds, if it has one.
 template <class Held, class Result, class... Arguments>
 void erase_differentiate(const Held& held, std::function<Result(Arguments...)>& target) {
@@ -82,6 +116,7 @@ ModelTerm erase_term(const T& term, double weight) {
   if constexpr (HasSketch<T>) {
     erased.sketch = [term](const Context& context) { return term.sketch(context); };
   }
+  erase_spectra(term, erased);
   if constexpr (HasAdvice<T>) erased.advice_when_unstable = term.advice_when_unstable();
   if constexpr (SaysIfItReadsMeanField<T>) erased.reads_mean_field = term.reads_mean_field();
   if constexpr (requires { erased.range_split = term.range_split(); })

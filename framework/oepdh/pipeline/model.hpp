@@ -43,6 +43,11 @@ struct ModelTerm {
   int argument = -1;  ///< For the solver: which variable of Model::linearisation its energy is.
   /// The kernel of a TwoPointFunctional, whose potential and response the solver then knows.
   std::shared_ptr<const TwoPointKernel> two_point{};
+  /// What the term adds to each state's excitation energy.
+  std::function<Vector(const Context&, const ExcitedStates&)> correct_excitations{};
+  /// Its diagonal element for an orbital, given over the basis functions. Nothing for a frozen one.
+  std::function<std::optional<SelfEnergy>(const Context&, int channel, const Vector& orbital)>
+      self_energy{};
 };
 
 /// Orbitals that are taken as they are, in the place of an SCF.

@@ -95,6 +95,24 @@ struct AdiabaticKernel {
   bool hartree = false;
   std::optional<Semilocal> semilocal{};
   std::vector<std::pair<double, std::shared_ptr<const TwoPointKernel>>> two_point{};  ///< Weighted.
+  std::vector<std::pair<double, Interaction>> exchange{};  ///< The weights of Fock exchange.
+  /// Stands for the response of the model's own mean field, with its terms' corrections.
+  bool is_own = false;
+};
+
+/// Excited states of a mean field, over the orbitals of a Context.
+struct ExcitedStates {
+  Vector energies;
+  /// For each channel, with X_ai in row a + i · virtual_count and a column for each state. A state
+  /// has the length 1 over all channels.
+  SpinMatrices amplitudes;
+  double beta_sign = 1;  ///< Where one channel stands for both spins: −1 for triplets.
+};
+
+/// Σ(ω) = Σ_k strengths_k / (ω − poles_k)
+struct SelfEnergy {
+  Vector poles;
+  Vector strengths;
 };
 
 }  // namespace oepdh

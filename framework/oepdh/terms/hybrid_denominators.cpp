@@ -83,6 +83,8 @@ ModelTerm with_hybrid_denominators(ModelTerm term) {
     };
   }
   term.sketch = {};
+  term.correct_excitations = {};
+  term.self_energy = {};
   term.reads_mean_field = true;
   return term;
 }

@@ -96,6 +96,7 @@ constexpr Flag flag_table[] = {
      "IP and EA of a recipe without an OEP, by fractional charge"},
     {"relaxed", "", "run optimize scan",
      "relaxed density and dipole of MP2, a double hybrid or an OEP"},
+    {"quasiparticles", "N", "run optimize", "N ionisations and affinities from the self-energy"},
     {"polarizability", "", "run optimize", "the static tensor, from relaxed dipoles in fields"},
     {"adiabatic-connection", "", "run", "W(alpha) at fixed density, term by term"},
     {"gradient", "", "run optimize", "the energy's derivatives by the nuclear positions"},

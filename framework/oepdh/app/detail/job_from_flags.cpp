@@ -93,7 +93,8 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
           .reference_curve = arguments.text("reference"),
           .worst = arguments.integer("worst", 1, 100'000).value_or(0),
           .polarizability = arguments.has("polarizability"),
-          .extrapolate = arguments.text("extrapolate")};
+          .extrapolate = arguments.text("extrapolate"),
+          .quasiparticles = arguments.integer("quasiparticles", 1, 1000).value_or(0)};
   if (arguments.has("counterpoise")) {
     const std::string list = arguments.text("counterpoise");
     const Words names = split(list, ", ");

@@ -220,21 +220,6 @@ std::string oep_section(const ResultRecord& result, const Recipe& resolved) {
   return text + for_each_spin(result, result.inversion->spins, inverted);
 }
 
-std::string excitation_section(const ExcitationsRecord& excitations) {
-  std::string text = fmt::format(
-      "\nExcitations ({}) with the adiabatic kernel: {}\n"
-      "It is not the exact kernel of orbital-dependent terms.\n{:>26}{:>10}{:>12}   largest part\n",
-      excitations.approximation, single_line(excitations.kernel), "Eh", "eV", "strength");
-  for (const ExcitedStateRecord& state : excitations.states) {
-    text += fmt::format("  {:<12}{:12.6f}{:10.4f}{:12.5f}   {} -> {}{} ({:.0f} %)\n",
-                        name_of(state.spin), state.energy, state.energy * ev_per_hartree,
-                        state.oscillator_strength, state.from + 1, state.to + 1,
-                        state.spin == ExcitedSpin::unrestricted ? " " + state.channel : "",
-                        100 * state.weight);
-  }
-  return text;
-}
-
 std::string stability_line(const Stability& stability) {
   std::string text = fmt::format("Stability: {}", name_of(stability.status));
   if (stability.followed > 0) {
@@ -274,7 +259,8 @@ std::string solution_sections(const JobOutcome& outcome) {
   text += dipole_section(solution);
   if (solution.oep || result.inversion) text += oep_section(result, outcome.assembly.resolved);
   if (result.polarizability) text += polarizability_section(*result.polarizability);
-  if (result.excitations) text += excitation_section(*result.excitations);
+  if (result.excitations) text += format_excitation_report(*result.excitations);
+  if (result.quasiparticles) text += format_quasiparticle_report(*result.quasiparticles);
   if (result.adiabatic_connection) text += format_adiabatic_report(*result.adiabatic_connection);
   if (result.fields) text += "\nDensity in the fields: " + solution.density_kind.value() + "\n";
   return text + format_geometry_report(result);

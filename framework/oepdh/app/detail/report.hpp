@@ -22,6 +22,8 @@ std::string format_set_report(const AssessmentRecord& assessment,
 
 std::string format_diagnosis_report(const DiagnosisRecord& diagnosis);
 std::string format_potentials_report(const PotentialsRecord& potentials);
+std::string format_excitation_report(const ExcitationsRecord& excitations);
+std::string format_quasiparticle_report(const QuasiparticlesRecord& levels);
 std::string format_adiabatic_report(const AdiabaticRecord& connection);
 
 /// The optimised geometry, the gradient and the vibrations, where there are any.

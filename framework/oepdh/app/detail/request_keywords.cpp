@@ -26,7 +26,8 @@ Arguments with_request(Arguments arguments, const AtomicInput& request, const Re
   static const auto options = split(
       "uncontract unrestricted ip-ea relaxed tamm-dancoff break-symmetry gradient frequencies "
       "plain adiabatic-connection polarizability "
-      "set accuracy field density-fit memory max-iterations excitations excited-spin stability "
+      "quasiparticles set accuracy field density-fit memory max-iterations excitations "
+      "excited-spin stability "
       "damping level-shift density-tolerance residual-tolerance");
   if (!request.method.empty()) arguments.add_default("recipe", request.method);
   if (!request.basis.empty()) arguments.add_default("basis", request.basis);

@@ -105,6 +105,7 @@ std::vector<GivenOption> resolved_options(const Job& job) {
   options.add_switch("gradient", job.gradient);
   options.add_switch("frequencies", job.frequencies);
   options.add_switch("adiabatic-connection", job.adiabatic_connection);
+  options.add("quasiparticles", job.quasiparticles > 0, job.quasiparticles);
   options.add_switch("polarizability", job.polarizability);
   if (job.counterpoise) options.add("counterpoise", true, joined(*job.counterpoise));
   options.add_optional("max-force", job.max_force);

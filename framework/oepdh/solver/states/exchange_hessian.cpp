@@ -70,6 +70,20 @@ Matrix ExchangeHessian::apply(const Matrix& rotations) const {
   return team_.sum(std::move(result));
 }
 
+Matrix ExchangeHessian::direct(const Matrix& rotations) const {
+  Matrix result = Matrix::Zero(rotations.rows(), rotations.cols());
+  if (result.size() == 0) return result;
+  if (!by_factors_) add_direct(rotations, result);
+  if (by_factors_ && factors_->size() > 0) add_direct_by_factors(rotations, result);
+  return team_.sum(std::move(result));
+}
+
+Matrix ExchangeHessian::crossed(const Matrix& rotations) const {
+  Matrix result = Matrix::Zero(rotations.rows(), rotations.cols());
+  if (result.size() > 0 && factors_->size() > 0) add_crossed(rotations, result);
+  return team_.sum(std::move(result));
+}
+
 // Σ_bj (ab|ij) z_bj = Σ_P (B^P z B^P)_ai, one vector at a time.
 void ExchangeHessian::add_direct_by_factors(const Matrix& rotations, Matrix& result) const {
   const Index o = orbitals_->occupied_count();

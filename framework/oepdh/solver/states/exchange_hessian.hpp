@@ -17,6 +17,9 @@ class ExchangeHessian {
 
   /// Each column holds one z, with z_ai in row a + i · virtual_count.
   [[nodiscard]] Matrix apply(const Matrix& rotations) const;
+  /// Its two parts: that of (ab|ij), and that of (aj|bi).
+  [[nodiscard]] Matrix direct(const Matrix& rotations) const;
+  [[nodiscard]] Matrix crossed(const Matrix& rotations) const;
   /// (μν|ii), with a matrix for each i.
   [[nodiscard]] SymmetricStack orbital_potentials() const;
 

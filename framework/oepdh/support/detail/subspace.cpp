@@ -76,8 +76,8 @@ class Subspace {
   Matrix images_;
 };
 
-/// Unit vectors on the lowest diagonal elements. Each gets a little of all the others, so that no
-/// symmetry species is out of the solver's reach.
+}  // namespace
+
 Matrix davidson_start(const Vector& diagonal, Index count) {
   std::vector<Index> order(diagonal.size());
   std::iota(order.begin(), order.end(), 0);
@@ -97,8 +97,6 @@ ConvergenceError stalled_subspace(int steps) {
           "the response equations did not converge; the ground state may be close to an "
           "instability, or the basis close to linear dependence"};
 }
-
-}  // namespace
 
 Spectrum lowest_eigenpairs(const SymmetricOperator& matrix, Index count, double tolerance) {
   const Index size = matrix.diagonal.size();

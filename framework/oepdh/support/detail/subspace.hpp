@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh::detail {
@@ -11,6 +12,12 @@ struct SymmetricOperator {
   Vector diagonal;
   std::function<Matrix(const Matrix& columns)> apply;
 };
+
+/// Unit vectors on the lowest diagonal elements. Each gets a little of all the others, so that no
+/// symmetry species is out of a solver's reach.
+Matrix davidson_start(const Vector& diagonal, Index count);
+
+ConvergenceError stalled_subspace(int steps);
 
 /// By block Davidson. An eigenvalue under 1 is good to about tolerance². Throws ConvergenceError.
 Spectrum lowest_eigenpairs(const SymmetricOperator& matrix, Index count, double tolerance);

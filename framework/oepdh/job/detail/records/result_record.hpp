@@ -54,6 +54,7 @@ struct ResultRecord {
       (Omittable<BySpin<Vector>>, orbital_energies),
       (Omittable<BySpin<Vector>>, occupations),
       (Omittable<ExcitationsRecord>, excitations),
+      (Omittable<QuasiparticlesRecord>, quasiparticles),
       (Omittable<AdiabaticRecord>, adiabatic_connection),
       (Omittable<Matrix>, polarizability),
       (Omittable<Matrix>, gradient),

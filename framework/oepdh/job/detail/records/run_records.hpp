@@ -2,6 +2,7 @@
 
 #include "oepdh/analysis/adiabatic_connection.hpp"
 #include "oepdh/analysis/excitations.hpp"
+#include "oepdh/analysis/quasiparticles.hpp"
 #include "oepdh/job/detail/records/solution_record.hpp"
 
 BOOST_HANA_ADAPT_STRUCT(oepdh::AdiabaticConnection::Part, slot, label, integrand, integral);
@@ -12,15 +13,32 @@ namespace oepdh::detail {
 template <>
 inline constexpr auto enum_names<ExcitedSpin> = std::array{"singlet", "triplet", "unrestricted"};
 
+struct TransitionRecord {
+  BOOST_HANA_DEFINE_STRUCT(TransitionRecord, (Index, from), (Index, to), (double, weight),
+                           (std::string, channel));
+};
+
 struct ExcitedStateRecord {
   BOOST_HANA_DEFINE_STRUCT(ExcitedStateRecord, (ExcitedSpin, spin), (double, energy),
                            (double, oscillator_strength), (Index, from), (Index, to),
-                           (double, weight), (std::string, channel));
+                           (double, weight), (std::string, channel),
+                           (Omittable<double>, uncorrected_energy),
+                           (std::vector<TransitionRecord>, transitions), (double, charge_distance));
 };
 
 struct ExcitationsRecord {
   BOOST_HANA_DEFINE_STRUCT(ExcitationsRecord, (std::string, kernel), (std::string, approximation),
                            (std::vector<ExcitedStateRecord>, states));
+};
+
+struct QuasiparticleRecord {
+  BOOST_HANA_DEFINE_STRUCT(QuasiparticleRecord, (double, energy), (double, weight),
+                           (Index, orbital), (std::string, channel));
+};
+
+struct QuasiparticlesRecord {
+  BOOST_HANA_DEFINE_STRUCT(QuasiparticlesRecord, (std::vector<QuasiparticleRecord>, ionisations),
+                           (std::vector<QuasiparticleRecord>, affinities));
 };
 
 struct AdiabaticRecord {

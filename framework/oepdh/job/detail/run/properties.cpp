@@ -1,5 +1,6 @@
 #include "oepdh/job/detail/run/properties.hpp"
 
+#include "oepdh/analysis/quasiparticles.hpp"
 #include "oepdh/derivatives/gradient.hpp"
 #include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
@@ -26,6 +27,7 @@ void require_energy_alone(const Job& job, std::string_view reason) {
       {"--relaxed", job.relaxed},
       {"'optimize'", job.task == Task::optimize},
       {"--polarizability", job.polarizability},
+      {"--quasiparticles", job.quasiparticles > 0},
       {"--gradient", job.gradient},
       {"--frequencies", job.frequencies},
       {"--excitations", job.excitations.count > 0},
@@ -43,6 +45,7 @@ void check_properties(const Model& model, const Job& job) {
     if (job.solver.electrons || job.fields.correlated_density)
       throw InputError("the orbitals of a file take no --electrons and no --correlated-density");
   }
+  if (job.quasiparticles > 0) require_self_energy(model);
   if (job.ip_ea && model.has(Treatment::local) && !model.orbitals_name.empty()) {
     throw InputError("--ip-ea: " + model.name + " takes the orbitals of an OEP, which takes no " +
                      "fractional charge; run the ions instead");

@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include "oepdh/analysis/detail/charge_transfer.hpp"
 #include "oepdh/derivatives/polarizability.hpp"
 #include "oepdh/io/detail/wavefunction/same_atoms.hpp"
 #include "oepdh/io/molden.hpp"
@@ -11,6 +10,7 @@
 #include "oepdh/job/detail/parallel/shared_solve.hpp"
 #include "oepdh/job/detail/records/recipe_json.hpp"
 #include "oepdh/job/detail/run/request_as_run.hpp"
+#include "oepdh/job/detail/run/spectra.hpp"
 #include "oepdh/job/detail/setup.hpp"
 #include "oepdh/job/detail/system_maker.hpp"
 #include "oepdh/solver/detail/channels.hpp"
@@ -201,7 +201,7 @@ class Run {
       attempt("relaxed density", [&] { properties.relaxed = relaxed(solution); });
     }
     add_solution(result_, solution_record(model_, system(), properties), solution.wavefunction);
-    add_excitations(solution);
+    add_spectra(job_, journal_, outcome_);
     if (job_.adiabatic_connection) add_adiabatic_connection(solution);
     if (job_.polarizability) add_polarizability(solution);
     const std::string modes = add_nuclear_derivatives(solution);
@@ -243,34 +243,6 @@ class Run {
       journal_.warn(found.warnings);
       result_.polarizability = found.tensor;
     });
-  }
-
-  void add_excitations(const Solution& solution) {
-    const ExcitationRequest& wanted = job_.excitations;
-    if (wanted.count <= 0) return result_.excitations.set_or_null({});
-    ExcitationsRecord record{
-        excitation_kernel(model_).name, wanted.tamm_dancoff ? "tamm-dancoff" : "full", {}};
-    std::vector<ExcitedSpin> spins;
-    if (two_spins()) spins.push_back(ExcitedSpin::unrestricted);
-    if (!two_spins() && wanted.singlets) spins.push_back(ExcitedSpin::singlet);
-    if (!two_spins() && wanted.triplets) spins.push_back(ExcitedSpin::triplet);
-    for (const ExcitedSpin spin : spins) {
-      const std::string what = fmt::format("{} excitations", name_of(spin));
-      journal_.say(what);
-      attempt(what, [&] {
-        const std::vector<Excitation> found =
-            excitations(model_, system(), solution, {wanted.count, spin, wanted.tamm_dancoff});
-        for (const Excitation& state : found) {
-          record.states.push_back({spin, state.energy, state.oscillator_strength, state.from,
-                                   state.to, state.weight, state.channel == 0 ? "alpha" : "beta"});
-        }
-        if (const auto warning = charge_transfer_warning(found, solution, name_of(spin)))
-          journal_.warn(*warning);
-        if (std::ssize(found) < wanted.count)
-          journal_.warn("the basis has only {} {}", found.size(), what);
-      });
-    }
-    result_.excitations = std::move(record);
   }
 
   void write_qcschema() {

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "oepdh/job/detail/journal.hpp"
+#include "oepdh/job/detail/outcome.hpp"
+
+namespace oepdh::detail {
+
+/// Adds the excitations and the quasiparticles that a job asks for to an outcome with a solution.
+void add_spectra(const Job& job, Journal& journal, JobOutcome& outcome);
+
+}  // namespace oepdh::detail

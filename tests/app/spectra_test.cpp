@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "app/process.hpp"
 #include "app/schema.hpp"
 
@@ -20,7 +22,74 @@ void check_energies(const nlohmann::json& states, std::initializer_list<double> 
 
 }  // namespace
 
-// VALUES
+// These three are from tests/reference/spectra_values.py.
+TEST_CASE("a hybrid's full response is PySCF's") {
+  Terminal terminal;
+  write_molecules(terminal);
+  const std::string flags = " --excitations 3" + small;
+  const auto closed = terminal.result("run closed.xyz --recipe cam-b3lyp --excited-spin singlet" +
+                                      flags)["excitations"]["states"];
+  check_energies(closed, {0.28703308, 0.36413136, 0.36644063});
+  CHECK(gap_between(closed[1]["oscillator_strength"], 0.0932813) < 2e-5);
+  const auto open = terminal.result("run open.xyz --recipe pbe0" + flags)["excitations"]["states"];
+  check_energies(open, {0.07144752, 0.27173009, 0.28762832});
+  CHECK(gap_between(open[2]["oscillator_strength"], 0.00485045) < 2e-5);
+}
+
+TEST_CASE("CIS(D) is that of the spin-orbital equations") {
+  Terminal terminal;
+  write_molecules(terminal);
+  const std::string line =
+      "run open.xyz --excitations 3 --tamm-dancoff --accuracy tight --recipe mp2" + small;
+  check_energies(terminal.result(line)["excitations"]["states"],
+                 {0.06879126, 0.28549825, 0.31076518}, 3e-6);
+  const std::string scaled =
+      " --set correlation.mp2.opposite_spin=1.2 --set correlation.mp2.same_spin=0.33333333";
+  check_energies(terminal.result(line + scaled)["excitations"]["states"],
+                 {0.06944765, 0.28668740, 0.31396017}, 3e-6);
+}
+
+TEST_CASE("quasiparticles are those of the spin-orbital equations") {
+  Terminal terminal;
+  write_molecules(terminal);
+  const std::string line = "run open.xyz --quasiparticles 2" + small;
+  const auto second = terminal.result(line + " --recipe mp2")["quasiparticles"];
+  check_energies(second["ionisations"], {0.3741816, 0.42272065});
+  check_energies(second["affinities"], {-0.05022542});
+  const auto screened =
+      terminal.result(line + " --recipe rpa-pbe --set orbitals.recipe=hf")["quasiparticles"];
+  check_energies(screened["ionisations"], {0.40113623, 0.44770647});
+  check_energies(screened["affinities"], {-0.09103634});
+}
+
+TEST_CASE("the hole of helium is its one orbital") {
+  Terminal terminal;
+  const std::string line =
+      "run He --recipe pbe0 --excitations 1 --line 0,0,0.5:0,0,1:2 --fields f.csv" + small;
+  terminal.run(line + " --column homo,hole_2,lumo,electron_2 --transition-orbitals he");
+  const std::string row = lines_in(terminal.read("f.csv")).at(1);
+  std::vector<double> sizes;
+  for (const std::string_view cell : detail::split(row, ","))
+    sizes.push_back(std::abs(std::stod(std::string(cell))));
+  CHECK(sizes.rbegin()[3] == doctest::Approx(sizes.rbegin()[2]));
+  CHECK(sizes.rbegin()[1] == doctest::Approx(sizes.rbegin()[0]));
+  check_mentions(terminal.read("he-2.molden"), {"Ene= -1.0000000000", "Occup= 1.0000000000"});
+  terminal.refuses(line + " --column hole_3", {"hole_3", "--excitations"});
+}
+
+TEST_CASE("a set of excitations follows the kernel and the approximation, also when it is stored") {
+  Terminal terminal;
+  terminal.write("set/molecules.xyz", "1\nname=be\nBe 0 0 0\n");
+  terminal.write("set/excitations.csv", "name,spin,reference\nbe,singlet,5.28\nbe,Triplet,2.73\n");
+  for (const std::string flags :
+       {"", " --tamm-dancoff", " --tamm-dancoff --set response.kernel=own"}) {
+    const std::string method = " --recipe oep-1dh-sc" + small + flags;
+    const auto rows = terminal.result("assess set" + method)["reactions"];
+    const auto states = terminal.result("run Be --excitations 1" + method)["excitations"]["states"];
+    for (std::size_t k = 0; k < 2; ++k)
+      CHECK(gap_between(rows[k]["value"], 27.211386 * states[k]["energy"].get<double>()) < 1e-4);
+  }
+}
 
 TEST_CASE(
     "an unrestricted closed shell has the singlets and the triplets, with their corrections") {

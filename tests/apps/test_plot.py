@@ -28,6 +28,13 @@ class Plot(ProgramTest):
         drawn = curve(spectrum, "singlets").get_xdata()
         self.assertEqual(list(drawn), [energy * EV_PER_HARTREE for energy in singlets])
 
+    def test_quasiparticles_are_drawn_with_their_weights(self):
+        result = self.result("oepdh", "run", "Be", *SMALL, "--recipe=mp2", "--quasiparticles=2")
+        drawn = curve(draw_run(result, {}).axes[0], "ionisations").get_ydata()
+        self.assertEqual(
+            list(drawn), [q["weight"] for q in result["quasiparticles"]["ionisations"]]
+        )
+
     def test_scan_leaves_a_marked_gap_where_there_is_no_solution(self):
         scan = self.result("oepdh", "scan", "He", *SMALL, "--vary", "lambda=0:1:0.5")
         scan["points"][1].update(converged=False, energy=None, frontier=None)

@@ -10,7 +10,7 @@ from oepdh_plot.canvas import check_format, panels, plain, replace, save
 from oepdh_plot.data import Columns, Json, PlotError, read_fields, read_result
 from oepdh_plot.diagnosis import draw_diagnosis
 from oepdh_plot.fields import DENSITY, draw_fields, field_panels
-from oepdh_plot.levels import draw_levels, draw_spectrum
+from oepdh_plot.levels import draw_levels, draw_photoelectrons, draw_spectrum
 from oepdh_plot.page import diagnosis_page
 from oepdh_plot.potentials import draw_adiabatic_connection, draw_potentials
 from oepdh_plot.scan import draw_scan
@@ -32,23 +32,27 @@ def title_of(result: Json) -> str:
 
 
 def draw_run(result: Json, fields: Columns) -> Figure:
-    """The fields, the adiabatic connection and the spectrum, or else the levels."""
+    """The fields, the adiabatic connection and the spectra, or else the levels."""
     if not result["converged"]:
         raise PlotError("the calculation did not converge, so there is nothing to draw")
     groups = field_panels(fields)
     excitations = result.get("excitations") or {}
     has_spectrum = bool(excitations.get("states"))
     connection = result.get("adiabatic_connection")
-    figure, axes = panels(max(1, len(groups) + bool(connection) + has_spectrum))
+    ionisations = result.get("quasiparticles", {}).get("ionisations")
+    count = len(groups) + bool(connection) + bool(ionisations) + has_spectrum
+    figure, axes = panels(max(1, count))
     for panel, group in zip(axes, groups, strict=False):
         draw_fields(panel, fields, group)
         if group.quantity == DENSITY and result.get("density_kind"):
             panel.set_title(f"density: {plain(result['density_kind'])}", fontsize="medium")
     if connection:
         draw_adiabatic_connection(axes[len(groups)], connection)
+    if ionisations:
+        draw_photoelectrons(axes[len(groups) + bool(connection)], ionisations)
     if has_spectrum:
         draw_spectrum(axes[-1], excitations)
-    elif not groups and not connection:
+    if count == 0:
         draw_levels(axes[0], result)
     figure.suptitle(title_of(result))
     return figure
@@ -57,7 +61,12 @@ def draw_run(result: Json, fields: Columns) -> Figure:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="oepdh-plot", description=__doc__)
     parser.add_argument("result", type=Path, help="what --json wrote")
-    parser.add_argument("--output", type=Path, required=True, help="a .png, .pdf or .svg file, or a diagnosis's .html")
+    parser.add_argument(
+        "--output",
+        type=Path,
+        required=True,
+        help="a .png, .pdf or .svg file, or a diagnosis's .html",
+    )
     parser.add_argument("--fields", type=Path, help="what --fields wrote")
     arguments = parser.parse_args()
     try:

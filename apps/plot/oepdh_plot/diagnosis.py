@@ -39,7 +39,9 @@ def draw_picture(axes: Axes, picture: Json, check: Json) -> None:
         color = "black" if curve["is_reference"] else color_of(curve["label"], check["findings"])
         style = ("." if len(picture["x"]) < 20 else "") + "-"
         style = "--" if curve["is_reference"] else style
-        axes.plot(picture["x"], numbers(curve["y"]), style, color=color, label=plain(curve["label"]))
+        axes.plot(
+            picture["x"], numbers(curve["y"]), style, color=color, label=plain(curve["label"])
+        )
     if picture["logarithmic"]:
         axes.set_xscale("log")
     if check["name"] == "neon_potential" and picture["curves"]:

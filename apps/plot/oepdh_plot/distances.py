@@ -28,7 +28,7 @@ def varied_distance(frames: list[Frame]) -> tuple[str, list[float]] | None:
     if not changing:
         return None
     first, second = nearest = min(sorted(changing), key=lambda pair: min(lengths(pair)))
-    # Every distance that changes must lie between the two parts, and one of them moves along a line.
+    # Every distance that changes must lie between the two parts, one of which moves along a line.
     beside = {atom for atom in range(len(symbols)) if tuple(sorted((atom, first))) not in changing}
     if any((a in beside) == (b in beside) for a, b in changing):
         return None

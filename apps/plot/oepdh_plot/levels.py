@@ -47,19 +47,32 @@ def draw_levels(axes: Axes, result: Json) -> None:
     axes.legend(fontsize="small", loc="lower right")
 
 
+def draw_broadened(axes: Axes, lines: list[tuple[float, float]]) -> None:
+    low, high = min(lines)[0] - 4 * LINE_WIDTH, max(lines)[0] + 4 * LINE_WIDTH
+    grid = [low + (high - low) * index / 1000 for index in range(1001)]
+    broadened = [
+        sum(f * math.exp(-0.5 * ((x - energy) / LINE_WIDTH) ** 2) for energy, f in lines)
+        for x in grid
+    ]
+    axes.plot(grid, broadened, color="0.6", linewidth=1, label=f"sum, σ = {LINE_WIDTH} eV")
+
+
+def draw_photoelectrons(axes: Axes, ionisations: list[Json]) -> None:
+    energies = [level["energy"] * EV_PER_HARTREE for level in ionisations]
+    weights = [level["weight"] for level in ionisations]
+    draw_broadened(axes, list(zip(energies, weights, strict=True)))
+    axes.vlines(energies, 0, weights, colors="C0")
+    axes.plot(energies, weights, "o", color="C0", markersize=4, label="ionisations")
+    axes.set(xlabel="binding energy (eV)", ylabel="quasiparticle weight")
+    axes.legend(fontsize="small")
+
+
 def draw_spectrum(axes: Axes, excitations: Json) -> None:
     lines = [
         (state["spin"], state["energy"] * EV_PER_HARTREE, state["oscillator_strength"] or 0.0)
         for state in excitations["states"]
     ]
-    low = min(energy for _, energy, _ in lines) - 4 * LINE_WIDTH
-    high = max(energy for _, energy, _ in lines) + 4 * LINE_WIDTH
-    grid = [low + (high - low) * index / 1000 for index in range(1001)]
-    broadened = [
-        sum(f * math.exp(-0.5 * ((x - energy) / LINE_WIDTH) ** 2) for _, energy, f in lines)
-        for x in grid
-    ]
-    axes.plot(grid, broadened, color="0.6", linewidth=1, label=f"sum, σ = {LINE_WIDTH} eV")
+    draw_broadened(axes, [(energy, strength) for _, energy, strength in lines])
     styles = {"singlet": ("C0", "o"), "triplet": ("C3", "^"), "unrestricted": ("C2", "s")}
     for spin, (color, marker) in styles.items():
         energies = [energy for kind, energy, _ in lines if kind == spin]

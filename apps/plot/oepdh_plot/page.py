@@ -76,7 +76,8 @@ def diagnosis_page(result: Json) -> str:
         summary(diagnosis),
         *map(section, diagnosis["checks"]),
         *(
-            f"<details><summary>The recipe {escape(name)}</summary><pre>{escape(toml)}</pre></details>"
+            f"<details><summary>The recipe {escape(name)}</summary>"
+            f"<pre>{escape(toml)}</pre></details>"
             for name, toml in diagnosis["recipes"].items()
         ),
         "</body>\n</html>\n",

@@ -16,7 +16,9 @@ def curves_of(
     curves: dict[str, list[Json]] = {}
     for point in points:
         names = [point["molecule"]] * by_molecule + [point["recipe"]]
-        names += [f"{name} = {value}" for name, value in point["values"].items() if name not in keys]
+        names += [
+            f"{name} = {value}" for name, value in point["values"].items() if name not in keys
+        ]
         curves.setdefault(plain(", ".join(names)), []).append(point)
     return curves
 

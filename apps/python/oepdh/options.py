@@ -71,6 +71,7 @@ class RunOptions(CalculationOptions, FieldOptions, total=False):
     adiabatic_connection: bool
     polarizability: bool
     quasiparticles: int
+    transition_orbitals: Path
     frequencies: bool
 
 
@@ -113,6 +114,7 @@ class SetOptions(MethodOptions, total=False):
     worst: int
     counterpoise: bool | str | Sequence[str]
     extrapolate: Path
+    tamm_dancoff: bool
 
 
 class AssessOptions(SetOptions, total=False):
@@ -202,7 +204,9 @@ def flags(options: Mapping[str, Any]) -> list[str]:
         elif isinstance(value, Mapping):
             spell = {"vary": _joined, "bound": _range}.get(key, _word)
             words += [f"{flag}={name}={spell(entry)}" for name, entry in value.items()]
-        elif key in ("set", "vary", "cube", "test", "constraint") and isinstance(value, list | tuple):
+        elif key in ("set", "vary", "cube", "test", "constraint") and isinstance(
+            value, list | tuple
+        ):
             words += [f"{flag}={entry}" for entry in value]
         else:
             words.append(f"{flag}={_joined(value)}")

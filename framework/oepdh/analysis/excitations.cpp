@@ -122,6 +122,18 @@ std::optional<Vector> corrections(const Model& model, const Context& context, co
   return sum;
 }
 
+/// `x` is by virtual and occupied orbital.
+NaturalTransitions natural_transitions(const Orbitals& orbitals, const Matrix& x) {
+  constexpr double least_weight = 1e-8;
+  const Spectrum pairs = diagonalise(-product_tn(x, x));
+  const Index count = (pairs.values.array() < -least_weight).count();
+  const Vector weights = -pairs.values.head(count);
+  const MatrixView holes = pairs.vectors.leftCols(count);
+  return {weights, product(orbitals.occupied(), holes),
+          product(orbitals.virtuals(), product(x, holes)) *
+              weights.cwiseSqrt().cwiseInverse().asDiagonal()};
+}
+
 /// The main transitions between the orbitals of `named`, and how far the charge moves.
 Excitation described(const Context& context, const Wavefunction& named, const Vector& amplitudes) {
   constexpr double least_main_weight = 0.1;
@@ -131,9 +143,11 @@ Excitation described(const Context& context, const Wavefunction& named, const Ve
   Position shift{};
   for (int s = 0; s < context.channel_count(); ++s) {
     const Orbitals& own = context.orbitals(s);
+    state.natural_transitions.emplace_back();
     if (transitions.count(s) == 0) continue;
     const Matrix x = amplitudes.segment(transitions.first(s), transitions.count(s))
                          .reshaped(own.virtual_count(), own.occupied_count());
+    state.natural_transitions.back() = natural_transitions(own, x);
     const Matrix electrons = product(own.virtuals(), x);
     const Matrix holes = product_nt(own.occupied(), x);
     for (int axis = 0; axis < 3; ++axis)

@@ -25,6 +25,14 @@ struct OrbitalTransition {
   int channel = 0;
 };
 
+/// The pairs of orbitals of one channel that describe a state best (Martin, 2003), by falling
+/// weight.
+struct NaturalTransitions {
+  Vector weights;
+  Matrix holes;  ///< These two are over the basis functions.
+  Matrix electrons;
+};
+
 struct Excitation {
   double energy = 0;               ///< With any second-order correction.
   double oscillator_strength = 0;  ///< In the length gauge; 0 for a triplet.
@@ -42,6 +50,7 @@ struct Excitation {
   std::vector<OrbitalTransition>
       transitions{};           ///< Those with a tenth of the state or more, and the largest.
   double charge_distance = 0;  ///< Between the centres of the hole and the electron, in bohr.
+  std::vector<NaturalTransitions> natural_transitions{};  ///< For each channel.
 };
 
 /// The model's kernel. If it names none: a semilocal model's own, and for an OEP the adiabatic LDA.

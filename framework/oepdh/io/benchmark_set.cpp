@@ -62,8 +62,8 @@ std::pair<Quantity, std::string> table_of(const fs::path& folder, const std::str
   }
   if (found.size() == 1) return found.front();
   throw InputError(
-      "the set {} must hold one of reactions.csv, dipoles.csv, polarizabilities.csv and "
-      "ionisations.csv, and has {}",
+      "the set {} must hold one of reactions.csv, dipoles.csv, polarizabilities.csv, "
+      "ionisations.csv and excitations.csv, and has {}",
       in_quotes(source), found.empty() ? "none" : "more than one");
 }
 

@@ -9,8 +9,8 @@
 namespace oepdh {
 
 /// What a set's references are: reaction energies in kcal/mol, dipole lengths in debye,
-/// polarizabilities in atomic units, or ionisation energies in eV.
-enum class Quantity { energy, dipole, polarizability, ionisation };
+/// polarizabilities in atomic units, or ionisation and excitation energies in eV.
+enum class Quantity { energy, dipole, polarizability, ionisation, excitation };
 
 struct Reactant {
   double coefficient = 1;  ///< Negative on the side of the educts.
@@ -25,6 +25,7 @@ struct Reaction {
   double weight = 1;                          ///< Of its squared error in a fit.
   std::map<std::string, double> published{};  ///< Others' results, by functional.
   int axis = 0;                               ///< Of a polarizability: 0, 1 or 2 for xx, yy or zz.
+  bool is_triplet = false;  ///< An excitation is the lowest singlet, or the lowest triplet.
 };
 
 struct BenchmarkSet {

@@ -68,6 +68,7 @@ void refuse_idle_members(const Job& job) {
   only({run, optimize}, job.solver.start.has_value(), "starting orbitals");
   only({run, invert, potentials}, wants_fields, "fields or cubes");
   only({run, invert}, !fields.columns.empty() || !fields.cubes.empty(), "--column or --cube");
+  only({run}, !job.files.transition_orbitals.empty(), "--transition-orbitals");
   only({run, invert, optimize}, !job.files.molden.empty(), "--molden");
   only({run, scan, optimize, potentials}, !job.molecules.empty() || job.charge || job.multiplicity,
        "a molecule, a charge or a multiplicity: its files have them");

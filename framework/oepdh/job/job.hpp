@@ -98,6 +98,8 @@ struct OutputFiles {
   std::string output{};  ///< The fitted recipe, the optimised geometry, or the page of a diagnosis.
   std::string trajectory{};
   std::string latex{};  ///< The tables of sets.
+  /// Each excited state K gets the Molden file that is named by this and "-K.molden".
+  std::string transition_orbitals{};
 };
 
 /// Hears of one job, one call at a time. A job prints nothing by itself.

@@ -38,7 +38,7 @@ Eigen::ArrayXXd pair_gaps(const RespondingSpin& first, Index i, const Responding
 class DoublesCorrection {
  public:
   DoublesCorrection(const CorrelatedOrbitals& orbitals, const Interaction& interaction,
-                    SpinWeights weights, const ExcitedStates& states)
+                    SpinScaling weights, const ExcitedStates& states)
       : context_(orbitals.context(interaction)),
         factors_(context_.system().repulsion(interaction)),
         weights_(weights),
@@ -180,7 +180,7 @@ class DoublesCorrection {
 
   const Context& context_;
   const SymmetricStack& factors_;
-  SpinWeights weights_;
+  SpinScaling weights_;
   const ExcitedStates& states_;
   std::vector<RespondingSpin> spins_;
 };
@@ -188,7 +188,7 @@ class DoublesCorrection {
 }  // namespace
 
 Vector doubles_correction(const CorrelatedOrbitals& orbitals, const Interaction& interaction,
-                          SpinWeights weights, const ExcitedStates& states) {
+                          SpinScaling weights, const ExcitedStates& states) {
   return DoublesCorrection(orbitals, interaction, weights, states).total();
 }
 

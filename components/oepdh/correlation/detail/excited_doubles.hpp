@@ -4,7 +4,7 @@
 
 namespace oepdh::detail {
 
-struct SpinWeights {
+struct SpinScaling {
   double opposite;
   double same;
 };
@@ -12,6 +12,6 @@ struct SpinWeights {
 /// The (D) of CIS(D) for each state (Head-Gordon, Rico, Oumi and Lee, 1994). The weights scale the
 /// excited state's doubles and the ground state's alike (Rhee and Head-Gordon, 2007).
 Vector doubles_correction(const CorrelatedOrbitals& orbitals, const Interaction& interaction,
-                          SpinWeights weights, const ExcitedStates& states);
+                          SpinScaling weights, const ExcitedStates& states);
 
 }  // namespace oepdh::detail

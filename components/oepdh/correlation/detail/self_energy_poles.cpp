@@ -104,7 +104,7 @@ ActiveTransitions collective_modes(const CorrelatedOrbitals& orbitals,
 }  // namespace
 
 std::optional<SelfEnergy> second_order_poles(const CorrelatedOrbitals& orbitals,
-                                             const Interaction& interaction, SpinWeights weights,
+                                             const Interaction& interaction, SpinScaling weights,
                                              int channel, const Vector& orbital) {
   const std::optional<Partners> partners = partners_of(orbitals, interaction, channel, orbital);
   if (!partners) return std::nullopt;

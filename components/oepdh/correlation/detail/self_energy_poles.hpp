@@ -7,7 +7,7 @@
 namespace oepdh::detail {
 
 std::optional<SelfEnergy> second_order_poles(const CorrelatedOrbitals& orbitals,
-                                             const Interaction& interaction, SpinWeights weights,
+                                             const Interaction& interaction, SpinScaling weights,
                                              int channel, const Vector& orbital);
 
 /// It diagonalises the RPA's matrix once. Throws InputError where that does not fit into memory.

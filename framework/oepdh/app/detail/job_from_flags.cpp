@@ -38,8 +38,9 @@ SolveOptions solver_flags(const Arguments& arguments) {
 }
 
 ExcitationRequest excitation_flags(const Arguments& arguments) {
+  const bool of_sets = arguments.command() == "assess" || arguments.command() == "fit";
   for (const char* flag : {"excited-spin", "tamm-dancoff"}) {
-    arguments.needs(flag, arguments.has("excitations"), "--excitations N");
+    arguments.needs(flag, of_sets || arguments.has("excitations"), "--excitations N");
   }
   const std::string spin = arguments.choice("excited-spin", "both");
   return {arguments.integer("excitations", 1, 1000).value_or(0), spin != "triplet",
@@ -86,7 +87,8 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
           .files = {arguments.text("json"), arguments.text("csv"), arguments.text("fields"),
                     arguments.text("molden"), arguments.text("qcschema"), arguments.text("plot"),
                     arguments.text("statistics"), arguments.text("output"),
-                    arguments.text("trajectory"), arguments.text("latex")},
+                    arguments.text("trajectory"), arguments.text("latex"),
+                    arguments.text("transition-orbitals")},
           .given_options = given_options(arguments),
           .qcschema_request = request,
           .adiabatic_connection = arguments.has("adiabatic-connection"),
@@ -97,7 +99,7 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
           .quasiparticles = arguments.integer("quasiparticles", 1, 1000).value_or(0)};
   if (arguments.has("counterpoise")) {
     const std::string list = arguments.text("counterpoise");
-    const Words names = split(list, ", ");
+    const auto names = split(list, ", ");
     job.counterpoise.emplace(names.begin(), names.end());
   }
   if (job.task == Task::invert) {

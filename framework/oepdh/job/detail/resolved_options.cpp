@@ -114,8 +114,9 @@ std::vector<GivenOption> resolved_options(const Job& job) {
     options.add("excitations", true, wanted.count);
     options.add("excited-spin", wanted.singlets != wanted.triplets,
                 wanted.singlets ? "singlet" : "triplet");
-    options.add_switch("tamm-dancoff", wanted.tamm_dancoff);
   }
+  options.add_switch("tamm-dancoff", job.excitations.tamm_dancoff &&
+                                         (job.excitations.count > 0 || !job.sets.empty()));
   options.add_each("vary", job.vary,
                    [](const Axis& axis) { return axis.key + "=" + joined(axis.values); });
   options.add_optional("max-heavy-atoms", job.max_heavy_atoms);

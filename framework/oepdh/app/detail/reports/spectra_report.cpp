@@ -14,11 +14,11 @@ std::string format_excitation_report(const ExcitationsRecord& excitations) {
       [](const ExcitedStateRecord& state) { return state.uncorrected_energy.has_value(); });
   std::string text = fmt::format(
       "\nExcitations ({}) with the adiabatic kernel: {}\n"
-      "It is not the exact kernel of orbital-dependent terms.\n{:>26}{:>10}{:>12}{}{:>10}   main "
+      "It is not the exact kernel of orbital-dependent terms.\n{:>29}{:>10}{:>12}{}{:>10}   main "
       "parts\n",
       excitations.approximation, single_line(excitations.kernel), "Eh", "eV", "strength",
       is_corrected ? "  eV without (D)" : "", "shift, A");
-  for (const ExcitedStateRecord& state : excitations.states) {
+  for (int number = 0; const ExcitedStateRecord& state : excitations.states) {
     std::vector<std::string> parts;
     parts.reserve(state.transitions.size());
     for (const TransitionRecord& one : state.transitions) {
@@ -26,8 +26,9 @@ std::string format_excitation_report(const ExcitationsRecord& excitations) {
                                   state.spin == ExcitedSpin::unrestricted ? " " + one.channel : "",
                                   100 * one.weight));
     }
-    text += fmt::format("  {:<12}{:12.6f}{:10.4f}{:12.5f}{}{:10.2f}   {}\n", name_of(state.spin),
-                        state.energy, state.energy * ev_per_hartree, state.oscillator_strength,
+    text += fmt::format("{:4} {:<12}{:12.6f}{:10.4f}{:12.5f}{}{:10.2f}   {}\n", ++number,
+                        name_of(state.spin), state.energy, state.energy * ev_per_hartree,
+                        state.oscillator_strength,
                         state.uncorrected_energy
                             ? fmt::format("{:16.4f}", *state.uncorrected_energy * ev_per_hartree)
                             : "",

@@ -39,11 +39,12 @@ std::optional<double> size_of_letters(std::string_view letters, Quantity quantit
   static const Units dipoles{
       {"d", 1}, {"debye", 1}, {"au", debye_per_atomic_unit}, {"ea", debye_per_atomic_unit}};
   static const Units polarizabilities{{"au", 1}};
-  const std::array all{&energies, &dipoles, &polarizabilities, &energies};
+  const std::array all{&energies, &dipoles, &polarizabilities, &energies, &energies};
   const Units& units = *all.at(static_cast<std::size_t>(quantity));
   const auto found = units.find(letters);
   if (found == units.end()) return std::nullopt;
-  return found->second / (quantity == Quantity::ionisation ? energies.at("ev") : 1);
+  return found->second /
+         (names_of(quantity).unit == std::string_view("eV") ? energies.at("ev") : 1);
 }
 
 /// "kjmol" of "Reference energy in kJ·mol⁻¹".
@@ -118,6 +119,10 @@ std::optional<std::size_t> stoichiometry_column(const TableRow& header) {
 
 std::optional<std::size_t> axis_column(const TableRow& header) {
   return find_column(header, {"axis", "component"});
+}
+
+std::optional<std::size_t> spin_column(const TableRow& header) {
+  return find_column(header, {"spin"});
 }
 
 ColumnKind column_kind(std::string_view heading) {

@@ -29,6 +29,7 @@ std::optional<std::size_t> name_column(const TableRow& header);
 std::optional<std::size_t> reference_column(const TableRow& header);
 std::optional<std::size_t> stoichiometry_column(const TableRow& header);
 std::optional<std::size_t> axis_column(const TableRow& header);
+std::optional<std::size_t> spin_column(const TableRow& header);
 
 /// What a column is, other than those three.
 enum class ColumnKind {

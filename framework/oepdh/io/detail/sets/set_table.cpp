@@ -50,6 +50,12 @@ std::vector<Reactant> read_stoichiometry(const Line& place, std::string_view cel
   return reactants;
 }
 
+bool names_triplet(const Line& place, std::string_view cell) {
+  if (lower(cell) != "singlet" && lower(cell) != "triplet")
+    place.fail("the spin {} must be singlet or triplet", in_quotes(cell));
+  return lower(cell) == "triplet";
+}
+
 int read_axis(const Line& place, std::string_view cell) {
   for (int axis = 0; const char letter : {'x', 'y', 'z'}) {
     if (lower(cell) == std::string(1, letter) || lower(cell) == std::string(2, letter)) return axis;
@@ -87,12 +93,17 @@ class SetTable {
       axis_ = axis_column(table_.header);
       if (!axis_) table_.header.place.fail("the header names no column 'axis'");
     }
+    if (quantity == Quantity::excitation) {
+      spin_ = spin_column(table_.header);
+      if (!spin_) table_.header.place.fail("the header names no column 'spin'");
+    }
     std::erase_if(table_.rows, [&](const TableRow& row) {
       return row[0].starts_with('#') && !parse_cell_number(row[reference_]);
     });
     take_units_row();
     for (std::size_t column = 0; column < table_.header.cells.size(); ++column) {
-      if (column != name_ && column != reference_ && column != stoichiometry_ && column != axis_)
+      if (column != name_ && column != reference_ && column != stoichiometry_ && column != axis_ &&
+          column != spin_)
         sort_out(column);
     }
     std::vector<std::size_t> numbers{reference_};
@@ -112,6 +123,7 @@ class SetTable {
         one.molecule = spelled_as_in_set(one.molecule, set, row.place);
       if (quantity_ != Quantity::energy) reaction.name = reaction.stoichiometry[0].molecule;
       if (axis_) reaction.name += ' ' + std::string(2, "xyz"[reaction.axis]);
+      if (spin_) reaction.name += reaction.is_triplet ? " triplet" : " singlet";
       if (!names.insert(reaction.name).second)
         row.place.fail("the name {} is given twice", in_quotes(reaction.name));
       try {
@@ -262,6 +274,7 @@ class SetTable {
                                  ? read_stoichiometry(row.place, row[stoichiometry_.value_or(0)])
                                  : std::vector{Reactant{1, reaction.name}};
     if (axis_) reaction.axis = read_axis(row.place, row[*axis_]);
+    if (spin_) reaction.is_triplet = names_triplet(row.place, row[*spin_]);
     if (weight_ && !row[*weight_].empty()) reaction.weight = number(*weight_, "weight");
     for (const Published& column : published_) {
       if (const auto value = parse_cell_number(row[column.column])) {
@@ -277,6 +290,7 @@ class SetTable {
   std::size_t reference_;
   std::optional<std::size_t> stoichiometry_;
   std::optional<std::size_t> axis_;
+  std::optional<std::size_t> spin_;
   std::optional<std::size_t> weight_;
   std::optional<std::size_t> unit_;
   std::optional<double> header_unit_;

@@ -64,6 +64,7 @@ std::string fit_command(const Job& job, const SpeciesPool& pool) {
     text += fmt::format(" --bound {}={}:{}", name, end(bounds.lower), end(bounds.upper));
   }
   if (job.fit.hold_out > 0) text += fmt::format(" --hold-out {}", job.fit.hold_out);
+  if (job.excitations.tamm_dancoff) text += " --tamm-dancoff";
   if (job.fit.ridge > 0) text += fmt::format(" --ridge {}", job.fit.ridge);
   for (const std::string& equation : job.fit.constraints)
     text += fmt::format(" --constraint '{}'", equation);

@@ -88,7 +88,15 @@ Field parse_field(const std::string& name, const System& system, const Model* mo
     }
     return {field.name, Field::Kind::orbital, field.spin, *index};
   }
-  std::vector<std::string> known{"homo", "homo-1", "lumo", "lumo+1", "orbital_1"};
+  for (const auto& [prefix, kind] :
+       {std::pair<std::string_view, Field::Kind>{"hole_", Field::Kind::hole},
+        {"electron_", Field::Kind::electron}}) {
+    const int state =
+        base.starts_with(prefix) ? parse_integer(base.substr(prefix.size())).value_or(0) : 0;
+    if (state > 0) return {field.name, kind, field.spin, state - 1};
+  }
+  std::vector<std::string> known{"homo",      "homo-1", "lumo",      "lumo+1",
+                                 "orbital_1", "hole_1", "electron_1"};
   for (const Field& named : named_fields(model)) {
     if (named.name == base) return {field.name, named.kind, field.spin, named.index, named.exists};
     known.push_back(named.name);

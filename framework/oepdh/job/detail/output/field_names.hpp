@@ -20,13 +20,15 @@ struct Field {
     correlation,
     exchange_correlation,
     term,
-    orbital
+    orbital,
+    hole,
+    electron
   };
 
   std::string name;
   Kind kind = Kind::density;
   std::optional<int> spin{};  ///< Without one, a density is summed, and the others are α's.
-  Index index = 0;            ///< Of the term or the orbital, from 0.
+  Index index = 0;            ///< Of the term, the orbital or the excited state, from 0.
   bool exists = true;         ///< False for the potential of a nonlocal term.
 };
 

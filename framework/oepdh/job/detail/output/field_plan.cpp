@@ -82,6 +82,10 @@ Points requested_points(const std::variant<std::string, Points, Bond>& source,
   return bond_points(molecule, first, second, count);
 }
 
+int state_count(const ExcitationRequest& request, bool two_spins) {
+  return request.count * (!two_spins && request.singlets && request.triplets ? 2 : 1);
+}
+
 bool FieldPlan::wants(std::initializer_list<Field::Kind> kinds) const {
   const auto is_wanted = [&](const Field& field) {
     return std::ranges::count(kinds, field.kind) > 0;
@@ -99,6 +103,14 @@ FieldPlan plan_fields(const Job& job, const System& system, const Model* model, 
     }
   }
   add_cubes(plan, job, system, model);
+  std::vector<Field> all = plan.columns;
+  for (const auto& cube : plan.cubes) all.push_back(cube.first);
+  for (const Field& field : all) {
+    const bool is_of_state = field.kind == Field::Kind::hole || field.kind == Field::Kind::electron;
+    if (!is_of_state || field.index < state_count(job.excitations, two_spins)) continue;
+    throw InputError("the field {} is of excited state {}, and --excitations asks for {}",
+                     field.name, field.index + 1, state_count(job.excitations, two_spins));
+  }
   return plan;
 }
 

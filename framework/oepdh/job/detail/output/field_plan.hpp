@@ -29,4 +29,7 @@ Points requested_points(const std::variant<std::string, Points, Bond>& source,
 /// An inversion has no model.
 FieldPlan plan_fields(const Job& job, const System& system, const Model* model, bool two_spins);
 
+/// How many states a result lists, if the basis has them.
+int state_count(const ExcitationRequest& request, bool two_spins);
+
 }  // namespace oepdh::detail

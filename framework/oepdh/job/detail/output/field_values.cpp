@@ -35,6 +35,9 @@ class FieldEvaluator {
         return potentials(channel).total;
       case Field::Kind::term:
         return potentials(channel).terms.at(field.index);
+      case Field::Kind::hole:
+      case Field::Kind::electron:
+        return transition_orbital(field);
       case Field::Kind::orbital:
         break;
     }
@@ -43,6 +46,21 @@ class FieldEvaluator {
   }
 
  private:
+  /// Of the heaviest pair, in the field's spin if it has one.
+  [[nodiscard]] std::optional<Vector> transition_orbital(const Field& field) const {
+    if (field.index >= std::ssize(source_.states)) return {};
+    const std::vector<NaturalTransitions>& spins = source_.states[field.index].natural_transitions;
+    const auto heaviest = [](const NaturalTransitions& own) {
+      return own.weights.size() > 0 ? own.weights[0] : 0;
+    };
+    const bool is_beta =
+        field.spin ? field.spin == 1 : heaviest(spins.back()) > heaviest(spins.front());
+    const NaturalTransitions& pairs = is_beta ? spins.back() : spins.front();
+    if (pairs.weights.size() == 0) return {};
+    const Matrix orbital = (field.kind == Field::Kind::hole ? pairs.holes : pairs.electrons).col(0);
+    return orbital_values(source_.system.basis(), orbital, points_).col(0);
+  }
+
   [[nodiscard]] std::optional<Vector> density(const SpinMatrices& spins,
                                               std::optional<int> spin) const {
     if (spins.empty()) return {};

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "oepdh/analysis/excitations.hpp"
 #include "oepdh/analysis/fields.hpp"
 #include "oepdh/job/detail/output/field_names.hpp"
 
@@ -16,6 +17,7 @@ struct FieldSource {
   SpinMatrices density;
   std::function<Potentials(int channel, const Points&)> potentials;
   SpinMatrices correlated_density{};
+  std::vector<Excitation> states{};  ///< As the result lists them.
 };
 
 /// One for each field, absent where the source does not have it.

@@ -23,6 +23,26 @@ std::vector<std::string> text_outputs(const OutputFiles& files) {
           files.statistics, files.output, files.trajectory, files.latex};
 }
 
+std::string transition_orbitals_path(const OutputFiles& files, int state) {
+  return fmt::format("{}-{}.molden", files.transition_orbitals, state + 1);
+}
+
+/// The holes, lightest first, and then the electrons. Each has its pair's weight as its occupation
+/// and, with a minus for a hole, as its energy.
+Wavefunction as_orbitals(const std::vector<NaturalTransitions>& spins, Index functions) {
+  Wavefunction channels;
+  for (const auto& [weights, holes, electrons] : spins) {
+    const Index count = weights.size();
+    Orbitals& own =
+        channels.emplace_back(Orbitals{Matrix(functions, 2 * count), Vector(2 * count), {}});
+    if (count == 0) continue;
+    own.coefficients << holes.rowwise().reverse(), electrons;
+    own.energies << -weights.reverse(), weights;
+    own.occupations = own.energies.cwiseAbs() / (spins.size() == 1 ? 2 : 1);
+  }
+  return channels;
+}
+
 }  // namespace
 
 void write_output(const std::string& path, std::string_view text) {
@@ -94,9 +114,16 @@ Outputs::Outputs(const Job& job, Journal& journal, const System& system, const M
       fields_(plan_fields(job, system, model, two_spins)),
       writes_molden_(!files_.molden.empty()) {
   journal.warn(fields_.warnings);
-  std::vector<std::string> cubes;
-  for (const auto& cube : fields_.cubes) cubes.push_back(cube.second);
-  check_job_outputs(job, recipe_inputs(recipe), cubes);
+  std::vector<std::string> more;
+  for (const auto& cube : fields_.cubes) more.push_back(cube.second);
+  if (!files_.transition_orbitals.empty()) {
+    if (job.excitations.count == 0) throw InputError("--transition-orbitals needs --excitations N");
+    if (const auto obstacle = molden_obstacle(system.basis()))
+      throw InputError("--transition-orbitals: " + *obstacle);
+    for (int k = 0; k < state_count(job.excitations, two_spins); ++k)
+      more.push_back(transition_orbitals_path(files_, k));
+  }
+  check_job_outputs(job, recipe_inputs(recipe), more);
   if (const auto obstacle = writes_molden_ ? molden_obstacle(system.basis()) : std::nullopt) {
     journal.warn("'{}' will not be written: {}", files_.molden, *obstacle);
     writes_molden_ = false;
@@ -116,6 +143,14 @@ void Outputs::write_spatial(ResultRecord& result, const FieldSource& source,
       write_output(
           files_.molden,
           format_molden(molecule, source.system.basis(), source.wavefunction) + molden_modes);
+    });
+  }
+  for (int k = 0; !files_.transition_orbitals.empty() && k < std::ssize(source.states); ++k) {
+    journal_.attempt(result, "--transition-orbitals", [&] {
+      const BasisSet& basis = source.system.basis();
+      write_output(transition_orbitals_path(files_, k),
+                   format_molden(molecule, basis,
+                                 as_orbitals(source.states[k].natural_transitions, basis.size())));
     });
   }
   if (fields_.points) {

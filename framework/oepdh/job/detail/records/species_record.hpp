@@ -8,22 +8,32 @@
 namespace oepdh::detail {
 
 /// What a set may ask of a species beside its energy.
-enum class Property { dipole, polarizability_x, polarizability_y, polarizability_z, ionisation };
+enum class Property {
+  dipole,
+  polarizability_x,
+  polarizability_y,
+  polarizability_z,
+  ionisation,
+  singlet,
+  triplet
+};
 template <>
 inline constexpr auto enum_names<Property> =
-    std::array{"dipole", "polarizability_x", "polarizability_y", "polarizability_z", "ionisation"};
+    std::array{"dipole",     "polarizability_x", "polarizability_y", "polarizability_z",
+               "ionisation", "singlet",          "triplet"};
 
 /// In atomic units, and in the order of Property.
 struct SpeciesProperties {
   using Value = Omittable<double>;
   BOOST_HANA_DEFINE_STRUCT(SpeciesProperties, (Value, dipole), (Value, polarizability_x),
                            (Value, polarizability_y), (Value, polarizability_z),
-                           (Value, ionisation));
+                           (Value, ionisation), (Value, singlet), (Value, triplet));
 
-  static constexpr std::array all{&SpeciesProperties::dipole, &SpeciesProperties::polarizability_x,
-                                  &SpeciesProperties::polarizability_y,
-                                  &SpeciesProperties::polarizability_z,
-                                  &SpeciesProperties::ionisation};
+  static constexpr std::array all{
+      &SpeciesProperties::dipole,           &SpeciesProperties::polarizability_x,
+      &SpeciesProperties::polarizability_y, &SpeciesProperties::polarizability_z,
+      &SpeciesProperties::ionisation,       &SpeciesProperties::singlet,
+      &SpeciesProperties::triplet};
 
   [[nodiscard]] const Value& of(Property property) const {
     return this->*all.at(static_cast<std::size_t>(property));

@@ -201,7 +201,7 @@ class Run {
       attempt("relaxed density", [&] { properties.relaxed = relaxed(solution); });
     }
     add_solution(result_, solution_record(model_, system(), properties), solution.wavefunction);
-    add_spectra(job_, journal_, outcome_);
+    std::vector<Excitation> states = add_spectra(job_, journal_, outcome_);
     if (job_.adiabatic_connection) add_adiabatic_connection(solution);
     if (job_.polarizability) add_polarizability(solution);
     const std::string modes = add_nuclear_derivatives(solution);
@@ -213,6 +213,7 @@ class Run {
                                                                              const Points& points) {
                       return potential_values(model, system, solution, channel, points);
                     }});
+    source.states = std::move(states);
     if (correlated) {
       journal_.say("exchange-only run for the correlated density");
       attempt("correlated density", [&] {

@@ -46,13 +46,14 @@ void warn_of_states(const std::vector<Excitation>& states, ExcitedSpin spin,
     journal.warn(*warning);
 }
 
-ExcitationsRecord excitations_record(const Job& job, Journal& journal, JobOutcome& outcome) {
+std::vector<Excitation> add_excitations(const Job& job, Journal& journal, JobOutcome& outcome) {
   const ExcitationRequest& wanted = job.excitations;
   const Model& model = outcome.assembly.model;
   const Solution& solution = outcome.solution.value();
   const AdiabaticKernel kernel = excitation_kernel(model);
   ExcitationsRecord record{kernel.name, wanted.tamm_dancoff ? "tamm-dancoff" : "full", {}};
   const bool two_spins = channel_count(*outcome.system, job.solver) == 2;
+  std::vector<Excitation> all;
   std::vector<ExcitedSpin> spins;
   if (two_spins) spins.push_back(ExcitedSpin::unrestricted);
   if (!two_spins && wanted.singlets) spins.push_back(ExcitedSpin::singlet);
@@ -64,12 +65,14 @@ ExcitationsRecord excitations_record(const Job& job, Journal& journal, JobOutcom
       const std::vector<Excitation> found =
           excitations(model, *outcome.system, solution, {wanted.count, spin, wanted.tamm_dancoff});
       for (const Excitation& state : found) record.states.push_back(state_record(state, spin));
+      all.insert(all.end(), found.begin(), found.end());
       warn_of_states(found, spin, kernel, solution, journal);
       if (std::ssize(found) < wanted.count)
         journal.warn("the basis has only {} {}", found.size(), what);
     });
   }
-  return record;
+  outcome.record.excitations = std::move(record);
+  return all;
 }
 
 std::vector<QuasiparticleRecord> level_records(const std::vector<Quasiparticle>& levels) {
@@ -82,11 +85,12 @@ std::vector<QuasiparticleRecord> level_records(const std::vector<Quasiparticle>&
 
 }  // namespace
 
-void add_spectra(const Job& job, Journal& journal, JobOutcome& outcome) {
+std::vector<Excitation> add_spectra(const Job& job, Journal& journal, JobOutcome& outcome) {
   ResultRecord& result = outcome.record;
   result.excitations.set_or_null({});
-  if (job.excitations.count > 0) result.excitations = excitations_record(job, journal, outcome);
-  if (job.quasiparticles <= 0) return;
+  std::vector<Excitation> states;
+  if (job.excitations.count > 0) states = add_excitations(job, journal, outcome);
+  if (job.quasiparticles <= 0) return states;
   journal.say("quasiparticles");
   journal.attempt(result, "--quasiparticles", [&] {
     const Quasiparticles found = quasiparticles(outcome.assembly.model, *outcome.system,
@@ -95,6 +99,7 @@ void add_spectra(const Job& job, Journal& journal, JobOutcome& outcome) {
     result.quasiparticles =
         QuasiparticlesRecord{level_records(found.ionisations), level_records(found.affinities)};
   });
+  return states;
 }
 
 }  // namespace oepdh::detail

@@ -6,6 +6,7 @@
 namespace oepdh::detail {
 
 /// Adds the excitations and the quasiparticles that a job asks for to an outcome with a solution.
-void add_spectra(const Job& job, Journal& journal, JobOutcome& outcome);
+/// Gives the states as the result lists them.
+std::vector<Excitation> add_spectra(const Job& job, Journal& journal, JobOutcome& outcome);
 
 }  // namespace oepdh::detail

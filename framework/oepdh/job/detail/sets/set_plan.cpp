@@ -80,11 +80,14 @@ std::optional<Property> property_of(const Reaction& reaction, Quantity quantity)
                             Property::polarizability_z};
   if (quantity == Quantity::energy) return std::nullopt;
   if (quantity == Quantity::polarizability) return axes.at(reaction.axis);
+  if (quantity == Quantity::excitation)
+    return reaction.is_triplet ? Property::triplet : Property::singlet;
   return quantity == Quantity::dipole ? Property::dipole : Property::ionisation;
 }
 
 double atomic_unit_of(Quantity quantity) {
-  constexpr std::array sizes{kcal_mol_per_hartree, debye_per_atomic_unit, 1.0, ev_per_hartree};
+  constexpr std::array sizes{kcal_mol_per_hartree, debye_per_atomic_unit, 1.0, ev_per_hartree,
+                             ev_per_hartree};
   return sizes.at(static_cast<std::size_t>(quantity));
 }
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "oepdh/analysis/excitations.hpp"
 #include "oepdh/io/basis_library.hpp"
 #include "oepdh/job/detail/output/outputs.hpp"
 #include "oepdh/job/detail/parallel/worker_threads.hpp"
@@ -29,6 +30,10 @@ namespace {
 
 /// With fewer functions, a species gains little from several threads.
 constexpr double functions_worth_threads = 200;
+
+bool has_excitations(const SetPlan& plan) {
+  return std::ranges::count(plan.sets(), Quantity::excitation, &PlannedSet::quantity) > 0;
+}
 
 /// Only to order the work and to estimate the time left.
 double rough_cost(double functions) { return std::pow(functions + 30, 3); }
@@ -82,8 +87,11 @@ SpeciesPool::SpeciesPool(const Job& job, const ErasedPipeline& pipeline, Journal
       throw InputError("--recipe names " + in_quotes(label) + " twice");
     const Assembly assembly = recipe_list_.assemble({index++});
     warn_of_recipe(assembly, journal);
+    if (has_excitations(plan_)) excitation_kernel(assembly.model);
     if (!job.extrapolate.empty()) check_extrapolation(job, assembly.model, journal);
   }
+  if (job.excitations.tamm_dancoff && !has_excitations(plan_))
+    throw InputError("--tamm-dancoff needs a set of excitations");
   if (job.density_driven) pipeline.assemble(recipe_of(*job.density_driven));
   journal.silence_phases();
   if (ranks_.size() == 1) return;
@@ -115,7 +123,8 @@ std::vector<SpeciesRecords> SpeciesPool::solve(const std::vector<Variant>& varia
   if (!store_) store_.emplace(job_, journal_);
   Batch batch{variants, needs};
   const auto digest = [&](const Assembly& assembly) {
-    return method_digest(assembly, job_, recipe_list_.pipeline().catalogue);
+    const std::string method = method_digest(assembly, job_, recipe_list_.pipeline().catalogue);
+    return has_excitations(plan_) ? response_digest(method, assembly, job_) : method;
   };
   for (std::size_t v = 0; v < variants.size(); ++v) {
     SpeciesMethod& method =

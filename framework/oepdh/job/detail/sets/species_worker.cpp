@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "oepdh/analysis/density.hpp"
+#include "oepdh/analysis/excitations.hpp"
 #include "oepdh/analysis/other_density.hpp"
 #include "oepdh/analysis/parameter_changes.hpp"
 #include "oepdh/derivatives/polarizability.hpp"
@@ -144,6 +145,16 @@ SpeciesProperties SpeciesWorker::properties(const Model& model, const Solution& 
     found.polarizability_y = whole.tensor(1, 1);
     found.polarizability_z = whole.tensor(2, 2);
   }
+  const auto lowest = [&](ExcitedSpin spin) {
+    const std::vector<Excitation> states =
+        excitations(model, *system_, solution, {1, spin, job_.excitations.tamm_dancoff});
+    if (states.empty()) throw InputError("the basis has no excited state");
+    if (states[0].is_near_doubles)
+      warnings.emplace_back("the excited state lies near double excitations");
+    return states[0].energy;
+  };
+  if (wants(Property::singlet)) found.singlet = lowest(ExcitedSpin::singlet);
+  if (wants(Property::triplet)) found.triplet = lowest(ExcitedSpin::triplet);
   return found;
 }
 

@@ -163,6 +163,13 @@ std::string method_digest(const Assembly& assembly, const Job& job,
                       recipe_digest(recipe, catalogue, DigestRule::current) + users_code(assembly));
 }
 
+std::string response_digest(const std::string& method, const Assembly& assembly, const Job& job) {
+  Recipe kernel_alone;
+  kernel_alone.kernel = assembly.resolved.kernel;
+  return short_digest(method + format_recipe(kernel_alone) +
+                      (job.excitations.tamm_dancoff ? "tamm-dancoff" : ""));
+}
+
 std::string inputs_digest(const Recipe& recipe, const Job& job) {
   Recipe written = recipe;
   written.files.clear();

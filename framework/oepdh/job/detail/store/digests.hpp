@@ -21,6 +21,8 @@ std::vector<std::string> point_digests_of_first_release(const ScanPlan& plan, co
 /// The same for a species of a set, in two parts. A recipe's names and its dispersion do not count.
 std::string method_digest(const Assembly& assembly, const Job& job,
                           const std::vector<PolicyInfo>& catalogue);
+/// That digest with all else that an excitation energy depends on.
+std::string response_digest(const std::string& method, const Assembly& assembly, const Job& job);
 std::string molecule_digest(const Molecule& molecule);
 
 /// Of a recipe, the flags and the basis files as this process has read them, for MPI ranks to

@@ -132,7 +132,7 @@ TEST_CASE("a kernel is named, and one that cannot fit the orbitals is refused") 
   oep.kernel.reset();
   CHECK(excitation_kernel(oep).name == "Hartree + lda_x + lda_c_pw");
   CHECK(excitation_kernel(recipe_model("mp2")).name == "Hartree + exact + mp2 (D)");
-  CHECK_THROWS_WITH_AS(excitation_kernel(recipe_model("lh07t")), doctest::Contains("nonlocal"),
+  CHECK_THROWS_WITH_AS(excitation_kernel(recipe_model("xyg3")), doctest::Contains("orbitals of"),
                        InputError);
   CHECK_THROWS_AS(recipe_model("blyp", {"response.kernel={kind='libxc', functionals=[]}"}),
                   InputError);

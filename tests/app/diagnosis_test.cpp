@@ -54,7 +54,7 @@ TEST_CASE("an inverted potential lies on that of the recipe which made the densi
   Terminal terminal;
   const auto run = terminal.result("run He --recipe exx --basis smiga2016 --molden he.molden");
   const auto result = terminal.result(
-      fmt::format("potentials he.molden --recipe exx pbe --line 0,0,0.3:0,0,2:5 --ip {}",
+      fmt::format("potentials he.molden --recipe exx --recipe pbe --line 0,0,0.3:0,0,2:5 --ip {}",
                   -run["frontier"]["homo"].get<double>()));
   check_schema(result);
   const auto& curves = result["potentials"]["curves"];

@@ -7,7 +7,7 @@ namespace oepdh::test {
 namespace {
 
 constexpr double kcal = 627.5094740631;
-const std::string quick = " --basis 6-31g --accuracy fast";
+const std::string cheap = " --basis 6-31g --accuracy fast";
 
 /// On fixed orbitals the energy is linear in these four weights.
 void write_linear_recipe(Terminal& terminal) {
@@ -36,7 +36,7 @@ void write_set_of(Terminal& terminal, const std::string& changes) {
     terminal.write("set/reactions.csv", text);
   };
   write([](std::size_t) { return 0.0; });
-  const auto made = terminal.result("assess set --recipe linear.toml " + changes + quick);
+  const auto made = terminal.result("assess set --recipe linear.toml " + changes + cheap);
   write([&](std::size_t k) { return made["reactions"][k]["value"].get<double>(); });
 }
 
@@ -47,7 +47,7 @@ TEST_CASE("a search of subsets finds the terms that made the data") {
   write_linear_recipe(terminal);
   write_set_of(terminal, "--set a=0.97 --set d=0.6");
   const auto result =
-      terminal.result("fit set --recipe linear.toml --free a,b,c,d --subset 3" + quick);
+      terminal.result("fit set --recipe linear.toml --free a,b,c,d --subset 3" + cheap);
   check_schema(result);
   const auto& fit = result["fit"];
   CHECK(fit["subsets"].size() == 3);
@@ -60,9 +60,9 @@ TEST_CASE("a constraint holds in the fitted recipe") {
   Terminal terminal;
   write_linear_recipe(terminal);
   write_set_of(terminal, "--set a=0.7 --set b=0.3 --set c=0.8 --set d=0.4");
-  const std::string line = "fit set --recipe linear.toml --free a,b,c,d" + quick;
+  const std::string line = "fit set --recipe linear.toml --free a,b,c,d" + cheap;
   terminal.run(line + " --constraint a+b=1 --constraint c+d/2=a+b --output f.toml");
-  const auto parameters = terminal.result("run He --recipe f.toml" + quick)["recipe"]["parameters"];
+  const auto parameters = terminal.result("run He --recipe f.toml" + cheap)["recipe"]["parameters"];
   CHECK(gap_between(parameters["b"], 0.3) < 1e-4);
   CHECK(gap_between(parameters["d"], 0.4) < 1e-4);
   CHECK(gap_between(parameters["a"], 1 - parameters["b"].get<double>()) < 1e-14);
@@ -75,7 +75,7 @@ TEST_CASE("a ridge and cross-validation give what their closed forms give") {
   Terminal terminal;
   write_linear_recipe(terminal);
   write_set_of(terminal, "--set c=0.8");
-  const std::string assess = "assess set --recipe linear.toml" + quick;
+  const std::string assess = "assess set --recipe linear.toml" + cheap;
   const auto start = terminal.result(assess)["reactions"];
   const auto moved = terminal.result(assess + " --set d=1")["reactions"];
   const auto count = static_cast<double>(start.size());
@@ -85,7 +85,7 @@ TEST_CASE("a ridge and cross-validation give what their closed forms give") {
     errors[k] = start[k]["error"];
     slopes[k] = moved[k]["error"].get<double>() - errors[k];
   }
-  const std::string line = "fit set --recipe linear.toml --free d" + quick;
+  const std::string line = "fit set --recipe linear.toml --free d" + cheap;
   const auto ridge = terminal.result(line + " --ridge 50")["fit"];
   const double best = -slopes.dot(errors) / (slopes.squaredNorm() + 50 * count);
   CHECK(gap_between(ridge["parameters"][0]["value"], best) < 1e-3);
@@ -103,23 +103,23 @@ TEST_CASE("a ridge and cross-validation give what their closed forms give") {
 TEST_CASE("one fit takes polarizabilities and ionisation energies") {
   Terminal terminal;
   const std::string method = " --recipe b2plyp --basis 6-31g";
-  const std::string molecule = "2\nname=lih\nLi 0 0 0\nH 0 0 1.6\n";
+  const std::string molecule = "2\nname=heh charge=1\nHe 0 0 0\nH 0.4 0 0.7\n";
   terminal.write("pol/molecules.xyz", molecule);
   terminal.write("ip/molecules.xyz", molecule);
   const auto run = terminal.result("run pol/molecules.xyz --polarizability --set a_x=0.6" + method);
   terminal.write("pol/polarizabilities.csv",
-                 fmt::format("name,axis,reference\nlih,x,{}\nLiH,zz,{}\n",
+                 fmt::format("name,axis,reference\nheh,x,{}\nHeH,zz,{}\n",
                              run["polarizability"][0][0].get<double>(),
                              run["polarizability"][2][2].get<double>()));
-  terminal.write("ip/ionisations.csv", fmt::format("name,reference (Eh)\nlih,{}\n",
+  terminal.write("ip/ionisations.csv", fmt::format("name,reference (Eh)\nheh,{}\n",
                                                    -run["frontier"]["homo"].get<double>()));
   const auto result = terminal.result("fit pol ip --free a_x" + method);
   check_schema(result);
   CHECK(gap_between(result["fit"]["parameters"][0]["value"], 0.6) < 1e-3);
-  CHECK(result["reactions"][1]["name"] == "lih zz");
+  CHECK(result["reactions"][1]["name"] == "heh zz");
   CHECK(result["reactions"][2]["unit"] == "eV");
   for (const auto& row : result["reactions"]) CHECK(gap_between(row["error"], 0) < 5e-3);
-  terminal.write("pol/polarizabilities.csv", "name,axis,reference\nlih,xy,1\n");
+  terminal.write("pol/polarizabilities.csv", "name,axis,reference\nheh,xy,1\n");
   terminal.refuses("assess pol", {"axis", "'xy'"});
 }
 

@@ -39,7 +39,8 @@ TEST_CASE("whole numbers of electrons give the run with that charge") {
 TEST_CASE("exact exchange is straight from H+ to H, and PBE is convex") {
   Terminal terminal;
   const auto scan = terminal.result(
-      "scan H --recipe hf exx pbe --basis cc-pvdz --uncontract --vary charge=0:1:0.25");
+      "scan H --recipe hf --recipe exx --recipe pbe --basis cc-pvdz --uncontract --vary "
+      "charge=0:1:0.25");
   check_schema(scan);
   REQUIRE(scan["points"].size() == 15);
   for (const auto& point : scan["points"]) {

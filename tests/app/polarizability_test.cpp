@@ -15,12 +15,11 @@ TEST_CASE("the hydrogen atom's polarizability is 9/2") {
 
 TEST_CASE("a polarizability is the curvature of the energy along any field") {
   Terminal terminal;
-  terminal.write("closed.xyz", "H 0 0 0\nF 0.3 0.5 0.7\n");
+  terminal.write("closed.xyz", "H 0 0 0\nH 0.3 0.5 0.5\nHe -1.4 0.3 0\n");
   terminal.write("open.xyz", "Be 0 0 0\nH 0.9 -0.4 0.9\n");
   // The last has no relaxed density.
-  for (const std::string job :
-       {"open.xyz --recipe b2plyp", "closed.xyz --recipe oep-1dh-sc --uncontract",
-        "open.xyz --recipe oo-mp2", "closed.xyz --recipe oep-r2scan"}) {
+  for (const std::string job : {"open.xyz --recipe b2plyp", "closed.xyz --recipe oep-1dh-sc",
+                                "open.xyz --recipe oo-mp2", "closed.xyz --recipe oep-r2scan"}) {
     INFO(job);
     const std::string line = "run " + job + " --basis 6-31g --accuracy tight";
     const auto result = terminal.result(line + " --polarizability");

@@ -116,7 +116,9 @@ TEST_CASE("an OEP's own response moves an electron as far as Hartree-Fock's does
   CHECK(gap_between(state["energy"],
                     terminal.result(line + " --recipe hf")["excitations"]["states"][0]["energy"]) <
         1e-3);
-  CHECK(gap_between(state["charge_distance"], 7 / 0.529177) < 0.3);
+  // The hole draws the electron towards it by lithium's polarizability over R².
+  constexpr double apart = 7 / 0.529177;
+  CHECK(gap_between(state["charge_distance"], apart - 164 / (apart * apart)) < 0.3);
   CHECK(own["warnings"].dump().find("artefact") == std::string::npos);
   check_mentions(terminal.result(line + " --recipe pbe0")["warnings"].dump(), {"too low"});
 }

@@ -18,10 +18,10 @@ BenchmarkSet set_with_table(const std::string& table, const std::string& file = 
 }  // namespace
 
 TEST_CASE("every bundled set is valid and credited") {
-  CHECK(bundled_sets().size() == 10);
+  CHECK(bundled_sets().size() == 22);
   for (const std::string& name : bundled_sets()) {
     const BenchmarkSet set = load_benchmark_set(name);
-    check_mentions(set.citation, {"Head-Gordon"});
+    check_mentions(set.citation, {name.starts_with("quest") ? "Loos" : "Head-Gordon"});
     std::size_t warnings = set.warnings.size();
     for (const auto& item : set.molecules) {
       const GeometryNotes& notes = set.notes.at(item.first);

@@ -138,13 +138,13 @@ void check_balance(const Reaction& reaction, const BenchmarkSet& set) {
   }
   std::erase_if(gained, [](const auto& item) { return std::abs(item.second) < balance_tolerance; });
   if (gained.empty()) return;
-  // A proton has no energy, so sets leave it out. Its charge then gives it away, or the reaction is
-  // the ionisation of the hydrogen atom.
-  if (gained.size() == 1 && gained.contains(1)) {
-    const Molecule& first = set.molecules.at(reaction.stoichiometry.front().molecule);
-    const bool is_hydrogen_atom = reaction.stoichiometry.size() == 1 && first.atoms.size() == 1;
-    if (is_hydrogen_atom || std::abs(gained.at(1) - charge) < balance_tolerance) return;
-  }
+  // An atom by itself stands for its total energy.
+  const Molecule& first = set.molecules.at(reaction.stoichiometry.front().molecule);
+  if (reaction.stoichiometry.size() == 1 && first.atoms.size() == 1) return;
+  // A proton has no energy, so sets leave it out. Its charge then gives it away.
+  if (gained.size() == 1 && gained.contains(1) &&
+      std::abs(gained.at(1) - charge) < balance_tolerance)
+    return;
   std::vector<std::string> parts;
   parts.reserve(gained.size());
   for (const auto& [element, count] : gained) {

@@ -118,7 +118,10 @@ int reproduce_command(const Policies& policies, const Arguments& arguments) {
   compare(stored, found, "", agreements);
   std::vector<TextRow> rows{{"key", "values", "largest difference", "allowed"}};
   std::string faults;
-  for (std::size_t k = 0; const auto& [key, tolerance] : comparisons) {
+  // Two such runs settle less closely.
+  const double factor = job.accuracy == Accuracy::fast ? 10 : 1;
+  for (std::size_t k = 0; const auto& [key, usual] : comparisons) {
+    const double tolerance = factor * usual;
     const Agreement& own = agreements[k++];
     if (own.count == 0) continue;
     rows.push_back({std::string(key), std::to_string(own.count), fmt::format("{:.1e}", own.largest),

@@ -13,7 +13,7 @@ namespace oepdh::detail {
 namespace {
 
 struct Contact {
-  double length;  ///< Over the sum of the covalent radii.
+  double length;
   int first;
   int second;
 };
@@ -27,14 +27,16 @@ std::vector<int> groups_of(std::size_t atoms, const std::vector<Contact>& contac
   return groups;
 }
 
-/// The minimum spanning tree, with the closest contact first.
-std::vector<Contact> closest_contacts(const std::vector<Atom>& atoms) {
+/// The minimum spanning tree, with the closest contact first. `by_radii` divides each distance by
+/// the sum of the covalent radii.
+std::vector<Contact> closest_contacts(const std::vector<Atom>& atoms, bool by_radii) {
   std::vector<Contact> all;
   for (int a = 0; a < std::ssize(atoms); ++a) {
     for (int b = 0; b < a; ++b) {
       const double radii =
           covalent_radius(atoms[a].atomic_number) + covalent_radius(atoms[b].atomic_number);
-      all.push_back({distance(atoms[a].position, atoms[b].position) / radii, a, b});
+      all.push_back(
+          {distance(atoms[a].position, atoms[b].position) / (by_radii ? radii : 1), a, b});
     }
   }
   std::ranges::stable_sort(all, {}, &Contact::length);
@@ -81,9 +83,10 @@ std::vector<Molecule> among_ghosts(const Molecule& whole, const std::vector<int>
 
 /// Parts the whole at its widest contacts. The last cut may be any, for an ion can sit closer than
 /// a bond is long.
-std::vector<Molecule> parts_within(const Molecule& whole, const std::vector<Molecule>& parts) {
+std::vector<Molecule> parts_within(const Molecule& whole, const std::vector<Molecule>& parts,
+                                   bool by_radii) {
   if (parts.size() < 2 || parts.size() > whole.atoms.size()) return {};
-  std::vector<Contact> tree = closest_contacts(whole.atoms);
+  std::vector<Contact> tree = closest_contacts(whole.atoms, by_radii);
   tree.resize(whole.atoms.size() - parts.size() + 1);
   for (std::ptrdiff_t cut = std::ssize(tree); cut-- > 0;) {
     std::vector<Contact> kept = tree;
@@ -113,7 +116,9 @@ bool correct(Reaction& reaction, BenchmarkSet& set) {
     charge += static_cast<int>(count) * molecule.charge;
   }
   if (charge != set.molecules.at(whole.molecule).charge) return false;
-  std::vector<Molecule> found = parts_within(set.molecules.at(whole.molecule), parts);
+  std::vector<Molecule> found = parts_within(set.molecules.at(whole.molecule), parts, true);
+  // A metal ion is far smaller than its atom.
+  if (found.empty()) found = parts_within(set.molecules.at(whole.molecule), parts, false);
   for (int number = 0; Molecule & part : found) {
     const std::string name = fmt::format("part {} of {}", ++number, reaction.name);
     set.molecules[name + " among ghosts"] = part;

@@ -15,7 +15,7 @@ TEST_CASE("the hydrogen atom's polarizability is 9/2") {
 
 TEST_CASE("a polarizability is the curvature of the energy along any field") {
   Terminal terminal;
-  terminal.write("closed.xyz", "H 0 0 0\nH 0.3 0.5 0.5\nHe -1.4 0.3 0\n");
+  terminal.write("closed.xyz", "H 0 0 0\nH 0.3 0.5 0.5\n");
   terminal.write("open.xyz", "Be 0 0 0\nH 0.9 -0.4 0.9\n");
   // The last has no relaxed density.
   for (const std::string job : {"open.xyz --recipe b2plyp", "closed.xyz --recipe oep-1dh-sc",

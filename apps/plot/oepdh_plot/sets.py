@@ -40,7 +40,7 @@ def draw_errors(axes: Axes, result: Json, entry: Json) -> None:
         solved = [one for one in reactions if one["recipe"] == recipe and one["value"] is not None]
         references, errors = ([one[key] for one in solved] for key in ("reference", "error"))
         axes.plot(references, errors, ".", color=f"C{index % 10}")
-    labelled = {}
+    labelled: dict[str, Json] = {}
     for row in of_set(result.get("worst", []), entry):
         if abs(row["error"]) >= abs(labelled.setdefault(row["name"], row)["error"]):
             labelled[row["name"]] = row

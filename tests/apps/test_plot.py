@@ -35,6 +35,12 @@ class Plot(ProgramTest):
             list(drawn), [q["weight"] for q in result["quasiparticles"]["ionisations"]]
         )
 
+    def test_vibrations_are_drawn_with_their_intensities(self):
+        (self.folder / "lih.xyz").write_text("Li 0 0 0\nH 0 0 1.62\n")
+        result = self.result("oepdh", "run", "lih.xyz", *SMALL, "--recipe=hf", "--frequencies")
+        drawn = curve(draw_run(result, {}).axes[0], "harmonic modes").get_ydata()
+        self.assertEqual(list(drawn), result["vibrations"]["intensities"])
+
     def test_scan_leaves_a_marked_gap_where_there_is_no_solution(self):
         scan = self.result("oepdh", "scan", "He", *SMALL, "--vary", "lambda=0:1:0.5")
         scan["points"][1].update(converged=False, energy=None, frontier=None)

@@ -10,7 +10,7 @@ from oepdh_plot.canvas import check_format, panels, plain, replace, save
 from oepdh_plot.data import Columns, Json, PlotError, read_fields, read_result
 from oepdh_plot.diagnosis import draw_diagnosis
 from oepdh_plot.fields import DENSITY, draw_fields, field_panels
-from oepdh_plot.levels import draw_levels, draw_photoelectrons, draw_spectrum
+from oepdh_plot.levels import draw_infrared, draw_levels, draw_photoelectrons, draw_spectrum
 from oepdh_plot.page import diagnosis_page
 from oepdh_plot.potentials import draw_adiabatic_connection, draw_potentials
 from oepdh_plot.scan import draw_scan
@@ -40,7 +40,9 @@ def draw_run(result: Json, fields: Columns) -> Figure:
     has_spectrum = bool(excitations.get("states"))
     connection = result.get("adiabatic_connection")
     ionisations = result.get("quasiparticles", {}).get("ionisations")
-    count = len(groups) + bool(connection) + bool(ionisations) + has_spectrum
+    vibrations = result.get("vibrations", {})
+    has_infrared = "intensities" in vibrations and any(x > 0 for x in vibrations["frequencies"])
+    count = len(groups) + bool(connection) + bool(ionisations) + has_infrared + has_spectrum
     figure, axes = panels(max(1, count))
     for panel, group in zip(axes, groups, strict=False):
         draw_fields(panel, fields, group)
@@ -50,6 +52,8 @@ def draw_run(result: Json, fields: Columns) -> Figure:
         draw_adiabatic_connection(axes[len(groups)], connection)
     if ionisations:
         draw_photoelectrons(axes[len(groups) + bool(connection)], ionisations)
+    if has_infrared:
+        draw_infrared(axes[-1 - has_spectrum], vibrations)
     if has_spectrum:
         draw_spectrum(axes[-1], excitations)
     if count == 0:

@@ -67,6 +67,20 @@ def draw_photoelectrons(axes: Axes, ionisations: list[Json]) -> None:
     axes.legend(fontsize="small")
 
 
+def draw_infrared(axes: Axes, vibrations: Json) -> None:
+    half_width = 10
+    pairs = zip(vibrations["frequencies"], vibrations["intensities"], strict=True)
+    wavenumbers, intensities = zip(*(pair for pair in pairs if pair[0] > 0), strict=True)
+    grid = range(int(max(wavenumbers)) + 200)
+    lines = list(zip(wavenumbers, intensities, strict=True))
+    curve = [sum(i / (1 + ((x - at) / half_width) ** 2) for at, i in lines) for x in grid]
+    axes.plot(grid, curve, color="0.6", linewidth=1)
+    axes.plot(wavenumbers, intensities, "o", color="C0", markersize=4, label="harmonic modes")
+    axes.invert_xaxis()
+    axes.set(xlabel="wavenumber (1/cm)", ylabel="infrared intensity (km/mol)")
+    axes.legend(fontsize="small")
+
+
 def draw_spectrum(axes: Axes, excitations: Json) -> None:
     lines = [
         (state["spin"], state["energy"] * EV_PER_HARTREE, state["oscillator_strength"] or 0.0)

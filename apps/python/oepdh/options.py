@@ -70,6 +70,9 @@ class RunOptions(CalculationOptions, FieldOptions, total=False):
     electrons: Sequence[float]
     adiabatic_connection: bool
     polarizability: bool
+    populations: bool
+    temperature: float
+    pressure: float
     quasiparticles: int
     transition_orbitals: Path
     frequencies: bool
@@ -77,6 +80,11 @@ class RunOptions(CalculationOptions, FieldOptions, total=False):
 
 class OptimizeOptions(CalculationOptions, total=False):
     frequencies: bool
+    polarizability: bool
+    populations: bool
+    temperature: float
+    pressure: float
+    quasiparticles: int
     max_steps: int
     max_force: float
     output: Path

@@ -41,4 +41,14 @@ Vibrations harmonic_vibrations(const Molecule& molecule, const Matrix& direction
           product_nt(duals * spectrum.values.asDiagonal(), duals)};
 }
 
+Vector infrared_intensities(const Molecule& molecule, const Vibrations& vibrations,
+                            const Matrix& directions, const Matrix& dipole_derivatives) {
+  constexpr double km_mol_per_atomic_unit = 974.8801 * electron_masses_per_dalton;  // N_A π / 3c²
+  const Vector masses = atom_masses(molecule).transpose().replicate(3, 1).reshaped();
+  const Vector squares =
+      product(dipole_derivatives, product_tn(directions, vibrations.modes)).colwise().squaredNorm();
+  return km_mol_per_atomic_unit *
+         squares.cwiseQuotient(vibrations.modes.cwiseAbs2().transpose() * masses);
+}
+
 }  // namespace oepdh

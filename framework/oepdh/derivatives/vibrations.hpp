@@ -21,4 +21,8 @@ Matrix vibrational_directions(const Molecule& molecule, bool rotates_freely = tr
 Vibrations harmonic_vibrations(const Molecule& molecule, const Matrix& directions,
                                const Matrix& gradient_derivatives);
 
+/// In km/mol, from the derivatives of the dipole along the same directions, one a column.
+Vector infrared_intensities(const Molecule& molecule, const Vibrations& vibrations,
+                            const Matrix& directions, const Matrix& dipole_derivatives);
+
 }  // namespace oepdh

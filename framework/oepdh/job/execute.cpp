@@ -68,6 +68,7 @@ void refuse_idle_members(const Job& job) {
   only({run, optimize}, job.solver.start.has_value(), "starting orbitals");
   only({run, invert, potentials}, wants_fields, "fields or cubes");
   only({run, invert}, !fields.columns.empty() || !fields.cubes.empty(), "--column or --cube");
+  only({run, optimize}, job.populations, "--populations");
   only({run}, !job.files.transition_orbitals.empty(), "--transition-orbitals");
   only({run, invert, optimize}, !job.files.molden.empty(), "--molden");
   only({run, scan, optimize, potentials}, !job.molecules.empty() || job.charge || job.multiplicity,
@@ -107,6 +108,7 @@ void check_job(const Job& job) {
   }
   if (job.density_driven && !job.extrapolate.empty())
     throw InputError("--density-driven works in one basis; leave out --extrapolate");
+  need(job.gas.temperature > 0 && job.gas.pressure > 0, "a --temperature and a --pressure above 0");
   need(job.max_force.value_or(1) > 0, "a --max-force above 0");
   if (!std::ranges::all_of(job.field, [](double part) { return std::abs(part) <= 1; })) {
     throw InputError("--field: each part must be at most 1 in size, in atomic units");

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "oepdh/analysis/inversion.hpp"
+#include "oepdh/derivatives/thermochemistry.hpp"
 #include "oepdh/io/benchmark_set.hpp"
 #include "oepdh/io/geometry.hpp"
 #include "oepdh/io/qcschema.hpp"
@@ -183,6 +184,8 @@ struct Job {
   std::optional<std::vector<std::string>> counterpoise{};
   std::string extrapolate{};  ///< A smaller basis, from which sets extrapolate their correlation.
   int quasiparticles = 0;     ///< So many ionisations, and as many affinities.
+  bool populations = false;
+  GasConditions gas{};  ///< For the thermochemistry of `frequencies`.
 };
 
 }  // namespace oepdh

@@ -122,6 +122,12 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
     job.density_driven = name.empty() ? default_other_density : name;
   }
   if (arguments.choice("units", "") == "bohr") job.units = LengthUnit::bohr;
+  job.populations = arguments.has("populations");
+  for (const char* flag : {"temperature", "pressure"})
+    arguments.needs(flag, job.frequencies && job.field == Position{},
+                    "--frequencies, without --field");
+  job.gas = {arguments.number("temperature").value_or(job.gas.temperature),
+             arguments.number("pressure").value_or(job.gas.pressure)};
   job.plain = arguments.has("plain");
   if (const auto limit = arguments.integer("max-iterations", 1, 100'000)) {
     job.solver.max_iterations = job.inversion.max_iterations = *limit;

@@ -26,7 +26,7 @@ std::string format_excitation_report(const ExcitationsRecord& excitations);
 std::string format_quasiparticle_report(const QuasiparticlesRecord& levels);
 std::string format_adiabatic_report(const AdiabaticRecord& connection);
 
-/// The optimised geometry, the gradient and the vibrations, where there are any.
+/// The populations, the optimised geometry, the gradient and the vibrations, where there are any.
 std::string format_geometry_report(const ResultRecord& result);
 
 }  // namespace oepdh::detail

@@ -25,8 +25,9 @@ Recipe named_recipe(const Arguments& arguments) {
 Arguments with_request(Arguments arguments, const AtomicInput& request, const Recipe* recipe) {
   static const auto options = split(
       "uncontract unrestricted ip-ea relaxed tamm-dancoff break-symmetry gradient frequencies "
-      "plain adiabatic-connection polarizability "
-      "quasiparticles set accuracy field density-fit memory max-iterations excitations "
+      "plain adiabatic-connection polarizability populations "
+      "temperature pressure quasiparticles set accuracy field density-fit memory max-iterations "
+      "excitations "
       "excited-spin stability "
       "damping level-shift density-tolerance residual-tolerance");
   if (!request.method.empty()) arguments.add_default("recipe", request.method);

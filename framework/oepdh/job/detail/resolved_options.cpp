@@ -106,6 +106,9 @@ std::vector<GivenOption> resolved_options(const Job& job) {
   options.add_switch("frequencies", job.frequencies);
   options.add_switch("adiabatic-connection", job.adiabatic_connection);
   options.add("quasiparticles", job.quasiparticles > 0, job.quasiparticles);
+  options.add_switch("populations", job.populations);
+  options.add("temperature", job.frequencies && job.field == Position{}, job.gas.temperature);
+  options.add("pressure", job.frequencies && job.field == Position{}, job.gas.pressure);
   options.add_switch("polarizability", job.polarizability);
   if (job.counterpoise) options.add("counterpoise", true, joined(*job.counterpoise));
   options.add_optional("max-force", job.max_force);

@@ -27,15 +27,17 @@ Filling spherical_filling(const BasisSet& basis, const Configuration& atom) {
   };
 }
 
-/// Spin-averaged Hartree–Fock, loosely converged.
-Orbitals solve_atom(const Atom& nucleus, const Configuration& electrons, const BasisSet& basis) {
+/// Spin-averaged Hartree–Fock.
+Orbitals solve_atom(const Atom& nucleus, const Configuration& electrons, const BasisSet& basis,
+                    bool is_guess) {
   const SerialScope serial;
   // The filling sets the electrons; with one nominal electron no basis is too small.
   const System atom({{{nucleus.atomic_number, {}}}, nucleus.nuclear_charge() - 1}, basis,
-                    {.accuracy = Accuracy::fast});
-  const LoopSettings settings{.tolerance = numerics.guess.tolerance,
-                              .filling = spherical_filling(basis, electrons),
-                              .max_iterations = numerics.guess.most_atomic_iterations};
+                    {.accuracy = is_guess ? Accuracy::fast : Accuracy::standard});
+  const LoopSettings settings{
+      .tolerance = is_guess ? numerics.guess.tolerance : Numerics::Tolerance{1e-6, 1},
+      .filling = spherical_filling(basis, electrons),
+      .max_iterations = is_guess ? numerics.guess.most_atomic_iterations : 100};
   const Matrix& x = atom.orthonormal_basis();
   const Orbitals bare =
       filled_orbitals(diagonalise(transform(atom.core_hamiltonian(), x)), x, settings.filling, 0);
@@ -81,7 +83,7 @@ struct AtomicProblem {
   }
 };
 
-Orbitals side_by_side(const System& system) {
+Orbitals side_by_side(const System& system, bool is_guess) {
   const Phase phase("atomic guess");
   std::vector<std::pair<AtomicProblem, Orbitals>> solved;
   Orbitals all{Matrix(system.basis().size(), 0), {}, {}};
@@ -91,8 +93,8 @@ Orbitals side_by_side(const System& system) {
     auto known = std::find_if(solved.begin(), solved.end(),
                               [&](const auto& entry) { return entry.first.same_as(problem); });
     if (known == solved.end()) {
-      known = solved.emplace(known, problem,
-                             solve_atom(problem.nucleus, problem.electrons, problem.basis));
+      known = solved.emplace(
+          known, problem, solve_atom(problem.nucleus, problem.electrons, problem.basis, is_guess));
     }
     const Matrix own = known->second.weighted_occupied();
     all.coefficients.conservativeResize(Eigen::NoChange, all.size() + own.cols());
@@ -126,10 +128,12 @@ std::vector<OrbitalLabel> label_orbitals(const BasisSet& basis, const Matrix& co
 Orbitals atomic_densities(const System& system) {
   return system.cached(cache_key<struct AtomicDensities>(), [&] {
     // Threads round the atoms' own SCF differently on each rank.
-    const Orbitals own = side_by_side(system);
+    const Orbitals own = side_by_side(system, true);
     return Orbitals{system.agreed(own.coefficients), system.agreed(own.energies),
                     system.agreed(own.occupations)};
   });
 }
+
+Orbitals converged_atomic_densities(const System& system) { return side_by_side(system, false); }
 
 }  // namespace oepdh::detail

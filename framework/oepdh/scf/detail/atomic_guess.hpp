@@ -18,5 +18,7 @@ std::vector<OrbitalLabel> label_orbitals(const BasisSet& basis, const Matrix& co
 /// The occupied orbitals of the spherical, neutral atoms, side by side. They are not orthogonal and
 /// have no energies: they only stand for the sum of the atomic densities.
 Orbitals atomic_densities(const System& system);
+/// The same with more digits than a guess needs.
+Orbitals converged_atomic_densities(const System& system);
 
 }  // namespace oepdh::detail

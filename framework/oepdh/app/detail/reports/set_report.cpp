@@ -119,7 +119,9 @@ std::string selection_report(const FitRecord& fit) {
   return text.empty() ? "" : '\n' + text;
 }
 
-std::string summary_label(const StatisticsRow& row) { return single_line(row.set.value_or("all")); }
+std::string summary_label(const StatisticsRow& row) {
+  return single_line(row.set.value_or(row.kind == "reactions" ? "all" : "all " + row.kind));
+}
 
 std::string assessment_summary(const AssessmentRecord& assessment) {
   std::vector<TextRow> rows{{"MAE", "unit", "count"}};

@@ -24,7 +24,7 @@ bool decides_numbers(const std::string& flag) {
       "tamm-dancoff adiabatic-connection ip ecp vary max-heavy-atoms free bound weight test "
       "hold-out rounds max-force max-steps polarizability counterpoise extrapolate ridge "
       "constraint "
-      "cross-validate subset quasiparticles");
+      "cross-validate subset quasiparticles populations temperature pressure");
   return std::ranges::count(flags, flag) > 0;
 }
 

@@ -26,8 +26,8 @@ struct Displacement {
 
 struct DisplacedGradient {
   BOOST_HANA_DEFINE_STRUCT(DisplacedGradient, (Index, number), (Vector, gradient),
-                           (std::vector<std::string>, warnings),
-                           (std::optional<JobError>, failure));
+                           (std::vector<std::string>, warnings), (std::optional<JobError>, failure),
+                           (std::optional<Position>, dipole));
 };
 
 /// What solve_nearby() takes from the solution at the centre.
@@ -40,12 +40,14 @@ Ranks::Work displaced_gradients(const Job& job, const JobOutcome& outcome, const
   return [&](const std::string& text, const Ranks::Deliver& deliver) {
     const auto task = decode<Displacement>(text);
     const Model& model = outcome.assembly.model;
-    DisplacedGradient answer{task.number, {}, {}, {}};
+    DisplacedGradient answer{task.number, {}, {}, {}, {}};
     try {
       const auto system =
           displaced(model, *outcome.system, by_atoms(task.geometry), Differenced::gradients);
       const Solution solution = solve_nearby(model, *system, near, job.solver, answer.warnings);
-      answer.gradient = flattened(nuclear_gradient(model, *system, solution, job.solver).values);
+      const Gradient gradient = nuclear_gradient(model, *system, solution, job.solver);
+      answer.gradient = flattened(gradient.values);
+      if (gradient.density) answer.dipole = system->dipole(gradient.density->total());
     } catch (const std::exception&) {
       answer.failure = current_failure();
     }
@@ -77,6 +79,8 @@ Matrix gradient_derivatives(const Job& job, const Ranks& ranks, Journal& journal
     const auto answer = decode<DisplacedGradient>(text);
     if (!answer.failure) {
       state.displaced[answer.number] = answer.gradient;
+      if (!state.dipoles) state.dipoles.emplace();
+      if (answer.dipole) (*state.dipoles)[answer.number] = *answer.dipole;
       state.save(journal);
       journal.warn(answer.warnings);
     } else {
@@ -91,6 +95,19 @@ Matrix gradient_derivatives(const Job& job, const Ranks& ranks, Journal& journal
   for (Index k = 0; k < count; ++k)
     derivatives.col(k) = (state.displaced.at(2 * k) - state.displaced.at(2 * k + 1)) /
                          (2 * numerics.geometry.hessian_step);
+  return derivatives;
+}
+
+/// Nothing unless every displacement has its dipole.
+std::optional<Matrix> dipole_derivatives(const GeometryState& state) {
+  Matrix derivatives(3, state.directions.cols());
+  for (Index k = 0; k < derivatives.cols(); ++k) {
+    if (!state.dipoles || !state.dipoles->contains(2 * k) || !state.dipoles->contains(2 * k + 1))
+      return std::nullopt;
+    derivatives.col(k) = (Eigen::Vector3d(state.dipoles->at(2 * k).data()) -
+                          Eigen::Vector3d(state.dipoles->at(2 * k + 1).data())) /
+                         (2 * numerics.geometry.hessian_step);
+  }
   return derivatives;
 }
 
@@ -131,8 +148,10 @@ Vibrations add_vibrations(const Job& job, const Ranks& ranks, Journal& journal,
         "frequencies mean little; use 'optimize'",
         force);
   }
-  if (state.displaced.empty())
+  if (state.displaced.empty()) {
     state.directions = vibrational_directions(molecule, job.field == Position{});
+    state.dipoles.reset();
+  }
   Vibrations vibrations =
       harmonic_vibrations(molecule, state.directions,
                           gradient_derivatives(job, ranks, journal, state, solution, outcome));
@@ -143,10 +162,16 @@ Vibrations add_vibrations(const Job& job, const Ranks& ranks, Journal& journal,
                           vibrations.zero_point_energy,
                           {},
                           vibrations.hessian,
+                          {},
                           {}};
   for (const auto mode : vibrations.modes.colwise()) record.modes.push_back(by_atoms(mode));
   for (const Atom& atom : molecule.atoms) record.masses.push_back(atom_mass(atom));
+  if (const auto dipoles = dipole_derivatives(state))
+    record.intensities = infrared_intensities(molecule, vibrations, state.directions, *dipoles);
   outcome.record.vibrations = std::move(record);
+  if (job.field == Position{})
+    outcome.record.thermochemistry =
+        thermochemistry(molecule, solution.energy.total, vibrations.frequencies, job.gas);
   return vibrations;
 }
 

@@ -60,6 +60,8 @@ struct ResultRecord {
       (Omittable<Matrix>, gradient),
       (Omittable<std::string>, gradient_kind),
       (Omittable<VibrationsRecord>, vibrations),
+      (Omittable<Thermochemistry>, thermochemistry),
+      (Omittable<Populations>, populations),
       (Omittable<std::vector<std::string>>, fields),
       (Json, recipe),
       (Json, numerics),

@@ -2,9 +2,15 @@
 
 #include "oepdh/analysis/adiabatic_connection.hpp"
 #include "oepdh/analysis/excitations.hpp"
+#include "oepdh/analysis/populations.hpp"
 #include "oepdh/analysis/quasiparticles.hpp"
+#include "oepdh/derivatives/thermochemistry.hpp"
 #include "oepdh/job/detail/records/solution_record.hpp"
 
+BOOST_HANA_ADAPT_STRUCT(oepdh::Populations, mulliken, mulliken_spin, loewdin, loewdin_spin,
+                        hirshfeld, hirshfeld_spin, mayer);
+BOOST_HANA_ADAPT_STRUCT(oepdh::Thermochemistry, temperature, pressure, symmetry_number, enthalpy,
+                        entropy, gibbs, gibbs_quasi_harmonic);
 BOOST_HANA_ADAPT_STRUCT(oepdh::AdiabaticConnection::Part, slot, label, integrand, integral);
 
 // What a run, an optimisation or an inversion adds to a SolutionRecord.
@@ -55,7 +61,8 @@ struct OptimizationRecord {
 struct VibrationsRecord {
   BOOST_HANA_DEFINE_STRUCT(VibrationsRecord, (Vector, frequencies), (Index, imaginary),
                            (double, zero_point_energy), (std::vector<Matrix>, modes),
-                           (Matrix, hessian), (std::vector<double>, masses));
+                           (Matrix, hessian), (std::vector<double>, masses),
+                           (Omittable<Vector>, intensities));
 };
 
 struct InvertedSpinRecord {

@@ -25,7 +25,8 @@ struct StatisticsRow {
   BOOST_HANA_DEFINE_STRUCT(StatisticsRow, (Omittable<std::string>, set), (Omittable<Role>, role),
                            (std::string, recipe), (std::string, unit),
                            (Inline<ErrorSummary>, common), (std::size_t, failed),
-                           (ErrorSummary, own), (Omittable<ErrorSummary>, density_driven));
+                           (ErrorSummary, own), (Omittable<ErrorSummary>, density_driven),
+                           (std::string, kind));
 };
 
 struct PublishedRow {

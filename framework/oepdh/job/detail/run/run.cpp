@@ -194,7 +194,8 @@ class Run {
     const bool correlated =
         job_.fields.correlated_density || fields.wants({Kind::correlated_density});
     const bool wants_density = correlated || fields.wants({Kind::density, Kind::spin_density});
-    const bool implies_relaxed = wants_density && !has_fraction(solution.wavefunction);
+    const bool implies_relaxed =
+        (wants_density || job_.populations) && !has_fraction(solution.wavefunction);
     if (uses(model_, Treatment::local)
             ? job_.relaxed
             : (job_.relaxed || implies_relaxed) && has_relaxed_density(model_)) {
@@ -207,6 +208,8 @@ class Run {
     const std::string modes = add_nuclear_derivatives(solution);
 
     const Density density = properties.relaxed.value_or(determinant_density(solution.wavefunction));
+    if (job_.populations)
+      attempt("--populations", [&] { result_.populations = populations(system(), density); });
     FieldSource& source = outcome_.fields.emplace(
         FieldSource{system(), solution.wavefunction, density.channels,
                     [&model = model_, &system = *outcome_.system, &solution](int channel,

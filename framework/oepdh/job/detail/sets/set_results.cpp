@@ -68,7 +68,8 @@ StatisticsRow recipe_statistics(const std::vector<const PlannedSet*>& sets,
           .common = error_summary(common),
           .failed = failed,
           .own = error_summary(own),
-          .density_driven = driven.empty() ? Omittable<ErrorSummary>() : error_summary(driven)};
+          .density_driven = driven.empty() ? Omittable<ErrorSummary>() : error_summary(driven),
+          .kind = names_of(sets.front()->quantity).rows};
 }
 
 void add_published(std::vector<PublishedRow>& rows, const PlannedSet& set, const Recipes& recipes) {

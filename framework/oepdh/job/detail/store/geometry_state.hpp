@@ -19,10 +19,13 @@ inline Matrix by_atoms(const Vector& flat) { return flat.reshaped(3, flat.size()
 
 /// The last geometry of the `path` has the `orbitals`, and is displaced along the columns of
 /// `directions`. Of the `displaced` gradients, 2k is forwards along column k, and 2k + 1 backwards.
+/// The `dipoles` are numbered alike.
 struct GeometrySteps {
+  using Dipoles = std::map<Index, Position>;
   BOOST_HANA_DEFINE_STRUCT(GeometrySteps, (std::vector<std::string>, warnings),
                            (std::vector<VisitedGeometry>, path), (Matrix, directions),
-                           (std::map<Index, Vector>, displaced), (Wavefunction, orbitals));
+                           (std::map<Index, Vector>, displaced), (Wavefunction, orbitals),
+                           (Omittable<Dipoles>, dipoles));
 };
 
 /// What an optimisation and its frequencies have done so far, as one JSON file.

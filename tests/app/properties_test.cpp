@@ -14,7 +14,6 @@ TEST_CASE("a radical's populations are PySCF's") {
        {std::tuple<std::string, double, double>{"mulliken", 7.575326, 1.157189},
         {"loewdin", 7.383917, 1.097430},
         {"hirshfeld", 7.239857, 0.940959}}) {
-    INFO(key);
     CHECK(gap_between(found[key][0], 7 - electrons) < 1e-4);
     CHECK(gap_between(found[key + "_spin"][0], spin) < 1e-4);
   }

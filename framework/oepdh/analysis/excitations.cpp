@@ -105,19 +105,20 @@ std::optional<Roots> lowest_roots(const detail::ResponseMatrices& matrices, Inde
                                        : "imaginary; try the Tamm-Dancoff approximation"));
 }
 
-/// Nothing if no term has a correction.
-std::optional<Vector> corrections(const Model& model, const Context& context, const Roots& roots,
-                                  ExcitedSpin spin) {
+bool corrects_excitations(const ModelTerm& term) {
+  return term.weight != 0 && term.correct_excitations;
+}
+
+Vector corrections(const Model& model, const Context& context, const Roots& roots,
+                   ExcitedSpin spin) {
   ExcitedStates states{roots.energies, {}, spin == ExcitedSpin::triplet ? -1.0 : 1.0};
   const StackedTransitions transitions(context);
   for (int s = 0; s < context.channel_count(); ++s)
     states.amplitudes.emplace_back(
         roots.amplitudes.middleRows(transitions.first(s), transitions.count(s)));
-  std::optional<Vector> sum;
+  Vector sum = Vector::Zero(roots.energies.size());
   for (const ModelTerm& term : model.terms) {
-    if (term.weight == 0 || !term.correct_excitations) continue;
-    if (!sum) sum = Vector::Zero(roots.energies.size());
-    *sum += term.weight * term.correct_excitations(context, states);
+    if (corrects_excitations(term)) sum += term.weight * term.correct_excitations(context, states);
   }
   return sum;
 }
@@ -149,9 +150,8 @@ Excitation described(const Context& context, const Wavefunction& named, const Ve
                          .reshaped(own.virtual_count(), own.occupied_count());
     state.natural_transitions.back() = natural_transitions(own, x);
     const Matrix electrons = product(own.virtuals(), x);
-    const Matrix holes = product_nt(own.occupied(), x);
-    for (int axis = 0; axis < 3; ++axis)
-      shift.at(axis) += inner(gram(electrons) - gram(holes), system.position().at(axis));
+    const Matrix moved = gram(electrons) - gram(product_nt(own.occupied(), x));
+    for (int axis = 0; axis < 3; ++axis) shift.at(axis) += inner(moved, system.position().at(axis));
     const Matrix weights =
         product(product_tn(named[s].virtuals(), product(system.overlap(), electrons)),
                 product_tn(own.occupied(), product(system.overlap(), named[s].occupied())))
@@ -196,10 +196,7 @@ std::vector<Excitation> excitations(const Model& model, const System& system,
   const Context context = responding_context(model, system, named, kernel);
   const Vector gaps =
       -StackedTransitions(context).stacked(std::mem_fn(&Orbitals::energy_differences));
-  const bool is_corrected =
-      kernel.is_own && std::ranges::any_of(model.terms, [](const ModelTerm& term) {
-        return term.weight != 0 && term.correct_excitations;
-      });
+  const bool is_corrected = kernel.is_own && std::ranges::any_of(model.terms, corrects_excitations);
   // A correction can bring a higher state down.
   const Index count =
       std::min<Index>(options.count + (is_corrected ? 2 + options.count / 4 : 0), gaps.size());
@@ -216,17 +213,16 @@ std::vector<Excitation> excitations(const Model& model, const System& system,
   if (!roots) refuse_unstable_state(kernel, options);
   const Vector strengths = oscillator_strengths(context, roots->for_dipoles);
   const Vector transfers = detail::charge_transfer_shares(context, roots->amplitudes);
-  const auto shifts =
-      is_corrected ? corrections(model, context, *roots, options.spin) : std::nullopt;
+  const Vector shifts = is_corrected ? corrections(model, context, *roots, options.spin) : Vector();
   std::vector<Excitation> found;
   for (Index k = 0; k < count; ++k) {
     Excitation& state = found.emplace_back(described(context, named, roots->amplitudes.col(k)));
     state.energy = roots->energies[k];
     state.oscillator_strength = options.spin == ExcitedSpin::triplet ? 0 : strengths[k];
     state.charge_transfer = transfers[k];
-    if (!shifts) continue;
+    if (!is_corrected) continue;
     state.is_near_doubles = state.energy > 0.9 * 2 * gaps.minCoeff();
-    state.uncorrected_energy = std::exchange(state.energy, state.energy + (*shifts)[k]);
+    state.uncorrected_energy = std::exchange(state.energy, state.energy + shifts[k]);
   }
   std::ranges::stable_sort(found, {}, &Excitation::energy);
   found.resize(std::min<std::size_t>(found.size(), options.count));

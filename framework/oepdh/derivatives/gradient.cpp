@@ -142,10 +142,7 @@ Gradient analytic_gradient(const Model& model, const Context& context, const Sol
 
 Gradient nuclear_gradient(const Model& model, const System& system, const Solution& solution,
                           const SolveOptions& options) {
-  for (const Orbitals& orbitals : solution.wavefunction) {
-    if (orbitals.occupied_count() + orbitals.virtual_count() == orbitals.size()) continue;
-    throw InputError("a gradient needs whole occupations");
-  }
+  if (has_fraction(solution.wavefunction)) throw InputError("a gradient needs whole occupations");
   if (model.given_orbitals)
     throw InputError("a gradient needs orbitals that follow the nuclei, not those of a file");
   std::optional<std::string> obstacle;

@@ -17,6 +17,11 @@ Vector atom_masses(const Molecule& molecule) {
   return masses;
 }
 
+/// For x, y and z of each atom in turn.
+Vector coordinate_masses(const Molecule& molecule) {
+  return atom_masses(molecule).transpose().replicate(3, 1).reshaped();
+}
+
 }  // namespace
 
 Matrix vibrational_directions(const Molecule& molecule, bool rotates_freely) {
@@ -29,7 +34,7 @@ Matrix vibrational_directions(const Molecule& molecule, bool rotates_freely) {
 
 Vibrations harmonic_vibrations(const Molecule& molecule, const Matrix& directions,
                                const Matrix& gradient_derivatives) {
-  const Vector masses = atom_masses(molecule).transpose().replicate(3, 1).reshaped();
+  const Vector masses = coordinate_masses(molecule);
   const Matrix frame = orthonormalise(product_tn(directions, masses.asDiagonal() * directions), 0);
   const Spectrum spectrum =
       diagonalise(transform(symmetric_part(product_tn(directions, gradient_derivatives)), frame));
@@ -44,7 +49,7 @@ Vibrations harmonic_vibrations(const Molecule& molecule, const Matrix& direction
 Vector infrared_intensities(const Molecule& molecule, const Vibrations& vibrations,
                             const Matrix& directions, const Matrix& dipole_derivatives) {
   constexpr double km_mol_per_atomic_unit = 974.8801 * electron_masses_per_dalton;  // N_A π / 3c²
-  const Vector masses = atom_masses(molecule).transpose().replicate(3, 1).reshaped();
+  const Vector masses = coordinate_masses(molecule);
   const Vector squares =
       product(dipole_derivatives, product_tn(directions, vibrations.modes)).colwise().squaredNorm();
   return km_mol_per_atomic_unit *

@@ -56,6 +56,19 @@ TEST_CASE("a search of subsets finds the terms that made the data") {
   CHECK(gap_between(fit["parameters"][1]["value"], 0.6) < 1e-4);
 }
 
+TEST_CASE("an option with a narrow range can be fitted") {
+  Terminal terminal;
+  write_linear_recipe(terminal);
+  write_set_of(terminal, "");
+  terminal.write("vv10.toml", R"(extends = "hf"
+parameters.b = 8
+correlation = [{ kind = "vv10", b = "b", c = 0.01 }]
+)");
+  const auto result = terminal.result("fit set --recipe vv10.toml --free b --rounds 2" + cheap, 3);
+  // The data lack VV10, which a larger b damps.
+  CHECK(result["fit"]["parameters"][0]["value"] > 9);
+}
+
 TEST_CASE("a constraint holds in the fitted recipe") {
   Terminal terminal;
   write_linear_recipe(terminal);

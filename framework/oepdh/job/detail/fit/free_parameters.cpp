@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "oepdh/job/detail/fit/constraints.hpp"
@@ -17,8 +18,8 @@
 namespace oepdh::detail {
 namespace {
 
-/// No recipe holds this number, so it shows where a key leads.
-constexpr double tracer = 0.371928465;
+/// No recipe holds these numbers, so they show where a key leads. An option may refuse some.
+constexpr std::array tracers{0.371928465, 3.71928465, 37.1928465, 0.00371928465, -0.371928465};
 
 std::string assignment(const std::string& key, double value) {
   return fmt::format("{}={}", key, value);
@@ -48,16 +49,21 @@ FreeParameter find_parameter(const std::string& name, const Job& job,
   const auto refusal = [&](std::string_view reason) {
     return InputError("--free {}: {}", in_quotes(name), reason);
   };
-  Assembly traced;
-  try {
-    traced = recipe_list.assemble({}, assignment(parameter.key, tracer));
-  } catch (const RecipeError& error) {
-    throw refusal(is_override(error.origin) ? error.reason : error.what());
-  } catch (const InputError& error) {
-    throw refusal(error.what());
+  std::optional<Assembly> traced;
+  std::vector<std::string> reasons;
+  while (!traced) {
+    if (reasons.size() == tracers.size()) throw refusal(reasons.front());
+    try {
+      traced = recipe_list.assemble({}, assignment(parameter.key, tracers.at(reasons.size())));
+    } catch (const RecipeError& error) {
+      reasons.emplace_back(is_override(error.origin) ? error.reason : error.what());
+    } catch (const InputError& error) {
+      reasons.emplace_back(error.what());
+    }
   }
+  const double tracer = tracers.at(reasons.size());
   const Json before = numbers_of(original);
-  const Json after = numbers_of(traced);
+  const Json after = numbers_of(*traced);
   const auto place = std::find(after.begin(), after.end(), tracer);
   if (place == after.end() || !before.value(place.key(), Json()).is_number()) {
     throw InputError(
@@ -68,7 +74,7 @@ FreeParameter find_parameter(const std::string& name, const Job& job,
   parameter.start = before.at(place.key());
   const auto& catalogue = recipe_list.pipeline().catalogue;
   parameter.electronic =
-      method_digest(traced, job, catalogue) != method_digest(original, job, catalogue);
+      method_digest(*traced, job, catalogue) != method_digest(original, job, catalogue);
   return parameter;
 }
 

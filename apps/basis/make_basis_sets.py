@@ -1,5 +1,7 @@
 """Write the common sets in configs/basis again. Needs `pip install basis-set-exchange`."""
 
+import copy
+import re
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,77 @@ NAMES = """
     def2-tzvppd-rifit def2-qzvp-rifit def2-qzvpp-rifit def2-qzvppd-rifit def2-universal-jfit
     cc-pvtz-jkfit cc-pvqz-jkfit def2-universal-jkfit
 """
+# These go into the folder more/, which is searched last.
+MORE_NAMES = """
+    6-31+g 6-31++g 6-31++g* 6-31g(2df,p) 6-31g(3df,3pd)
+    6-311g 6-311+g 6-311++g 6-311+g* 6-311+g** 6-311++g*
+    pcseg-0 pcseg-1 pcseg-2 pcseg-3 aug-pcseg-0 aug-pcseg-1 aug-pcseg-2 aug-pcseg-3
+    cc-pvdz-pp cc-pvtz-pp cc-pvqz-pp aug-cc-pvdz-pp aug-cc-pvtz-pp aug-cc-pvqz-pp lanl2dz
+    ma-def2-sv(p) ma-def2-svp ma-def2-tzvp ma-def2-tzvpp ma-def2-qzvp ma-def2-qzvpp
+    jul-cc-pvdz jul-cc-pvtz jul-cc-pvqz jun-cc-pvdz jun-cc-pvtz jun-cc-pvqz
+    may-cc-pvtz may-cc-pvqz apr-cc-pvqz
+    jul-cc-pv(d+d)z jul-cc-pv(t+d)z jul-cc-pv(q+d)z jun-cc-pv(d+d)z jun-cc-pv(t+d)z jun-cc-pv(q+d)z
+    may-cc-pv(t+d)z may-cc-pv(q+d)z apr-cc-pv(q+d)z
+"""
+MORE_NAMES += " ".join(
+    f"6-311{diffuse}g({shells})"
+    for diffuse in ("", "+", "++")
+    for shells in ("2d", "2d,p", "2d,2p", "2df,p", "2df,2p", "2df,2pd", "3df", "3df,2p", "3df,3pd")
+)
+# The published set that has each kind of Pople's polarisation shells, by their number.
+POLARISATIONS = {"": "6-311g**", "2": "6-311++g(2d,2p)", "3": "6-311++g(3df,3pd)"}
+
+Basis = dict[str, Any]
+
+
+def polarised(stem: str, heavy: str, light: str) -> Basis:
+    """A Pople set with shells such as "2df" past helium, and such as "2p" up to it."""
+    basis: Basis = bse.get_basis(stem)
+    sources = {count: bse.get_basis(name)["elements"] for count, name in POLARISATIONS.items()}
+    basis["elements"] = {z: e for z, e in basis["elements"].items() if z in sources["3"]}
+    for z, element in basis["elements"].items():
+        for place, (count, letter) in enumerate(
+            re.findall(r"(\d?)(\w)", heavy if int(z) > 2 else light)
+        ):
+            source = sources["3" if place > 0 else count][z]
+            wanted = ["spdf".index(letter)]
+            element["electron_shells"] += [
+                s for s in source["electron_shells"] if s["angular_momentum"] == wanted
+            ]
+            element["references"] += copy.deepcopy(source["references"])
+    return basis
+
+
+def minimally_augmented(stem: str) -> Basis:
+    """Past hydrogen, one more s and p shell, each at a third of the least exponent."""
+    basis: Basis = bse.get_basis(stem)
+    for z, element in basis["elements"].items():
+        shells = element["electron_shells"]
+        for momentum in (0, 1) if z != "1" else ():
+            own = [shell for shell in shells if shell["angular_momentum"] == [momentum]]
+            if own:
+                least = min(float(a) for shell in own for a in shell["exponents"])
+                shells.append(
+                    own[0] | {"exponents": [f"{least / 3:.10e}"], "coefficients": [["1.0"]]}
+                )
+    return basis
+
+
+def source_of(name: str) -> tuple[Basis, str]:
+    """A set of the Exchange, or one made from those with a line that says how."""
+    if name in map(str.lower, bse.get_all_basis_names()):
+        return bse.get_basis(name), ""
+    if pople := re.fullmatch(r"(6-311\+*g)\((\w+),?(\w*)\)", name):
+        return polarised(*pople.groups()), "with the polarisation shells of its published kin"
+    prefix, stem = name.split("-", 1)
+    if prefix == "ma":
+        return minimally_augmented(
+            stem
+        ), "augmented after Zheng, Xu and Truhlar, Theor. Chem. Acc. 128, 295 (2011)"
+    basis = bse.get_basis(f"aug-{stem}", elements="1-18,31-36")
+    return bse.manip.truhlar_calendarize(
+        basis, prefix
+    ), "pruned after Papajak et al., J. Chem. Theory Comput. 7, 3027 (2011)"
 
 
 def shell_lines(shell: dict[str, Any]) -> list[str]:
@@ -42,8 +115,12 @@ def ecp_lines(symbol: str, element: dict[str, Any]) -> list[str]:
     return [*lines, "****"]
 
 
-def citation_lines(name: str, elements: list[str]) -> list[str]:
-    groups = bse.get_references(name, elements=elements)
+def only(basis: Basis, elements: list[str]) -> Basis:
+    return copy.deepcopy(basis | {"elements": {z: basis["elements"][z] for z in elements}})
+
+
+def citation_lines(basis: Basis) -> list[str]:
+    groups = bse.references.compact_references(copy.deepcopy(basis), bse.get_reference_data())
     papers = {
         key: paper
         for group in groups
@@ -59,23 +136,21 @@ def citation_lines(name: str, elements: list[str]) -> list[str]:
     ]
 
 
-def usable_elements(name: str, first: int, last: int) -> list[str]:
+def usable_elements(basis: Basis, first: int, last: int) -> list[str]:
     """Those that the set has, without functions past h."""
     return [
         z
-        for z, element in bse.get_basis(name)["elements"].items()
+        for z, element in basis["elements"].items()
         if first <= int(z) <= last
         and "electron_shells" in element
         and all(max(shell["angular_momentum"]) <= 5 for shell in element["electron_shells"])
     ]
 
 
-def element_lines(name: str, elements: list[str]) -> list[str]:
+def element_lines(basis: Basis) -> list[str]:
     # A primitive that is also a free function leaves the contractions: the span stays the same.
-    optimise = "cc-p" in name
-    basis = bse.get_basis(
-        name, elements=elements, optimize_general=optimise, uncontract_general=True
-    )
+    if "cc-p" in basis["name"]:
+        basis = bse.manip.optimize_general(basis)
     basis = bse.sort.sort_basis(bse.manip.uncontract_general(basis))
     lines = []
     for z, element in basis["elements"].items():
@@ -90,22 +165,27 @@ def element_lines(name: str, elements: list[str]) -> list[str]:
 
 
 def gaussian94(name: str) -> str:
-    basis = bse.get_basis(name)
-    light = usable_elements(name, 1, 18)
+    basis, change = source_of(name)
+    light = only(basis, usable_elements(basis, 1, 18))
+    has_ecps = "def2" in name or name.endswith(("-pp", "lanl2dz"))
+    heavy = only(basis, usable_elements(basis, 19, 86 if has_ecps else 36))
     lines = [
         f"! {basis['name']}, version {basis['version']}, from the Basis Set Exchange"
         f" {bse.version()} (see LICENSE).",
-        *citation_lines(name, light),
+        *([f"! Made into {name}: {change}."] if change else []),
+        *citation_lines(light),
         "cartesian" if name.startswith(("3-21", "6-31g", "6-31+")) else "spherical",
         "****",
-        *element_lines(name, light),
+        *element_lines(light),
     ]
-    if heavy := usable_elements(name, 19, 86 if name.startswith("def2") else 36):
-        lines += [LATER_ELEMENTS, *citation_lines(name, heavy), *element_lines(name, heavy)]
+    if heavy["elements"]:
+        lines += [LATER_ELEMENTS, *citation_lines(heavy), *element_lines(heavy)]
     return "\n".join(lines) + "\n"
 
 
 if __name__ == "__main__":
-    for set_name in NAMES.split():
-        stem = set_name.translate(str.maketrans("*+()", "sp__"))
-        (FOLDER / f"{stem}.gbs").write_text(gaussian94(set_name), encoding="utf-8")
+    for folder, set_names in (FOLDER, NAMES), (FOLDER / "more", MORE_NAMES):
+        folder.mkdir(exist_ok=True)
+        for set_name in set_names.split():
+            file_stem = set_name.translate(str.maketrans("*+(),", "sp___"))
+            (folder / f"{file_stem}.gbs").write_text(gaussian94(set_name), encoding="utf-8")

@@ -23,13 +23,14 @@ namespace {
 using detail::ElementBasis;
 using detail::in_quotes;
 
-enum class BasisRole { orbital, auxiliary };
+/// A `matching` set is one that we choose, so it does not come from the Basis Set Exchange.
+enum class BasisRole { orbital, auxiliary, matching };
 
 /// Finds elements' entries, and reads each file once.
 class BasisShelf {
  public:
   /// From the first file of this name that has the element.
-  const ElementBasis& entry(const std::string& set, int z) {
+  const ElementBasis& entry(const std::string& set, int z, BasisRole role = BasisRole::orbital) {
     const bool is_path = set == "-" || detail::is_file(set);
     bool known = false;
     for (const std::string& folder : is_path ? std::vector{set} : detail::basis_folders(set)) {
@@ -38,7 +39,13 @@ class BasisShelf {
       known = true;
       if (const detail::BasisFile& file = read(*path); file.contains(z)) return file.at(z);
     }
-    if (!known) refuse_unknown(set);
+    if (!known) {
+      if (set.find('/') != std::string::npos) refuse_unknown(set, false);
+      const auto* file =
+          role == BasisRole::matching ? nullptr : detail::from_basis_set_exchange(set);
+      if (!file || file->empty()) refuse_unknown(set, file != nullptr);
+      if (file->contains(z)) return file->at(z);
+    }
     throw InputError(
         "the basis {0} has no functions for {1}; choose another, or give {1} its "
         "own with '{2},{1}=NAME'; {3}",
@@ -54,13 +61,15 @@ class BasisShelf {
     return files_.at(path);
   }
 
-  [[noreturn]] static void refuse_unknown(const std::string& set) {
+  [[noreturn]] static void refuse_unknown(const std::string& set, bool has_exchange) {
     if (set.find_first_of("./") != std::string::npos)
       throw InputError("there is no basis file " + in_quotes(set));
     std::vector<std::string> names{std::string(detail::even_tempered_name)};
     for (const BasisEntry& entry : list_basis_sets()) names.push_back(entry.name);
-    throw InputError("{}; `oepdh list basis` shows all, and {}",
-                     detail::unknown_name("basis", set, names), detail::basis_file_advice);
+    throw InputError("{}; `oepdh list basis` shows all, {}and {}",
+                     detail::unknown_name("basis", set, names),
+                     has_exchange ? "" : "`pip install basis-set-exchange` adds hundreds, ",
+                     detail::basis_file_advice);
   }
 
   std::map<std::string, detail::BasisFile> files_;
@@ -100,7 +109,7 @@ void require_usable(const ElementBasis& element, const std::string& set, int z, 
     refuse(fmt::format("has functions of l = {}, past the limit of {}; choose a smaller set",
                        shell.l, max_angular_momentum));
   }
-  if (role == BasisRole::auxiliary) return;
+  if (role != BasisRole::orbital) return;
   if (element.core_potential) {
     if (const auto fault = detail::core_potential_fault(*element.core_potential, z))
       refuse("is faulty: " + *fault);
@@ -167,7 +176,7 @@ BasisSet assemble_basis(const std::string& name, const Molecule& molecule, Basis
         elements[z] = &generated[z];
         potential_shells[z] = std::move(shells.potential);
       } else {
-        elements[z] = &shelf.entry(set, z);
+        elements[z] = &shelf.entry(set, z, role);
         require_usable(*elements[z], set, z, role);
         add_basis_warnings(*elements[z], set, basis);
         potential_shells[z] = elements[z]->shells;
@@ -236,7 +245,7 @@ std::optional<BasisSet> load_matching_fitting_basis(const std::string& orbital_b
     name += fitting_set_name(choice.set);
   }
   try {
-    return load_auxiliary_basis(name, molecule);
+    return assemble_basis(name, molecule, BasisRole::matching);
   } catch (const InputError&) {
     return std::nullopt;  // No such set, or it lacks an element or goes past l = 5.
   }
@@ -281,7 +290,7 @@ std::vector<BasisEntry> list_basis_sets() {
     for (BasisEntry& entry : detail::basis_sets_in(folder)) {
       if (detail::is_first_release_set(entry.name) && folder != detail::data_folder("basis"))
         continue;
-      entry.bundled = folder == detail::data_folder("basis");
+      entry.bundled = folder.starts_with(detail::data_folder("basis"));
       if (keys.insert(detail::basis_key(entry.name)).second) all.push_back(std::move(entry));
     }
   }

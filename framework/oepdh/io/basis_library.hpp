@@ -8,10 +8,10 @@
 
 namespace oepdh {
 
-/// A set by name (bundled, then in $OEPDH_BASIS_PATH, then in psi4-data) or from a Gaussian94,
-/// NWChem or Basis Set Exchange JSON file. "cc-pvtz,H=cc-pvdz" gives an element a set of its own.
-/// An ECP in the file comes with it. Throws InputError for an unknown set, a missing element, or a
-/// valence set without its ECP.
+/// A set by name (bundled, in $OEPDH_BASIS_PATH, in psi4-data or in the Basis Set Exchange's Python
+/// package) or from a Gaussian94, NWChem or Basis Set Exchange JSON file. "cc-pvtz,H=cc-pvdz" gives
+/// an element a set of its own. An ECP in the file comes with it. Throws InputError for an unknown
+/// set, a missing element, or a valence set without its ECP.
 BasisSet load_basis(const std::string& name_or_file, const Molecule& molecule);
 
 /// The same for a fitting or potential basis, which need not be able to hold the core orbitals.

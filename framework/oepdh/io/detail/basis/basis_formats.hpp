@@ -67,4 +67,8 @@ BasisFile parse_bse_json(std::string_view text, std::string_view name);
 /// Tells the format by the content.
 BasisFile parse_basis_file(std::string_view text, std::string_view name);
 
+/// From that Python package, in $OEPDH_PYTHON or else python3. Null if it is not installed, and
+/// empty if it lacks the name.
+const BasisFile* from_basis_set_exchange(const std::string& name);
+
 }  // namespace oepdh::detail

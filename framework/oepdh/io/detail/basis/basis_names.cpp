@@ -75,6 +75,8 @@ std::vector<std::string> basis_folders(std::string_view name) {
   folders.insert(is_first_release_set(name) ? folders.begin() : folders.end(),
                  data_folder("basis"));
   add("OEPDH_SYSTEM_BASIS_PATH", "/usr/share/psi4/basis");
+  // Releases without these took such names from the folders above, and must give the same numbers.
+  folders.push_back(data_folder("basis") + "/more");
   return folders;
 }
 

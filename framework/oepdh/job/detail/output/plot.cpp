@@ -1,8 +1,6 @@
 #include "oepdh/job/detail/output/plot.hpp"
 
 #include <fmt/format.h>
-#include <spawn.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -10,33 +8,11 @@
 #include <filesystem>
 #include <vector>
 
+#include "oepdh/io/detail/other_program.hpp"
 #include "oepdh/support/detail/data_folders.hpp"
 #include "oepdh/support/detail/output_file.hpp"
 
 namespace oepdh::detail {
-namespace {
-
-/// Without a shell, and with the program's output kept off ours. Returns why it failed, if it did.
-std::string run_program(std::vector<std::string> words) {
-  std::vector<char*> argv;
-  argv.reserve(words.size() + 1);
-  for (std::string& word : words) argv.push_back(word.data());
-  argv.push_back(nullptr);
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-  pid_t child = 0;
-  const int error = posix_spawn(&child, argv[0], &actions, nullptr, argv.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) return fmt::format("cannot start {}: {}", words[0], std::strerror(error));
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0) {
-    if (errno != EINTR) return std::strerror(errno);
-  }
-  return status == 0 ? "" : "the plot tool drew no picture";
-}
-
-}  // namespace
 
 void draw_plot(const std::string& picture, const std::string& result_json,
                const std::string& fields_csv) {
@@ -53,8 +29,10 @@ void draw_plot(const std::string& picture, const std::string& result_json,
     words.insert(words.end(), {"--fields", folder + "/fields.csv"});
     replace_file(words.back(), fields_csv);
   }
-  if (const std::string reason = run_program(words); !reason.empty()) {
-    throw std::runtime_error(fmt::format("{}; its data are in '{}'", reason, folder));
+  try {
+    if (!run_program(words)) throw std::runtime_error("the plot tool drew no picture");
+  } catch (const std::runtime_error& error) {
+    throw std::runtime_error(fmt::format("{}; its data are in '{}'", error.what(), folder));
   }
   std::filesystem::remove_all(folder);
 }

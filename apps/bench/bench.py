@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import accuracy
+import barriers
 import chemistry
 import forms
 import geometries
@@ -33,6 +34,8 @@ STUDIES = {
     "gradients": geometries.gradient_cost,
     "steps": geometries.steps,
     "diatomics": geometries.diatomics,
+    "barriers": barriers.compare,
+    "solvent": barriers.solvent_cost,
     "clusters": studies.clusters,
     "laplace": studies.laplace,
     "caffeine": peers.caffeine,

@@ -9,6 +9,7 @@ from programs import ROOT, ProgramTest
 
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
+REACTIONS = ROOT / "docs" / "reactions.md"
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 PLOT_TOOL = "apps/plot/oepdh-plot"
 HYDROGEN = "2\n{}\nH 0 0 0\nH 0 0 {}\n"
@@ -76,6 +77,9 @@ class Docs(ProgramTest):
         return self.call("oepdh", *words, **environment).stdout
 
     def write_users_files(self):
+        for language, block in FENCE.findall(REACTIONS.read_text()):
+            if language == "xyz":
+                (self.folder / block.splitlines()[1]).write_text(block)
         (self.folder / "h2.xyz").write_text(HYDROGEN.format("", 0.74))
         (self.folder / "h2.zmat").write_text("H\nH 1 r\n\nr = 0.74\n")
         (self.folder / "exact.csv").write_text("r,energy\n0.6,-1.15\n0.7,-1.17\n")
@@ -101,7 +105,7 @@ class Docs(ProgramTest):
             return "1"
         if (ROOT / "configs" / "sets" / word / "reactions.csv").exists():
             return self.small_set(word)
-        if scanned := re.fullmatch(r"(\w+)=([\d.]+):[\d.]+:([\d.]+)", word):
+        if scanned := re.fullmatch(r"([\w,]+)=([\d.]+):[\d.]+:([\d.]+)", word):
             key, first, step = scanned.groups()
             return f"{key}={first}:{float(first) + float(step)}:{step}"
         return word
@@ -140,9 +144,23 @@ class Docs(ProgramTest):
                     last_digit = 10.0 ** -len(shown.partition(".")[2])
                     self.assertAlmostEqual(float(shown), float(value), delta=1e-5 + last_digit)
 
+    def test_the_reaction_has_the_gibbs_energies_of_its_page(self):
+        self.write_users_files()
+        rows = dict(re.findall(r"^\| `(\S+)` \| (\S+) \|", REACTIONS.read_text(), re.MULTILINE))
+        self.assertEqual(len(rows), 3)
+        for words in command_lines(REACTIONS):
+            report = self.oepdh(*words[1:], "--accuracy=fast")
+            found = re.search(r"Gibbs energy +(\S+) Eh", report)[1]
+            self.assertAlmostEqual(
+                float(found), float(rows.pop(words[2]).replace("−", "-")), delta=1e-4
+            )
+            self.assertEqual(len(re.findall(r"\di ", report)), words.count("--saddle"))
+        self.assertEqual(rows, {})
+
     def test_command_lines_work(self):
         self.write_users_files()
-        commands = [(page, words) for page in PAGES for words in command_lines(page)]
+        pages = [page for page in PAGES if page != REACTIONS]
+        commands = [(page, words) for page in pages for words in command_lines(page)]
         self.assertGreater(len(commands), 40)
         for page, words in commands:
             with self.subTest(f"{page.name}: {shlex.join(words)}"):

@@ -24,6 +24,7 @@ struct GradientCase {
   Position field{};
   bool numerical = false;
   bool uncontract = false;
+  std::optional<Solvent> solvent{};
 };
 
 System system_of(const GradientCase& one) {
@@ -32,7 +33,8 @@ System system_of(const GradientCase& one) {
   if (one.uncontract) basis = uncontracted(basis);
   // A numerical gradient is the slope of the tight energy.
   Settings settings{.accuracy = one.fitted && !one.numerical ? Accuracy::standard : Accuracy::tight,
-                    .field = one.field};
+                    .field = one.field,
+                    .solvent = one.solvent};
   if (one.fitted) settings.fitting_basis = generate_fitting_basis(molecule, basis);
   return {molecule, basis, settings};
 }
@@ -65,6 +67,14 @@ TEST_CASE("products of basis functions that are screened away leave the gradient
   for (const char* recipe : {"hf", "b2plyp", "oep-1dh-sc"})
     check_against_energies({.rows = "F 0 0 0\nH 0 0 0.9", .recipe = recipe, .uncontract = true});
   check_against_energies({"F 0 0 0\nH 0 0 0.93\nF 0 0.3 2.7\nH 0.8 0.4 3.2", "mp2"});
+}
+
+TEST_CASE("a gradient in a solvent is the slope of the energy") {
+  const Solvent water = find_solvent("water");
+  for (const char* recipe : {"pbe0", "oep-b2plyp-sc", "xyg3", "oo-mp2"})
+    check_against_energies({.rows = bent_water, .recipe = recipe, .solvent = water});
+  for (const char* recipe : {"mp2", "oep-1dh"})
+    check_against_energies({.rows = bent_amidogen, .recipe = recipe, .solvent = Solvent{2.3}});
 }
 
 TEST_CASE("a standard recipe's gradient is the slope of its energy") {

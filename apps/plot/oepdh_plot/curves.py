@@ -1,8 +1,10 @@
 """Energies against a distance, or another variable of the geometry."""
 
 import math
+import re
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import MultipleLocator
 
 from oepdh_plot.canvas import panels, plain
 from oepdh_plot.data import KCAL_PER_HARTREE, Json, has_values, lookup
@@ -10,12 +12,24 @@ from oepdh_plot.distances import read_frame, varied_distance
 from oepdh_plot.series import curves_of, mark_failures
 
 
+def variable_label(result: Json, key: str) -> str:
+    """A frozen coordinate gets its atoms' symbols and its unit."""
+    frozen = re.fullmatch(r"(distance|angle|dihedral)\(([\d,]+)\)", key)
+    if not frozen:
+        return key
+    lines = next(iter(result["molecules"].values())).splitlines()
+    atoms = "–".join(lines[int(k) + 1].split()[0] + k for k in frozen[2].split(","))
+    length = result.get("resolved_options", {}).get("units", "Å")
+    return f"{frozen[1]} {atoms} ({length if frozen[1] == 'distance' else 'degrees'})"
+
+
 def geometric_axis(result: Json) -> tuple[str, str | None, list[float]] | None:
     """Its label, its key if it has one, and each point's place on it."""
     points = result["points"]
     labels = list(dict.fromkeys(point["molecule"] for point in points))
     if variables := result.get("geometry_variables"):
-        return variables[0], variables[0], [point["values"][variables[0]] for point in points]
+        key = variables[0]
+        return variable_label(result, key), key, [point["values"][key] for point in points]
     stored = result.get("molecules", {})
     if len(labels) < 2 or any(label not in stored for label in labels):
         return None
@@ -50,5 +64,8 @@ def draw_curves(result: Json, label: str, key: str | None, places: list[float]) 
         draw(plain(reference["name"]), [x for x, _ in rows], [y for _, y in rows], "--", "black")
     total.set(xlabel=plain(label), ylabel="total energy (hartree)")
     relative.set(xlabel=plain(label), ylabel="above its lowest point (kcal/mol)")
+    if label.endswith("(degrees)") and (span := max(places) - min(places)) >= 90:
+        for axes in total, relative:
+            axes.xaxis.set_major_locator(MultipleLocator(30 if span <= 200 else 60))
     total.legend(fontsize="small")
     return figure

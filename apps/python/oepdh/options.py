@@ -35,6 +35,7 @@ class MethodOptions(CommonOptions, total=False):
     stability: Literal["follow", "check", "off"]
     break_symmetry: bool
     field: Sequence[float]
+    solvent: str | float
     density_tolerance: float
     residual_tolerance: float
     damping: float
@@ -76,6 +77,7 @@ class RunOptions(CalculationOptions, FieldOptions, total=False):
     quasiparticles: int
     transition_orbitals: Path
     frequencies: bool
+    hessian: Path
 
 
 class OptimizeOptions(CalculationOptions, total=False):
@@ -85,6 +87,8 @@ class OptimizeOptions(CalculationOptions, total=False):
     temperature: float
     pressure: float
     quasiparticles: int
+    saddle: bool
+    freeze: str | Sequence[str]
     max_steps: int
     max_force: float
     output: Path
@@ -96,6 +100,10 @@ class ScanOptions(CalculationOptions, total=False):
     vary: Mapping[str, str | Iterable[Any]]
     electrons: Sequence[float]
     reference: Path
+    freeze: str | Sequence[str]
+    max_steps: int
+    max_force: float
+    output: Path
     csv: Path
 
 
@@ -212,7 +220,7 @@ def flags(options: Mapping[str, Any]) -> list[str]:
         elif isinstance(value, Mapping):
             spell = {"vary": _joined, "bound": _range}.get(key, _word)
             words += [f"{flag}={name}={spell(entry)}" for name, entry in value.items()]
-        elif key in ("set", "vary", "cube", "test", "constraint") and isinstance(
+        elif key in ("set", "vary", "cube", "test", "constraint", "freeze") and isinstance(
             value, list | tuple
         ):
             words += [f"{flag}={entry}" for entry in value]

@@ -59,8 +59,10 @@ void refuse_idle_members(const Job& job) {
        !request.free.empty() || !request.bounds.empty() || !request.weights.empty() ||
            !request.test.empty() || request.hold_out != 0,
        "--free, --bound, --weight, --test or --hold-out");
-  only({fit, optimize, diagnose}, !job.files.output.empty(), "--output");
-  only({optimize}, !job.files.trajectory.empty() || job.max_force, "--trajectory or --max-force");
+  const bool relaxes = job.task == scan && !job.freeze.empty();
+  only({fit, optimize, diagnose}, !job.files.output.empty() && !relaxes, "--output");
+  only({optimize}, !job.files.trajectory.empty() || (job.max_force && !relaxes),
+       "--trajectory or --max-force");
   only({run, optimize}, job.gradient || job.frequencies, "--gradient or --frequencies");
   only({run}, job.excitations.count > 0, "--excitations");
   only({run}, fields.correlated_density, "--correlated-density");
@@ -78,6 +80,10 @@ void refuse_idle_members(const Job& job) {
        "a basis: the density's file has it");
   only({run, scan, assess, fit, optimize}, !job.checkpoint.empty() || job.field != Position{},
        "--field or --checkpoint");
+  only({run, scan, assess, fit, optimize}, job.solvent.has_value(), "--solvent");
+  only({optimize}, job.saddle, "--saddle");
+  only({optimize, scan}, !job.freeze.empty(), "--freeze");
+  only({run}, !job.hessian.empty(), "--hessian");
   only({invert}, !job.density.empty(), "a density");
   only({invert, potentials}, !job.inversion.ips.empty() || !job.ecp.empty(), "--ecp or --ip");
 }

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "oepdh/analysis/inversion.hpp"
+#include "oepdh/derivatives/frozen_coordinate.hpp"
 #include "oepdh/derivatives/thermochemistry.hpp"
 #include "oepdh/io/benchmark_set.hpp"
 #include "oepdh/io/geometry.hpp"
@@ -36,8 +37,8 @@ using MoleculeSource = std::variant<std::string, Molecule>;
 using RecipeSource = std::variant<std::string, Recipe>;
 using SetSource = std::variant<std::string, BenchmarkSet>;
 
-/// A key of the recipe, a variable of the geometry, `charge`, `electrons.alpha` or
-/// `electrons.beta`, with the values that a scan gives it.
+/// A key of the recipe, a variable of the geometry, a FrozenCoordinate::label(), `charge`,
+/// `electrons.alpha` or `electrons.beta`, with the values that a scan gives it.
 struct Axis {
   std::string key;
   std::vector<std::string> values;
@@ -186,6 +187,11 @@ struct Job {
   int quasiparticles = 0;     ///< So many ionisations, and as many affinities.
   bool populations = false;
   GasConditions gas{};  ///< For the thermochemistry of `frequencies`.
+  std::optional<Solvent> solvent{};
+  bool saddle = false;  ///< An optimisation looks for a transition state.
+  /// An optimisation keeps these, and a scan then relaxes all else.
+  std::vector<FrozenCoordinate> freeze{};
+  std::string hessian{};  ///< A stored result, whose Hessian gives the vibrations of a run.
 };
 
 }  // namespace oepdh

@@ -32,9 +32,9 @@ ChargePotentials::ChargePotentials(const BasisSet& set,
   }
 }
 
-Matrix ChargePotentials::operator()(const Points& points) const {
+Matrix ChargePotentials::operator()(const Points& points, const Vector& exponents) const {
   Matrix result = Matrix::Zero(points.rows(), size_);
-  HermitePotentials potentials(points);
+  HermitePotentials potentials(points, exponents);
   for (const Group& group : groups_) {
     const auto add = [&](const Primitive& primitive) {
       potentials.compute(primitive.exponent, primitive.centre, group.degree);

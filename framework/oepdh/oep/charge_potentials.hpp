@@ -20,7 +20,9 @@ class ChargePotentials {
 
   [[nodiscard]] Index size() const { return size_; }
   /// One charge a column.
-  [[nodiscard]] Matrix operator()(const Points& points) const;
+  [[nodiscard]] Matrix operator()(const Points& points) const { return (*this)(points, {}); }
+  /// The same, averaged over a Gaussian of unit charge on each point.
+  [[nodiscard]] Matrix operator()(const Points& points, const Vector& exponents) const;
 
   /// Σ_tuv e_tuv ∂^tuv exp(−p |r − P|²), with the derivatives by P, for each charge of a group.
   struct Primitive {

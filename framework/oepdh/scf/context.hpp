@@ -71,8 +71,9 @@ class Context {
   [[nodiscard]] bool has_finite_fractions() const { return has_finite_fractions_; }
   void set_finite_fractions() { has_finite_fractions_ = true; }
 
-  /// F of each channel, the generalised Kohn–Sham matrix of this density: h + J + the ∂E/∂D of
-  /// every exchange and semilocal term. Only a context with a MeanField has it: see context_of().
+  /// F of each channel, the generalised Kohn–Sham matrix of this density: h + J, any reaction
+  /// field, and the ∂E/∂D of every exchange and semilocal term. Only a context with a MeanField has
+  /// it: see context_of().
   [[nodiscard]] const SpinMatrices& mean_field() const;
   /// δF R for each channel, where δF answers the symmetric `changes` of the density matrices, and
   /// `onto` holds each channel's R. It costs least where R is the occupied orbitals.

@@ -4,12 +4,13 @@
 #include <optional>
 
 #include "oepdh/scf/accelerations.hpp"
+#include "oepdh/scf/solvent.hpp"
 #include "oepdh/support/accuracy.hpp"
 #include "oepdh/system/basis_set.hpp"
 
 namespace oepdh {
 
-/// How a system's integrals are computed, and the field that it sits in.
+/// How a system's integrals are computed, and the field and the solvent that it sits in.
 struct Settings {
   Accuracy accuracy = Accuracy::standard;
   /// Density fitting in this set. Without one, the integrals are Cholesky-decomposed.
@@ -19,6 +20,7 @@ struct Settings {
   /// A uniform electric field F in atomic units, so that E(F) = E(0) − dipole · F + …
   Position field{};
   Accelerations accelerations{};
+  std::optional<Solvent> solvent{};
 };
 
 }  // namespace oepdh

@@ -28,6 +28,8 @@ System::System(Molecule molecule, BasisSet basis, Settings settings)
     molecule_.atoms.at(potential.atom).core_electrons = potential.core_electrons;
   }
   validate(molecule_);
+  if (settings_.solvent && !(settings_.solvent->permittivity >= 1))
+    throw InputError("a solvent's permittivity is 1 or more");
   if (settings_.memory == 0) settings_.memory = memory_limit() / 4 * 3;
   if (const auto left = detail::address_space_left())
     settings_.memory = std::min(settings_.memory, *left / 4 * 3 + 1);

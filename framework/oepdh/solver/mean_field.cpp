@@ -3,6 +3,7 @@
 #include "oepdh/pipeline/detail/semilocal_pass.hpp"
 #include "oepdh/scf/detail/folding.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/detail/solvent/reaction_field.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/phase.hpp"
@@ -22,6 +23,9 @@ const Model& require_hybrid(const std::optional<Model>& hybrid) {
 SpinMatrices mean_field_matrices(const Model& hybrid, const Context& context, GridUse grid) {
   SpinMatrices matrices(context.channel_count(),
                         context.system().core_hamiltonian() + context.coulomb());
+  if (const auto* solvent = detail::ReactionField::of(context.system())) {
+    for (Matrix& matrix : matrices) matrix += solvent->solvation(context).matrix;
+  }
   const auto add = [&](double weight, const SpinMatrices& part) {
     for (std::size_t s = 0; s < matrices.size(); ++s) matrices[s] += weight * part.at(s);
   };
@@ -37,7 +41,11 @@ SpinMatrices mean_field_response(const Model& hybrid, const Context& context, Gr
                                  const SpinMatrices& changes, const SpinMatrices& onto) {
   const Phase phase("mean-field response");
   const System& system = context.system();
-  SpinMatrices whole(changes.size(), system.coulomb(changes.front() + changes.back()));
+  const Matrix change = changes.front() + changes.back();
+  Matrix electrostatic = system.coulomb(change);
+  if (const auto* solvent = detail::ReactionField::of(system))
+    electrostatic += solvent->response(change);
+  SpinMatrices whole(changes.size(), electrostatic);
   if (const auto functional = detail::semilocal_part(hybrid)) {
     const detail::Folding folding(context, changes);
     const SpinMatrices part = folding.whole(
@@ -47,8 +55,7 @@ SpinMatrices mean_field_response(const Model& hybrid, const Context& context, Gr
   }
   for (const ModelTerm& term : hybrid.terms) {
     if (!term.two_point) continue;
-    const Matrix part =
-        detail::two_point_response(*term.two_point, context, changes.front() + changes.back());
+    const Matrix part = detail::two_point_response(*term.two_point, context, change);
     for (Matrix& one : whole) one += term.weight * part;
   }
   SpinMatrices result;

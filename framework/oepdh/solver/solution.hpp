@@ -32,6 +32,8 @@ struct Energy {
   /// An EnergyFormula less the sum of its terms. It is a part of `correlation`, or of `exchange`
   /// where the formula has only exchange terms.
   std::optional<double> formula_correction{};
+  /// Of the nuclei and the determinant in the reaction field of Settings::solvent.
+  std::optional<double> solvation{};
 };
 
 struct Discontinuity {

@@ -85,7 +85,7 @@ Solution summarise(const Model& model, const detail::Assembler& assembler, doubl
   if (model.linearisation) detail::add_formula_correction(model, energy);
   energy.dispersion = dispersion;
   energy.total = energy.nuclear + energy.one_electron + energy.hartree + energy.exchange +
-                 energy.correlation + dispersion;
+                 energy.correlation + dispersion + energy.solvation.value_or(0);
   const auto took_laplace = [](const TermShare& own) { return own.details.contains("laplace"); };
   if (std::ranges::any_of(solution.terms, took_laplace))
     solution.accelerations.emplace_back("laplace");

@@ -218,7 +218,18 @@ struct Numerics {
     int radial_points_for_meta_gga = 150;     ///< Likewise: with fewer, the forces ripple.
     double least_overlap_of_one_state = 0.8;  ///< Of two solutions, by occupied_overlap().
     double straightness = 0.02;  ///< An optimised linear molecule is bent by up to half of this.
+    double saddle_reach = 0.3;   ///< The most that an atom moves in a step towards a saddle point.
+    double probe_step = 0.01;    ///< Of the differences that give such a search its Hessian.
+    double probe_range = 0.8;    ///< It takes them anew once an atom has moved more,
+    int steps_between_probes = 15;  ///< or after so many steps.
+    double flat_curvature = 2e-4;   ///< In Eh/bohr². The sign of a smaller one is noise.
   } geometry;
+
+  struct Cavity {
+    double radius_scale = 1.2;      ///< Of the van der Waals radii.
+    double unknown_radius = 2;      ///< In ångström, for an element that has none.
+    double least_exposure = 1e-10;  ///< A point's charge is in proportion to its exposure.
+  } cavity;
 
   /// Steps are in units of each parameter's scale, and gains are shares of the RMSD.
   struct Fit {

@@ -82,9 +82,9 @@ std::optional<Bounds> parse_bounds(const std::string& text) {
 
 }  // namespace
 
-Axis parse_axis(const std::string& text) {
+Axis parse_axis(const std::string& text, std::string_view flag) {
   const auto refuse = [&](std::string_view reason) {
-    return InputError("--vary {}: {}", in_quotes(text), reason);
+    return InputError("--{} {}: {}", flag, in_quotes(text), reason);
   };
   const std::size_t equals = text.find('=');
   if (equals == std::string::npos || equals == 0) {
@@ -108,6 +108,31 @@ Axis parse_axis(const std::string& text) {
   if ((*range)[2] == 0 || span / (*range)[2] < 0) throw refuse("the step does not lead to the end");
   axis.values = range_values((*range)[0], (*range)[1], (*range)[2]);
   return axis;
+}
+
+void add_frozen_coordinates(const Arguments& arguments, Job& job) {
+  for (const std::string& text : arguments.texts("freeze")) {
+    const auto refuse = [&](std::string_view reason) {
+      return InputError("--freeze {}: {}", in_quotes(text), reason);
+    };
+    FrozenCoordinate& coordinate = job.freeze.emplace_back();
+    for (const std::string& word : parts_of(text.substr(0, text.find('=')), ','))
+      coordinate.atoms.push_back(std::max(0, parse_integer(trim(word)).value_or(0)) - 1);
+    const std::size_t count = coordinate.atoms.size();
+    if (count < 2 || count > 4 || std::ranges::min(coordinate.atoms) < 0)
+      throw refuse("expected two to four atoms, counted from 1, as in 1,2 or 3,1,2,4=90");
+    if (text.find('=') == std::string::npos) continue;
+    const std::vector<std::string> values = parse_axis(text, "freeze").values;
+    if (!std::ranges::all_of(values, [](auto& value) { return parse_real(value).has_value(); }))
+      throw refuse("expected a number, with a decimal point and without its unit");
+    if (values.size() == 1) {
+      coordinate.value = parse_real(values.front());
+    } else if (job.task == Task::scan) {
+      job.vary.push_back({coordinate.label(), values});
+    } else {
+      throw refuse("several values make a relaxed scan; use 'scan'");
+    }
+  }
 }
 
 std::size_t memory_argument(const Arguments& arguments) {

@@ -7,7 +7,9 @@
 namespace oepdh::detail {
 
 /// "key=from:to:step" or "key=a,b,c".
-Axis parse_axis(const std::string& text);
+Axis parse_axis(const std::string& text, std::string_view flag = "vary");
+/// From --freeze. In a scan, several values of a coordinate add an axis.
+void add_frozen_coordinates(const Arguments& arguments, Job& job);
 
 std::size_t memory_argument(const Arguments& arguments);
 Position field_argument(const Arguments& arguments);

@@ -81,7 +81,7 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
           .ip_ea = arguments.has("ip-ea"),
           .relaxed = arguments.has("relaxed"),
           .gradient = arguments.has("gradient"),
-          .frequencies = arguments.has("frequencies"),
+          .frequencies = arguments.has("frequencies") && !arguments.has("hessian"),
           .excitations = excitation_flags(arguments),
           .fields = fields_argument(arguments),
           .files = {arguments.text("json"), arguments.text("csv"), arguments.text("fields"),
@@ -122,12 +122,18 @@ Job job_from_flags(Arguments arguments, const std::optional<AtomicInput>& reques
     job.density_driven = name.empty() ? default_other_density : name;
   }
   if (arguments.choice("units", "") == "bohr") job.units = LengthUnit::bohr;
+  add_frozen_coordinates(arguments, job);
+  job.saddle = arguments.has("saddle");
+  job.hessian = arguments.text("hessian");
+  for (const char* flag : {"max-steps", "max-force", "output"})
+    arguments.needs(flag, job.task != Task::scan || !job.freeze.empty(), "--freeze");
   job.populations = arguments.has("populations");
   for (const char* flag : {"temperature", "pressure"})
-    arguments.needs(flag, job.frequencies && job.field == Position{},
-                    "--frequencies, without --field");
+    arguments.needs(flag, (job.frequencies || !job.hessian.empty()) && job.field == Position{},
+                    "--frequencies or --hessian, without --field");
   job.gas = {arguments.number("temperature").value_or(job.gas.temperature),
              arguments.number("pressure").value_or(job.gas.pressure)};
+  if (arguments.has("solvent")) job.solvent = find_solvent(arguments.text("solvent"));
   job.plain = arguments.has("plain");
   if (const auto limit = arguments.integer("max-iterations", 1, 100'000)) {
     job.solver.max_iterations = job.inversion.max_iterations = *limit;

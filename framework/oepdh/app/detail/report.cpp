@@ -77,6 +77,11 @@ std::string system_section(const SystemRecord& system) {
   text += input_line("Accuracy", fmt::format("{}, {}", name_of(settings.accuracy), integrals));
   if (settings.field != Position{})
     text += input_line("Field", fmt::format("{} a.u.", fmt::join(settings.field, ", ")));
+  if (const auto& solvent = settings.solvent) {
+    text += input_line("Solvent",
+                       fmt::format("{}{}C-PCM with the permittivity {}", solvent->name,
+                                   solvent->name.empty() ? "" : ", ", solvent->permittivity));
+  }
   return text;
 }
 
@@ -110,6 +115,7 @@ std::string energy_section(const EnergyRecord& energy) {
       line("  [energy], less the sum of its terms", energy.formula_correction.value());
   }
   if (energy.dispersion.value_or(0) != 0) line("dispersion", *energy.dispersion);
+  if (energy.solvation) line("solvation", *energy.solvation);
   line("total", energy.total);
   return text;
 }

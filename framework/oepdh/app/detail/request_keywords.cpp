@@ -27,7 +27,7 @@ Arguments with_request(Arguments arguments, const AtomicInput& request, const Re
       "uncontract unrestricted ip-ea relaxed tamm-dancoff break-symmetry gradient frequencies "
       "plain adiabatic-connection polarizability populations "
       "temperature pressure quasiparticles set accuracy field density-fit memory max-iterations "
-      "excitations "
+      "excitations solvent "
       "excited-spin stability "
       "damping level-shift density-tolerance residual-tolerance");
   if (!request.method.empty()) arguments.add_default("recipe", request.method);

@@ -1,5 +1,6 @@
 #include "oepdh/derivatives/detail/determinant_derivatives.hpp"
 
+#include "oepdh/derivatives/detail/solvent_gradient.hpp"
 #include "oepdh/grid/detail/grid_gradient.hpp"
 #include "oepdh/grid/detail/semilocal_derivatives.hpp"
 #include "oepdh/pipeline/detail/semilocal_pass.hpp"
@@ -53,6 +54,7 @@ void differentiate_determinant(const Model& model, const Context& context, bool 
   const Matrix response = both.empty() ? Matrix(0 * density) : both.front() + both.back();
   derivatives.add_core_hamiltonian(own + response);
   derivatives.add_coulomb(0.5 * own + response, density);
+  differentiate_solvation(density, with_energy ? 1 : 0, response, derivatives);
 
   for (const ModelTerm& term : model.terms) {
     if (!term.is_fock_exchange || term.weight == 0 || term.treatment == Treatment::after_scf)

@@ -30,7 +30,7 @@ constexpr double straight_margin = 0.3;
 
 }  // namespace
 
-double InternalCoordinates::Coordinate::value(const Vector& geometry) const {
+double InternalCoordinate::value(const Vector& geometry) const {
   const auto at = [&](int k) -> Vector3d { return geometry.segment<3>(3 * atoms[k]); };
   const auto arm = [&](int k) -> Vector3d { return (at(k) - at(1)).normalized(); };
   switch (kind) {
@@ -51,7 +51,7 @@ double InternalCoordinates::Coordinate::value(const Vector& geometry) const {
   }
 }
 
-double InternalCoordinates::Coordinate::change(const Vector& geometry, double from) const {
+double InternalCoordinate::change(const Vector& geometry, double from) const {
   const double difference = value(geometry) - from;
   return scale * (kind == Kind::torsion ? std::remainder(difference, 2 * pi) : difference);
 }
@@ -89,7 +89,7 @@ InternalCoordinates::InternalCoordinates(const Molecule& molecule, const Vector&
 void InternalCoordinates::add(Coordinate coordinate, double constant) {
   if (constant < least_constant) return;
   coordinate.scale = std::sqrt(constant);
-  coordinate.start = coordinate.value(geometry_);
+  coordinate.origin = coordinate.value(geometry_);
   coordinates_.push_back(std::move(coordinate));
 }
 
@@ -129,18 +129,18 @@ void InternalCoordinates::add_torsions(Index j, Index k) {
   }
 }
 
-Vector InternalCoordinates::changes(const Vector& geometry) const {
-  Vector all(coordinates_.size());
-  for (Index k = 0; const Coordinate& one : coordinates_)
-    all[k++] = one.change(geometry, one.start);
+Vector changes_of(const std::vector<InternalCoordinate>& coordinates, const Vector& geometry) {
+  Vector all(coordinates.size());
+  for (Index k = 0; const InternalCoordinate& one : coordinates)
+    all[k++] = one.change(geometry, one.origin);
   return all;
 }
 
-Matrix InternalCoordinates::derivatives(const Vector& geometry) const {
+Matrix derivatives_of(const std::vector<InternalCoordinate>& coordinates, const Vector& geometry) {
   constexpr double step = 1e-5;
-  Matrix all = Matrix::Zero(std::ssize(coordinates_), geometry.size());
+  Matrix all = Matrix::Zero(std::ssize(coordinates), geometry.size());
   Vector moved = geometry;
-  for (Index row = 0; const Coordinate& one : coordinates_) {
+  for (Index row = 0; const InternalCoordinate& one : coordinates) {
     for (const Index atom : one.atoms) {
       for (Index k = 3 * atom; k < 3 * atom + 3; ++k) {
         moved[k] = geometry[k] - step;

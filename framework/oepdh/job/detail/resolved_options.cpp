@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "oepdh/job/detail/geometry/frozen.hpp"
 #include "oepdh/job/detail/setup.hpp"
 #include "oepdh/job/detail/system_maker.hpp"
 
@@ -71,6 +72,7 @@ std::vector<GivenOption> calculation_options(const Job& job) {
   options.add("stability", solver.stability != StabilityMode::follow, name_of(solver.stability));
   options.add_switch("break-symmetry", solver.break_symmetry);
   options.add("field", job.field != Position{}, joined(job.field));
+  if (job.solvent) options.add("solvent", true, job.solvent->permittivity);
   options.add("accuracy", job.accuracy != Accuracy::standard, name_of(job.accuracy));
   options.add_switch("plain", job.plain);
   options.add_optional("density-fit", job.density_fit);
@@ -107,12 +109,16 @@ std::vector<GivenOption> resolved_options(const Job& job) {
   options.add_switch("adiabatic-connection", job.adiabatic_connection);
   options.add("quasiparticles", job.quasiparticles > 0, job.quasiparticles);
   options.add_switch("populations", job.populations);
-  options.add("temperature", job.frequencies && job.field == Position{}, job.gas.temperature);
-  options.add("pressure", job.frequencies && job.field == Position{}, job.gas.pressure);
+  options.add("hessian", !job.hessian.empty(), job.hessian);
+  const bool has_gas = (job.frequencies || !job.hessian.empty()) && job.field == Position{};
+  options.add("temperature", has_gas, job.gas.temperature);
+  options.add("pressure", has_gas, job.gas.pressure);
   options.add_switch("polarizability", job.polarizability);
   if (job.counterpoise) options.add("counterpoise", true, joined(*job.counterpoise));
   options.add_optional("max-force", job.max_force);
-  options.add("max-steps", job.task == Task::optimize, job.max_steps);
+  options.add("max-steps", job.task == Task::optimize || !job.freeze.empty(), job.max_steps);
+  options.add_switch("saddle", job.saddle);
+  options.add_each("freeze", job.freeze, frozen_text);
   if (const ExcitationRequest& wanted = job.excitations; wanted.count > 0) {
     options.add("excitations", true, wanted.count);
     options.add("excited-spin", wanted.singlets != wanted.triplets,

@@ -27,6 +27,12 @@ Molecule in_stated_state(Molecule molecule, const Job& job) {
   return molecule;
 }
 
+void require_vacuum_for_bare_nuclei(const Job& job) {
+  if (job.field != Position{}) throw InputError("--field: a bare nucleus cannot be in a field");
+  if (job.solvent)
+    throw InputError("--solvent: a bare nucleus has no cavity; take a solvated ion, such as H3O+");
+}
+
 bool needs_virtual_orbitals(const ModelTerm& term) {
   return term.slot == Slot::correlation && term.treatment != Treatment::density_matrix &&
          !term.semilocal && !term.local_hybrid && !term.two_point;
@@ -86,6 +92,7 @@ std::unique_ptr<System> SystemMaker::make(Molecule molecule, BasisSet basis) con
 std::unique_ptr<System> SystemMaker::finish(Molecule molecule, BasisSet basis,
                                             std::optional<BasisSet> matching_fit) const {
   Settings settings{job_.accuracy, std::move(matching_fit), memory_, job_.field};
+  settings.solvent = job_.solvent;
   if (job_.plain) settings.accelerations = Accelerations::none();
   if (job_.density_fit && !settings.fitting_basis) {
     settings.fitting_basis = job_.density_fit->empty()

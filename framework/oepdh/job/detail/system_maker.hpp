@@ -14,6 +14,9 @@ BasisSet orbital_basis(const Job& job, const Molecule& molecule);
 /// With the job's charge and multiplicity.
 Molecule in_stated_state(Molecule molecule, const Job& job);
 
+/// Throws InputError for a job with a field or a solvent.
+void require_vacuum_for_bare_nuclei(const Job& job);
+
 bool needs_virtual_orbitals(const ModelTerm& term);
 
 /// Whether a fitting set must serve a correlation energy made of virtual orbitals. Weights do not

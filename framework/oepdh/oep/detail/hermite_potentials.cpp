@@ -82,8 +82,9 @@ void hermite_derivatives(int degree, Index count, const double* offsets, const d
   hermite_recurrence(degree, count, offsets, radial, values);
 }
 
-HermitePotentials::HermitePotentials(const Points& points)
+HermitePotentials::HermitePotentials(const Points& points, Vector exponents)
     : points_(points),
+      exponents_(std::move(exponents)),
       offsets_(points.rows(), 5),
       boys_(points.rows(), highest_degree + 1),
       values_(points.rows(), monomial_count(highest_degree)) {}
@@ -94,10 +95,12 @@ void HermitePotentials::compute(double exponent, const Position& centre, int deg
   const double far = far_argument(degree);
   std::array<double, highest_degree + 1> f{};
   for (Index k = 0; k < points_.rows(); ++k) {
-    if (offsets_(k, 3) > far) continue;
-    boys_functions(degree, offsets_(k, 3), f.data());
-    double scale = 1;
-    for (int n = 0; n <= degree; ++n, scale *= -2 * exponent) boys_(k, n) = scale * f[n];
+    // A Gaussian of exponent q turns F_0(p r²) into √(α/p) F_0(α r²), with α = pq / (p + q).
+    const double share = exponents_.size() == 0 ? 1 : exponents_[k] / (exponent + exponents_[k]);
+    if (share * offsets_(k, 3) > far) continue;
+    boys_functions(degree, share * offsets_(k, 3), f.data());
+    double scale = share == 1 ? 1 : std::sqrt(share);
+    for (int n = 0; n <= degree; ++n, scale *= -2 * share * exponent) boys_(k, n) = scale * f[n];
   }
   hermite_recurrence(degree, points_.rows(), offsets_.data(), boys_.data(), values_.data());
 }
@@ -105,7 +108,9 @@ void HermitePotentials::compute(double exponent, const Position& centre, int deg
 double HermitePotentials::least_far_exponent(const Position& centre, int degree) const {
   if (points_.rows() == 0) return HUGE_VAL;
   const auto along = [&](int axis) { return (points_.col(axis).array() - centre[axis]).square(); };
-  return far_argument(degree) / (along(0) + along(1) + along(2)).minCoeff();
+  double inverse = (along(0) + along(1) + along(2)).minCoeff() / far_argument(degree);
+  if (exponents_.size() > 0) inverse -= 1 / exponents_.minCoeff();
+  return inverse > 0 ? 1 / inverse : HUGE_VAL;
 }
 
 void HermitePotentials::add_to(double* out, const double* coefficients) const {

@@ -13,7 +13,8 @@ void hermite_derivatives(int degree, Index count, const double* offsets, const d
 /// R_tuv = ∂^tuv F_0(p |P − r|²), with the derivatives by P, on a set of points that outlives it.
 class HermitePotentials {
  public:
-  explicit HermitePotentials(const Points& points);
+  /// With `exponents`, each point is a Gaussian of unit charge.
+  explicit HermitePotentials(const Points& points, Vector exponents = {});
 
   /// For t + u + v up to `degree`.
   void compute(double exponent, const Position& centre, int degree);
@@ -26,6 +27,7 @@ class HermitePotentials {
 
  private:
   const Points& points_;
+  Vector exponents_;
   int degree_ = 0;
   Matrix offsets_;  // P − r, and then the argument of F.
   Matrix boys_;     // (−2p)^n F_n

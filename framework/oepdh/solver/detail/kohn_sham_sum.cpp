@@ -4,6 +4,7 @@
 #include "oepdh/solver/detail/local_potentials.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/detail/optimized_terms.hpp"
+#include "oepdh/solver/detail/solvent/reaction_field.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh::detail {
@@ -19,6 +20,10 @@ KohnShamSum sum_terms(const Model& model, const Context& context, GridUse grid,
   sum.energy = {.nuclear = system.nuclear_energy(),
                 .one_electron = inner(density, system.core_hamiltonian()),
                 .hartree = 0.5 * inner(density, context.coulomb())};
+  if (const ReactionField* solvent = ReactionField::of(system)) {
+    sum.energy.solvation = solvent->solvation(context).energy;
+    for (Matrix& matrix : sum.matrices) matrix += solvent->solvation(context).matrix;
+  }
   sum.shares.resize(model.terms.size());
 
   // The semilocal terms share one pass over the grid.
@@ -47,7 +52,8 @@ KohnShamSum sum_terms(const Model& model, const Context& context, GridUse grid,
       local.add(model, context, s, contributions, sum);
   }
 
-  sum.energy.total = sum.energy.nuclear + sum.energy.one_electron + sum.energy.hartree;
+  sum.energy.total = sum.energy.nuclear + sum.energy.one_electron + sum.energy.hartree +
+                     sum.energy.solvation.value_or(0);
   for (const TermShare& share : sum.shares) sum.energy.total += share.energy;
   return sum;
 }

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "oepdh/solver/detail/frontier.hpp"
+#include "oepdh/solver/detail/solvent/cavity.hpp"
 #include "oepdh/solver/states/stability.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/system/configuration.hpp"
@@ -158,6 +159,15 @@ std::vector<std::string> warnings_about_input(const Model& model, const System& 
     warnings.emplace_back(
         "meta-GGAs converge slowly with the grid, and on this one the energy can be off by 1e-4 Eh "
         "or more; check with --accuracy tight");
+  }
+  for (const Atom& atom : system.molecule().atoms) {
+    if (!system.settings().solvent || atom.ghost || van_der_waals_radius(atom.atomic_number))
+      continue;
+    const std::string warning = fmt::format(
+        "{} has no van der Waals radius, so the solvent takes {} angstrom; that matters unless "
+        "ligands cover it",
+        element_symbol(atom.atomic_number), numerics.cavity.unknown_radius);
+    if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
   }
   if (const Index lost = system.basis().size() - system.orthonormal_basis().cols();
       lost > 0 && !system.basis().is_generated()) {

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/detail/solvent/reaction_field.hpp"
 
 namespace oepdh::detail {
 
@@ -27,8 +28,8 @@ Workload workload_of(const Model& model, const System& system, int channels,
   if (checks_stability) {
     term_bytes = std::max(term_bytes, usual_term_memory(system, channels, false));
   }
-  return {channels, static_cast<int>(interactions.size()), term_bytes,
-          uses(model, Treatment::local)};
+  return {channels, static_cast<int>(interactions.size()),
+          term_bytes + ReactionField::memory(system, channels), uses(model, Treatment::local)};
 }
 
 // The derivatives are as large as the factors, and an OEP's response holds a second set of

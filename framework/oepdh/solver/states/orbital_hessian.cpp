@@ -6,6 +6,7 @@
 #include "oepdh/scf/detail/filling.hpp"
 #include "oepdh/solver/detail/linearisation.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/detail/solvent/reaction_field.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/terms/detail/local_hybrid/integral.hpp"
 #include "oepdh/terms/detail/two_point/integral.hpp"
@@ -226,6 +227,9 @@ Matrix OrbitalHessian::apply(const Matrix& columns, Rotations kind, std::optiona
   // Semilocal exchange takes back about half of one spin's own Coulomb response.
   add_coulomb_hessian(*context_, rotations, kind == Rotations::own_spin ? 1 : -1,
                       grid ? 0 : semilocal_exchange_weight_, images);
+  if (const ReactionField* solvent = ReactionField::of(context_->system());
+      solvent && kind == Rotations::own_spin)
+    solvent->add_hessian(*context_, rotations, images);
   if (grid && semilocal_) add_semilocal(rotations, kind, *grid, images);
 
   Matrix result(size(), count);

@@ -124,6 +124,10 @@ std::string format_geometry_report(const ResultRecord& result) {
         atom_table(fmt::format("Geometry after {} steps (angstrom)", result.optimization->steps),
                    atoms, positions) +
         bond_section(atoms);
+    for (const auto& [label, value] : result.optimization->frozen.value_or(OrderedMap<double>{}))
+      text += fmt::format("Frozen: {} = {:.4f}\n", label, value);
+    if (result.optimization->saddle && result.optimization->converged)
+      text += "A transition state: its Hessian has one negative curvature.\n";
   }
   if (result.gradient)
     text += atom_table("Gradient, " + result.gradient_kind.value() + " (Eh/bohr)", atoms,

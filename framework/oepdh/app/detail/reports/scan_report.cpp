@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 
 #include "oepdh/app/detail/report.hpp"
 #include "oepdh/app/detail/text_table.hpp"
@@ -25,6 +27,28 @@ TextRow report_row(const ScanPoint& point, bool with_deviation) {
   return row;
 }
 
+/// Each energy above the lowest of its molecule and recipe, in the column after the energy's.
+void add_heights(const std::vector<ScanPoint>& points, std::vector<TextRow>& rows) {
+  std::map<std::pair<std::string, std::string>, double> lowest;
+  for (const ScanPoint& point : points) {
+    if (const auto& energy = point.outcome.solution.energy) {
+      double& own = lowest.try_emplace({point.molecule, point.recipe}, HUGE_VAL).first->second;
+      own = std::min(own, energy->total);
+    }
+  }
+  const auto column = std::ssize(identity_columns(points.front())) + 1;
+  rows[0].emplace(rows[0].begin() + column, "kcal/mol");
+  for (std::size_t k = 1; const ScanPoint& point : points) {
+    const auto& energy = point.outcome.solution.energy;
+    TextRow& row = rows[k++];
+    row.insert(row.begin() + column,
+               energy ? fmt::format("{:.2f}",
+                                    kcal_mol_per_hartree *
+                                        (energy->total - lowest.at({point.molecule, point.recipe})))
+                      : "");
+  }
+}
+
 }  // namespace
 
 std::string format_scan_report(const ScanRecord& scan) {
@@ -37,6 +61,9 @@ std::string format_scan_report(const ScanRecord& scan) {
   if (with_deviation) rows[0].emplace_back("deviation/eV");
   rows[0].insert(rows[0].end(), {"HOMO/eV", "LUMO/eV", "IP/eV", "EA/eV", "status"});
   for (const ScanPoint& point : scan.points) rows.push_back(report_row(point, with_deviation));
+  if (std::ranges::any_of(scan.points,
+                          [](auto& point) { return point.outcome.geometry.has_value(); }))
+    add_heights(scan.points, rows);
   const bool has_ip = std::ranges::any_of(scan.points, [](const ScanPoint& point) {
     return point.outcome.solution.levels().ip.has_value();
   });

@@ -7,7 +7,6 @@
 #include "oepdh/job/detail/records/json.hpp"
 #include "oepdh/job/detail/records/result_record.hpp"
 #include "oepdh/support/detail/strings.hpp"
-#include "oepdh/support/detail/text_file.hpp"
 #include "oepdh/system/elements.hpp"
 
 namespace oepdh::detail {
@@ -24,7 +23,8 @@ bool decides_numbers(const std::string& flag) {
       "tamm-dancoff adiabatic-connection ip ecp vary max-heavy-atoms free bound weight test "
       "hold-out rounds max-force max-steps polarizability counterpoise extrapolate ridge "
       "constraint "
-      "cross-validate subset quasiparticles populations temperature pressure");
+      "cross-validate subset quasiparticles populations temperature pressure solvent saddle freeze "
+      "hessian");
   return std::ranges::count(flags, flag) > 0;
 }
 
@@ -125,21 +125,6 @@ void take_inputs(const Json& result, Job& job) {
 }
 
 }  // namespace
-
-Json read_result(const std::string& path) {
-  Json result = Json::parse(read_text(path), nullptr, false);
-  if (const Json::json_pointer inside("/extras/oepdh");
-      result.is_object() && result.contains(inside))
-    result = Json(result.at(inside));
-  if (!result.is_object() || !result.value("schema_version", Json()).is_number_integer() ||
-      !result.contains("command"))
-    throw InputError("{} is no result of oepdh: write one with --json", source_name(path));
-  if (result.at("schema_version") > result_schema_version) {
-    throw InputError("{} has schema_version {}, and this release reads up to {}: use a newer oepdh",
-                     path, result.at("schema_version").dump(), result_schema_version);
-  }
-  return result;
-}
 
 Job job_of_result(const Json& result) {
   try {

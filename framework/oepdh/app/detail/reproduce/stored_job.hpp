@@ -1,12 +1,10 @@
 #pragma once
 
 #include "oepdh/job/detail/records/members.hpp"
+#include "oepdh/job/detail/store/stored_results.hpp"
 #include "oepdh/job/job.hpp"
 
 namespace oepdh::detail {
-
-/// What --json or --qcschema wrote, in any release. Throws InputError for any other file.
-Json read_result(const std::string& path);
 
 /// The job that gave it, without its outputs and with no use of stored work. Molecules and recipes
 /// are the result's own; basis files, sets, densities and Z-matrices are read again by name.

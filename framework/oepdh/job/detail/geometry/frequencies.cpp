@@ -5,6 +5,7 @@
 #include "oepdh/derivatives/detail/nearby.hpp"
 #include "oepdh/derivatives/displacement.hpp"
 #include "oepdh/job/detail/records/json.hpp"
+#include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/numerics.hpp"
 #include "oepdh/support/units.hpp"
 #include "oepdh/system/elements.hpp"
@@ -134,20 +135,44 @@ void warn_of_imaginary(const Vector& wavenumbers, bool stationary, Journal& jour
   journal.warn(text);
 }
 
+/// Warns if it is not.
+bool check_stationary(bool is_optimised, double force, Journal& journal) {
+  if (is_optimised || force <= stationary_force) return true;
+  journal.warn(
+      "with a force of {:.1e} Eh/bohr this is no stationary point, so its frequencies mean little; "
+      "use 'optimize', with nothing frozen",
+      force);
+  return false;
+}
+
+VibrationsRecord& record_vibrations(const Job& job, const Vibrations& vibrations, bool stationary,
+                                    Journal& journal, JobOutcome& outcome) {
+  const Molecule& molecule = outcome.system->molecule();
+  const Vector wavenumbers = wavenumbers_per_hartree * vibrations.frequencies;
+  const Index imaginary = (wavenumbers.array() < 0).count();
+  if (!job.saddle || !stationary || imaginary != 1 || -wavenumbers[0] < doubtful_wavenumber)
+    warn_of_imaginary(wavenumbers, stationary, journal);
+  if (job.saddle && imaginary == 0)
+    journal.warn("no frequency is imaginary, so this is no transition state; try --accuracy tight");
+  VibrationsRecord record{
+      wavenumbers, imaginary, vibrations.zero_point_energy, {}, vibrations.hessian, {}, {}};
+  for (const auto mode : vibrations.modes.colwise()) record.modes.push_back(by_atoms(mode));
+  for (const Atom& atom : molecule.atoms) record.masses.push_back(atom_mass(atom));
+  if (job.field == Position{}) {
+    outcome.record.thermochemistry = thermochemistry(
+        molecule, outcome.solution.value().energy.total, vibrations.frequencies, job.gas);
+  }
+  return outcome.record.vibrations.emplace(std::move(record));
+}
+
 }  // namespace
 
 Vibrations add_vibrations(const Job& job, const Ranks& ranks, Journal& journal,
                           GeometryState& state, const Solution& solution, const Gradient& gradient,
                           JobOutcome& outcome) {
   const Molecule& molecule = outcome.system->molecule();
-  const double force = gradient.values.rowwise().norm().maxCoeff();
-  const bool stationary = job.task == Task::optimize || force <= stationary_force;
-  if (!stationary) {
-    journal.warn(
-        "with a force of {:.1e} Eh/bohr this is no stationary point, so its "
-        "frequencies mean little; use 'optimize'",
-        force);
-  }
+  const bool stationary = check_stationary(job.task == Task::optimize && job.freeze.empty(),
+                                           gradient.values.rowwise().norm().maxCoeff(), journal);
   if (state.displaced.empty()) {
     state.directions = vibrational_directions(molecule, job.field == Position{});
     state.dipoles.reset();
@@ -155,23 +180,22 @@ Vibrations add_vibrations(const Job& job, const Ranks& ranks, Journal& journal,
   Vibrations vibrations =
       harmonic_vibrations(molecule, state.directions,
                           gradient_derivatives(job, ranks, journal, state, solution, outcome));
-  const Vector wavenumbers = wavenumbers_per_hartree * vibrations.frequencies;
-  warn_of_imaginary(wavenumbers, stationary, journal);
-  VibrationsRecord record{wavenumbers,
-                          (wavenumbers.array() < 0).count(),
-                          vibrations.zero_point_energy,
-                          {},
-                          vibrations.hessian,
-                          {},
-                          {}};
-  for (const auto mode : vibrations.modes.colwise()) record.modes.push_back(by_atoms(mode));
-  for (const Atom& atom : molecule.atoms) record.masses.push_back(atom_mass(atom));
+  VibrationsRecord& record = record_vibrations(job, vibrations, stationary, journal, outcome);
   if (const auto dipoles = dipole_derivatives(state))
     record.intensities = infrared_intensities(molecule, vibrations, state.directions, *dipoles);
-  outcome.record.vibrations = std::move(record);
-  if (job.field == Position{})
-    outcome.record.thermochemistry =
-        thermochemistry(molecule, solution.energy.total, vibrations.frequencies, job.gas);
+  return vibrations;
+}
+
+Vibrations add_vibrations(const Job& job, Journal& journal, const StoredHessian& stored,
+                          JobOutcome& outcome) {
+  const Molecule& molecule = outcome.system->molecule();
+  const bool stationary = check_stationary(stored.is_optimised, stored.force, journal);
+  const Matrix directions = vibrational_directions(molecule, job.field == Position{});
+  Vibrations vibrations =
+      harmonic_vibrations(molecule, directions, product(stored.vibrations.hessian, directions));
+  VibrationsRecord& record = record_vibrations(job, vibrations, stationary, journal, outcome);
+  // Other masses mix the modes, and a result does not hold the dipole's derivatives.
+  if (record.masses == stored.vibrations.masses) record.intensities = stored.vibrations.intensities;
   return vibrations;
 }
 

@@ -2,31 +2,31 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "oepdh/derivatives/detail/nearby.hpp"
 #include "oepdh/derivatives/displacement.hpp"
+#include "oepdh/job/detail/geometry/frozen.hpp"
 #include "oepdh/job/detail/output/outputs.hpp"
+#include "oepdh/solver/detail/channels.hpp"
+#include "oepdh/solver/detail/workload.hpp"
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/numerics.hpp"
 
 namespace oepdh::detail {
 namespace {
 
-/// A minimum has no force and no next move above these, or no force above a thirtieth of it.
-struct MinimumCriteria {
+/// A stationary point has no force and no next move above these, or no force above a thirtieth of
+/// it.
+struct StationaryCriteria {
   double force;
   double move;
   double noise;  ///< Of the energy.
 };
 
-MinimumCriteria minimum_criteria(const Job& job) {
+StationaryCriteria stationary_criteria(const Job& job) {
   const double force = job.max_force.value_or(numerics.geometry.max_force[job.accuracy]);
   return {force, 10 * force, numerics.geometry.energy_noise[job.accuracy]};
-}
-
-std::string frame_with_energy(const Molecule& molecule, const VisitedGeometry& point) {
-  std::string text = format_xyz(moved_to(molecule, by_atoms(point.geometry)));
-  return text.insert(text.find('\n', text.find('\n') + 1),
-                     fmt::format(" energy_hartree={:.10f}", point.energy));
 }
 
 class Optimization {
@@ -36,60 +36,125 @@ class Optimization {
         journal_(journal),
         state_(state),
         outcome_(outcome),
-        criteria_(minimum_criteria(job)) {}
+        criteria_(stationary_criteria(job)),
+        frozen_(with_values(job.freeze, molecule(), job.units)) {}
 
   void run() {
+    Vector start;
+    std::tie(space_, start) = optimization_start(job_, molecule());
     journal_.warn(state_.warnings);
     if (state_.path.empty()) {
-      visit(flattened(positions_of(molecule())));
+      visit(start);
     } else {
       journal_.say("resuming after step {}", state_.path.size());
     }
-    for (GeometryStep step = report(); !is_minimum(step); step = report()) {
-      if (std::ssize(state_.path) >= job_.max_steps) give_up(step);
+    for (GeometryStep step = report(); !has_arrived(step); step = report()) {
+      if (lacks_barrier(step) || std::ssize(state_.path) >= job_.max_steps) give_up(step);
       approach(step.geometry);
     }
     if (!outcome_.solution) solve_at(state_.path.back().geometry);
     outcome_.record.optimization.value().converged = true;
     if (job_.files.output.empty()) return;
-    journal_.attempt(outcome_.record, "--output", [&] {
-      write_output(job_.files.output, frame_with_energy(molecule(), state_.path.back()));
-    });
+    journal_.attempt(outcome_.record, "--output",
+                     [&] { write_output(job_.files.output, frame(state_.path.back())); });
   }
 
  private:
   [[nodiscard]] const Molecule& molecule() const { return outcome_.system->molecule(); }
 
-  [[nodiscard]] bool is_minimum(const GeometryStep& step) const {
+  [[nodiscard]] std::string frame(const VisitedGeometry& point) const {
+    return frame_with_energy(moved_to(molecule(), by_atoms(point.geometry)), point.energy);
+  }
+
+  [[nodiscard]] bool is_stationary(const GeometryStep& step) const {
     return step.largest_force <
            criteria_.force * (step.largest_move < criteria_.move ? 1 : 1 / 30.0);
   }
 
+  [[nodiscard]] bool has_arrived(const GeometryStep& step) const {
+    return is_stationary(step) && step.downhill_directions == (job_.saddle ? 1 : 0);
+  }
+
+  [[nodiscard]] bool lacks_barrier(const GeometryStep& step) const {
+    return job_.saddle && is_stationary(step) && step.downhill_directions == 0;
+  }
+
   [[noreturn]] void give_up(const GeometryStep& step) const {
+    if (lacks_barrier(step)) {
+      throw ConvergenceError(
+          ConvergenceError::Cause::not_converged, 0,
+          fmt::format("step {} is at a minimum or on a plateau, with no negative curvature; start "
+                      "nearer to the barrier, such as at the top of a scan with --freeze",
+                      state_.path.size()));
+    }
     throw ConvergenceError(
         ConvergenceError::Cause::not_converged, 0,
         fmt::format(
-            "no minimum after {} steps, with a force of {:.1e} Eh/bohr left; with --output "
+            "no {} after {} steps, with a force of {:.1e} Eh/bohr left; with --output "
             "or --checkpoint, the same command with a larger --max-steps goes on from there",
-            state_.path.size(), step.largest_force));
+            job_.saddle ? "transition state" : "minimum", state_.path.size(), step.largest_force));
+  }
+
+  /// The Hessian is taken anew once it is stale, and at the end, where it says what was found.
+  GeometryStep next_to_saddle() {
+    const auto& path = state_.path;
+    const auto moved = [&] {
+      return longest_of_atoms(path.back().geometry - path[state_.probes->centre].geometry);
+    };
+    if (!state_.probes || moved() > numerics.geometry.probe_range ||
+        path.size() > state_.probes->centre + numerics.geometry.steps_between_probes)
+      state_.probes = HessianProbes{path.size() - 1};
+    complete_probes();
+    GeometryStep step = step_to_saddle(space_, path, *state_.probes);
+    const bool is_proven =
+        step.downhill_directions == 1 && moved() < 3 * numerics.geometry.probe_step;
+    if (!is_stationary(step) || is_proven || state_.probes->centre + 1 == path.size()) return step;
+    state_.probes = HessianProbes{path.size() - 1};
+    complete_probes();
+    return step_to_saddle(space_, path, *state_.probes);
+  }
+
+  void complete_probes() {
+    auto& [centre, points] = *state_.probes;
+    if (centre + 1 < state_.path.size()) return;
+    const std::vector<Vector> geometries = probe_geometries(space_, state_.path.back().geometry);
+    if (points.size() >= geometries.size()) return;
+    journal_.say("the Hessian, from {} gradients", geometries.size());
+    if (!outcome_.solution) solve_at(state_.path.back().geometry);
+    const Model& model = outcome_.assembly.model;
+    while (points.size() < geometries.size()) {
+      const Vector& geometry = geometries[points.size()];
+      const auto system = moved_to(*outcome_.system, by_atoms(geometry));
+      std::vector<std::string> ignored;  // They are about errors that only slow the search.
+      const Solution solution =
+          solve_nearby(model, *system, outcome_.solution.value(), job_.solver, ignored);
+      const Gradient gradient = nuclear_gradient(model, *system, solution, job_.solver);
+      points.push_back({geometry, solution.energy.total, flattened(gradient.values)});
+      state_.save(journal_);
+    }
   }
 
   /// Tells of the last step, and gives the next.
   GeometryStep report() {
     const auto& path = state_.path;
-    GeometryStep step = next_geometry(molecule(), path, job_.field == Position{}, criteria_.noise);
+    GeometryStep step =
+        job_.saddle ? next_to_saddle() : step_to_minimum(space_, path, criteria_.noise);
     const double change = path.size() > 1 ? path.back().energy - path.end()[-2].energy : 0;
     journal_.say("step {:3}  energy {:.8f}  change {:+.1e}  force {:.1e}  move {:.1e}", path.size(),
                  path.back().energy, change, step.largest_force, step.largest_move);
     auto& record = outcome_.record.optimization.emplace(
-        OptimizationRecord{false, path.size(), step.largest_force, {}});
+        OptimizationRecord{false, path.size(), step.largest_force, {}, {}, {}});
+    if (job_.saddle) record.saddle = true;
+    if (!frozen_.empty()) record.frozen.emplace();
+    for (const FrozenCoordinate& one : frozen_) (*record.frozen)[one.label()] = one.value.value();
     std::string frames;
     for (const VisitedGeometry& point : path) {
       record.energies.push_back(point.energy);
-      frames += frame_with_energy(molecule(), point);
+      frames += frame(point);
     }
     const std::string& file = job_.files.trajectory;
-    const bool ends = is_minimum(step) || std::ssize(path) >= job_.max_steps;
+    const bool ends =
+        has_arrived(step) || lacks_barrier(step) || std::ssize(path) >= job_.max_steps;
     // A stream cannot be replaced at each step.
     if (file.empty() || (!ends && state_path_beside({file}).empty())) return step;
     if (ends) {
@@ -115,12 +180,13 @@ class Optimization {
                                  fmt::format("step {}: {}", state_.path.size() + 1, error.what()));
         }
         journal_.say("no solution there; trying a shorter step");
-        geometry += (state_.path.back().geometry - geometry) * 2 / 3;
+        geometry = with_frozen_values(space_, (2 * state_.path.back().geometry + geometry) / 3);
       }
     }
   }
 
   void visit(const Vector& geometry) {
+    require_defined_dihedrals(frozen_, geometry);
     const auto [energy, gradient] = solve_at(geometry);
     state_.path.push_back({geometry, energy, gradient});
     state_.displaced.clear();
@@ -166,11 +232,31 @@ class Optimization {
   Journal& journal_;
   GeometryState& state_;
   JobOutcome& outcome_;
-  MinimumCriteria criteria_;
+  StationaryCriteria criteria_;
+  std::vector<FrozenCoordinate> frozen_;
+  GeometrySpace space_;
   std::optional<double> spin_squared_;  // When the state last changed; the spins can part slowly.
 };
 
 }  // namespace
+
+std::string frame_with_energy(const Molecule& molecule, double energy) {
+  std::string text = format_xyz(molecule);
+  return text.insert(text.find('\n', text.find('\n') + 1),
+                     fmt::format(" energy_hartree={:.10f}", energy));
+}
+
+void check_moving_atoms(const Job& job, const Model& model, const System& system) {
+  const bool optimizes = job.task == Task::optimize || !job.freeze.empty();
+  const bool moves = optimizes || job.frequencies || !job.hessian.empty();
+  if (optimizes || job.frequencies || job.gradient)
+    require_memory(system, gradient_workload(model, system, channel_count(system, job.solver)));
+  if (!moves) return;
+  if (std::ranges::any_of(system.molecule().atoms, &Atom::ghost))
+    throw InputError("a ghost atom has no mass and no minimum; leave it out, or use --gradient");
+  if (job.field != Position{} && system.molecule().charge != 0)
+    throw InputError("--field pulls an ion away, so it has no minimum and no vibrations");
+}
 
 Gradient reported_gradient(const Model& model, const System& system, const Solution& solution,
                            const SolveOptions& options, Journal& journal) {
@@ -186,9 +272,10 @@ Gradient reported_gradient(const Model& model, const System& system, const Solut
 void optimize_geometry(const Job& job, Journal& journal, GeometryState& state,
                        JobOutcome& outcome) {
   if (const std::string& constraint = outcome.system->molecule().constraint; !constraint.empty()) {
-    throw InputError(constraint +
-                     ", but 'optimize' keeps no constraints; remove it to free all coordinates, or "
-                     "let ASE or geomeTRIC keep it and drive oepdh's calculator");
+    throw InputError(
+        constraint +
+        ", but an optimisation keeps no constraints of a file; remove it, and give each "
+        "distance, angle or dihedral that is to stay as --freeze I,J[,K[,L]]");
   }
   Optimization(job, journal, state, outcome).run();
 }

@@ -88,7 +88,7 @@ void check_job_outputs(const Job& job, std::vector<std::string> recipe_files,
   if (const auto* file =
           job.fields.points ? std::get_if<std::string>(&*job.fields.points) : nullptr)
     inputs.push_back(*file);
-  inputs.push_back(job.reference_curve);
+  inputs.insert(inputs.end(), {job.reference_curve, job.hessian});
   check_outputs(outputs, inputs);
 }
 

@@ -54,7 +54,9 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Response, relaxed_density, gradient, oe
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Geometry, max_force, energy_noise, first_reach,
                         widest_reach, narrowest_reach, memory_range, most_remembered, gradient_step,
                         hessian_step, cholesky_for_energies, radial_points_for_meta_gga,
-                        least_overlap_of_one_state, straightness);
+                        least_overlap_of_one_state, straightness, saddle_reach, probe_step,
+                        probe_range, steps_between_probes, flat_curvature);
+BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Cavity, radius_scale, unknown_radius, least_exposure);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Fit, first_radius, settled_step, settled_gain,
                         doubtful_gain, step_at_obstacle, flat_derivative, neighbour_step,
                         least_scatter, most_subsets);
@@ -64,7 +66,7 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Polarizability, field_for_dipoles, fiel
                         largest_mismatch);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics, integrals, grids, local_hybrids, formulas, guess, rpa, scf,
                         oep, states, trust_region, guarded, accelerations, sketch, response,
-                        geometry, fit, fractions, coupling, polarizability);
+                        geometry, cavity, fit, fractions, coupling, polarizability);
 
 namespace oepdh::detail {
 namespace {

@@ -52,9 +52,11 @@ struct AdiabaticRecord {
                            (double, integral), (std::vector<AdiabaticConnection::Part>, terms));
 };
 
+/// `frozen` has each such coordinate's value, in Job::units or degrees.
 struct OptimizationRecord {
   BOOST_HANA_DEFINE_STRUCT(OptimizationRecord, (bool, converged), (std::size_t, steps),
-                           (double, largest_force), (std::vector<double>, energies));
+                           (double, largest_force), (std::vector<double>, energies),
+                           (Omittable<bool>, saddle), (Omittable<OrderedMap<double>>, frozen));
 };
 
 /// Frequencies are in cm⁻¹, and a mode has one atom a row.

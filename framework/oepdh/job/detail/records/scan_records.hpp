@@ -7,12 +7,14 @@
 
 namespace oepdh::detail {
 
-/// What solving a point gave. Its energy may have `converged` though a property then failed.
+/// What solving a point gave. Its energy may have `converged` though a property then failed. A
+/// relaxed point has its `geometry`, as XYZ.
 struct PointOutcome {
   BOOST_HANA_DEFINE_STRUCT(PointOutcome, (SolveStatus, status), (std::string, message),
                            (std::vector<JobError>, errors), (bool, converged),
                            (Inline<SolutionRecord>, solution),
-                           (Omittable<std::vector<std::string>>, warnings));
+                           (Omittable<std::vector<std::string>>, warnings),
+                           (Omittable<std::string>, geometry));
 };
 
 /// Where the electrons vary, `deviation` is the energy less that on the straight line or the flat

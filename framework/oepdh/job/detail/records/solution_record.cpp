@@ -57,9 +57,17 @@ EnergyRecord energy_record(const Model& model, const Solution& solution) {
     record.formula_derivative = *share.formula_derivative;
   }
   const Energy& energy = solution.energy;
-  EnergyRecord record{energy.total,      energy.nuclear,  energy.one_electron,
-                      energy.hartree,    energy.exchange, energy.correlation,
-                      energy.dispersion, terms,           {}};
+  EnergyRecord record{energy.total,
+                      energy.nuclear,
+                      energy.one_electron,
+                      energy.hartree,
+                      energy.exchange,
+                      energy.correlation,
+                      energy.dispersion,
+                      terms,
+                      {},
+                      {}};
+  if (energy.solvation) record.solvation = *energy.solvation;
   if (energy.formula_correction) record.formula_correction = *energy.formula_correction;
   return record;
 }

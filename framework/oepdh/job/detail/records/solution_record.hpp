@@ -48,7 +48,7 @@ struct EnergyRecord {
   BOOST_HANA_DEFINE_STRUCT(EnergyRecord, (double, total), (double, nuclear), (double, one_electron),
                            (double, hartree), (double, exchange), (double, correlation),
                            (Omittable<double>, dispersion), (std::vector<TermRecord>, terms),
-                           (Omittable<double>, formula_correction));
+                           (Omittable<double>, formula_correction), (Omittable<double>, solvation));
 };
 
 struct FrontierLevels {

@@ -14,7 +14,8 @@ SystemRecord system_record(const System& system, const std::optional<Electrons>&
   SystemRecord record{
       {molecule.title, molecule.charge, alpha - beta + 1, alpha + beta, {}, {}},
       {basis.name, basis.size(), system.orthonormal_basis().cols(), basis.shells, {}},
-      {settings.accuracy, {}, settings.memory, settings.field}};
+      {settings.accuracy, {}, settings.memory, settings.field, {}}};
+  if (settings.solvent) record.settings.solvent = *settings.solvent;
   if (electrons) {
     const auto number = [](double x) {
       x = std::round(x * 1e12) / 1e12;

@@ -6,6 +6,7 @@
 #include "oepdh/scf/system.hpp"
 #include "oepdh/solver/solve.hpp"
 
+BOOST_HANA_ADAPT_STRUCT(oepdh::Solvent, permittivity, name);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Shell, atom, l, exponents, coefficients);
 BOOST_HANA_ADAPT_STRUCT(oepdh::CorePotential::Term, l, power, exponent, coefficient);
 BOOST_HANA_ADAPT_STRUCT(oepdh::CorePotential, atom, local_l, terms);
@@ -44,7 +45,7 @@ struct FittingBasisRecord {
 struct SettingsRecord {
   BOOST_HANA_DEFINE_STRUCT(SettingsRecord, (Accuracy, accuracy),
                            (std::optional<FittingBasisRecord>, density_fit), (std::size_t, memory),
-                           (Position, field));
+                           (Position, field), (Omittable<Solvent>, solvent));
 };
 
 /// What a run or an inversion was given.

@@ -30,6 +30,8 @@ void require_energy_alone(const Job& job, std::string_view reason) {
       {"--quasiparticles", job.quasiparticles > 0},
       {"--gradient", job.gradient},
       {"--frequencies", job.frequencies},
+      {"--freeze", !job.freeze.empty()},
+      {"--hessian", !job.hessian.empty()},
       {"--excitations", job.excitations.count > 0},
       {"--checkpoint", job.task == Task::run && !job.checkpoint.empty()},
       {"--qcschema", !job.files.qcschema.empty()}};

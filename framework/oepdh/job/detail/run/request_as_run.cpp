@@ -26,6 +26,7 @@ Json keywords_of(const Job& job, const Recipe& recipe) {
   }
   if (job.basis.empty()) keywords["uncontract"] = true;
   if (job.gradient) keywords["gradient"] = true;
+  if (job.solvent) keywords["solvent"] = job.solvent->permittivity;
   if (job.frequencies) keywords["frequencies"] = true;
   if (const ExcitationRequest& wanted = job.excitations; wanted.count > 0) {
     keywords["excitations"] = wanted.count;

@@ -6,6 +6,7 @@
 #include "oepdh/io/orbital_file.hpp"
 #include "oepdh/job/detail/geometry/frequencies.hpp"
 #include "oepdh/job/detail/geometry/optimize.hpp"
+#include "oepdh/job/detail/geometry/stored_hessian.hpp"
 #include "oepdh/job/detail/output/outputs.hpp"
 #include "oepdh/job/detail/parallel/shared_solve.hpp"
 #include "oepdh/job/detail/records/recipe_json.hpp"
@@ -15,7 +16,6 @@
 #include "oepdh/job/detail/system_maker.hpp"
 #include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
-#include "oepdh/solver/detail/workload.hpp"
 #include "oepdh/support/errors.hpp"
 
 namespace oepdh::detail {
@@ -60,17 +60,6 @@ SolveOptions reporting_to(Journal& journal, SolveOptions options) {
   return options;
 }
 
-void check_moving_atoms(const Job& job, const Model& model, const System& system) {
-  const bool moves = job.task == Task::optimize || job.frequencies;
-  if (moves || job.gradient)
-    require_memory(system, gradient_workload(model, system, channel_count(system, job.solver)));
-  if (!moves) return;
-  if (std::ranges::any_of(system.molecule().atoms, &Atom::ghost))
-    throw InputError("a ghost atom has no mass and no minimum; leave it out, or use --gradient");
-  if (job.field != Position{} && system.molecule().charge != 0)
-    throw InputError("--field pulls an ion away, so it has no minimum and no vibrations");
-}
-
 /// Where an optimisation keeps its steps.
 std::string geometry_state_path(const Job& job) {
   if (job.task != Task::optimize) return "";
@@ -103,6 +92,7 @@ class Run {
       }
       excitation_kernel(model_);
     }
+    if (!job.hessian.empty()) hessian_ = load_hessian(job, system(), recipe_.name, journal);
     warn_of_recipe(outcome.assembly, journal);
     if (job.task == Task::optimize || job.frequencies)
       warn_of_moving_atoms(model_, pipeline, job, journal);
@@ -149,16 +139,17 @@ class Run {
 
   /// Gives the vibrations as sections of a Molden file.
   std::string add_nuclear_derivatives(const Solution& solution) {
-    if (!outcome_.gradient) return "";
-    const Gradient& gradient = *outcome_.gradient;
-    result_.gradient = gradient.values;
-    result_.gradient_kind.emplace(gradient.why_numerical ? "numerical" : "analytic");
+    if (outcome_.gradient) {
+      result_.gradient = outcome_.gradient->values;
+      result_.gradient_kind.emplace(outcome_.gradient->why_numerical ? "numerical" : "analytic");
+    }
     std::string modes;
-    if (!job_.frequencies) return modes;
+    if (!hessian_ && !(job_.frequencies && outcome_.gradient)) return modes;
     attempt("--frequencies", [&] {
       modes = format_molden_modes(
-          system().molecule(),
-          add_vibrations(job_, ranks_, journal_, state_, solution, gradient, outcome_));
+          system().molecule(), hessian_ ? add_vibrations(job_, journal_, *hessian_, outcome_)
+                                        : add_vibrations(job_, ranks_, journal_, state_, solution,
+                                                         *outcome_.gradient, outcome_));
     });
     return modes;
   }
@@ -272,6 +263,7 @@ class Run {
   SolveOptions options_;
   Outputs outputs_;
   GeometryState state_;
+  std::optional<StoredHessian> hessian_;
 };
 
 void help_first_rank(const Job& job, const Ranks& ranks, JobOutcome& outcome) {

@@ -88,6 +88,8 @@ std::vector<QuasiparticleRecord> level_records(const std::vector<Quasiparticle>&
 std::vector<Excitation> add_spectra(const Job& job, Journal& journal, JobOutcome& outcome) {
   ResultRecord& result = outcome.record;
   result.excitations.set_or_null({});
+  if (job.solvent && (job.excitations.count > 0 || job.quasiparticles > 0))
+    journal.warn(note_on_frozen_solvent);
   std::vector<Excitation> states;
   if (job.excitations.count > 0) states = add_excitations(job, journal, outcome);
   if (job.quasiparticles <= 0) return states;

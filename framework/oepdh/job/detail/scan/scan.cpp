@@ -23,12 +23,13 @@ namespace {
 /// Beside the first output that is a file, unless the job names a checkpoint.
 std::string implicit_state_path(const Job& job) {
   if (!job.checkpoint.empty()) return "";
-  return state_path_beside({job.files.csv, job.files.json, job.files.plot});
+  return state_path_beside({job.files.csv, job.files.json, job.files.plot, job.files.output});
 }
 
-/// A task for a rank: the points from `first` up to `end`.
+/// A task for a rank: the points from `first` up to `end`. A relaxed scan goes on from `geometry`.
 struct PointRange {
-  BOOST_HANA_DEFINE_STRUCT(PointRange, (std::size_t, first), (std::size_t, end));
+  BOOST_HANA_DEFINE_STRUCT(PointRange, (std::size_t, first), (std::size_t, end),
+                           (std::string, geometry));
 };
 
 struct SolvedPoint {
@@ -67,7 +68,10 @@ class ScanCollector {
     for (std::size_t first = 0, end = 1; first < plan_.size(); first = end++) {
       if (is_finished_[first]) continue;
       while (end % plan_.series_length() != 0 && !is_finished_[end] && end - first < longest) ++end;
-      tasks.push_back(encode(PointRange{first, end}));
+      std::string geometry;
+      for (std::size_t before = first - first % plan_.series_length(); before < first; ++before)
+        geometry = points_[before].outcome.geometry.value_or(geometry);
+      tasks.push_back(encode(PointRange{first, end, geometry}));
     }
     return tasks;
   }
@@ -93,7 +97,8 @@ class ScanCollector {
     add_failures(result);
     const ScanRecord& scan = result.scan.emplace(take_record());
     write_tables(result, files_, journal_,
-                 {{"--csv", files_.csv, [&] { return format_scan_csv(scan.points); }}});
+                 {{"--csv", files_.csv, [&] { return format_scan_csv(scan.points); }},
+                  {"--output", files_.output, [&] { return format_scan_frames(scan.points); }}});
     // After an error the state stays, so that the mended job computes only what is missing.
     if (!result.errors.empty() && !is_convergence_failure(result.errors.front().kind)) return;
     std::error_code ignored;
@@ -181,7 +186,9 @@ class ScanCollector {
     for (const ScanAxis& axis : plan_.axes()) {
       scan.vary.push_back(axis.key);
       if (axis.kind != AxisKind::recipe)
-        (axis.kind == AxisKind::geometry ? variables : electron_keys).push_back(axis.key);
+        (axis.kind == AxisKind::geometry || axis.kind == AxisKind::frozen ? variables
+                                                                          : electron_keys)
+            .push_back(axis.key);
     }
     if (!variables.empty()) scan.geometry_variables = variables;
     if (!electron_keys.empty()) add_deviations(scan.points, electron_keys);
@@ -227,7 +234,7 @@ void do_scan(const Job& job, const ErasedPipeline& pipeline, Journal& journal,
   const SystemMaker maker = sharing_machine(ranks, job, journal);
   const ScanPlan plan(pipeline, job, journal);
   if (ranks.size() > 1) ranks.require_same_inputs(inputs_text(plan, job));
-  ScanWorker worker(plan, maker, job);
+  ScanWorker worker(plan, maker, job, journal);
 
   std::optional<ScanCollector> collector;
   if (ranks.is_root()) {
@@ -236,9 +243,11 @@ void do_scan(const Job& job, const ErasedPipeline& pipeline, Journal& journal,
   }
   journal.report("scan", 0);
   ranks.share(
-      collector ? collector->open_ranges(ranks.size()) : std::vector<std::string>{},
+      collector ? collector->open_ranges(job.freeze.empty() ? ranks.size() : 1)
+                : std::vector<std::string>{},
       [&](const std::string& task, const Ranks::Deliver& deliver) {
         const auto range = decode<PointRange>(task);
+        worker.relax_from(range.geometry);
         for (std::size_t point = range.first; point < range.end; ++point)
           deliver(encode(SolvedPoint{point, worker.compute(point)}));
       },

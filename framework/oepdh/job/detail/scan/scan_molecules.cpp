@@ -8,6 +8,7 @@
 #include "oepdh/io/detail/geometry/variables.hpp"
 #include "oepdh/io/qcschema.hpp"
 #include "oepdh/job/detail/electron_numbers.hpp"
+#include "oepdh/job/detail/geometry/frozen.hpp"
 #include "oepdh/job/detail/run/properties.hpp"
 #include "oepdh/job/detail/system_maker.hpp"
 #include "oepdh/support/detail/data_folders.hpp"
@@ -50,6 +51,8 @@ AxisKind kind_of(const Axis& axis, const Job& job, const RecipeList& recipes, Jo
   if (key == "electrons.alpha") return AxisKind::alpha;
   if (key == "electrons.beta") return AxisKind::beta;
   if (key.starts_with(geometry_prefix)) return AxisKind::geometry;
+  if (std::ranges::count(job.freeze, axis.key, &FrozenCoordinate::label) > 0)
+    return AxisKind::frozen;
   const bool is_variable = std::ranges::any_of(job.molecules, [&](const MoleculeSource& source) {
     return with_variable(geometry_text(source), key, "").has_value();
   });
@@ -98,9 +101,14 @@ void apply_setting(const AxisValues& setting, std::string text, const Job& job,
     if (frames.size() > 1) throw InputError("{} has several frames, and no Z-matrix", entry.label);
     entry.molecule.atoms = frames.front().atoms;
   }
+  entry.frozen = job.freeze;
   for (const auto& [axis, value] : setting) {
     if (axis->kind == AxisKind::geometry) continue;
     const double number = parse_real(value).value();
+    if (axis->kind == AxisKind::frozen) {
+      std::ranges::find(entry.frozen, axis->key, &FrozenCoordinate::label)->value = number;
+      continue;
+    }
     const Molecule stated = in_stated_state(entry.molecule, job);
     const auto at_charge = [&](double charge) {
       return electrons_at_charge(stated, charge, core_electrons_of(orbital_basis(job, stated)));
@@ -113,6 +121,7 @@ void apply_setting(const AxisValues& setting, std::string text, const Job& job,
       entry.electrons = job.solver.electrons ? *job.solver.electrons : at_charge(stated.charge);
     (*entry.electrons)[axis->kind == AxisKind::beta ? 1 : 0] = number;
   }
+  entry.frozen = with_values(entry.frozen, entry.molecule, job.units);
 }
 
 std::vector<ScanMolecule> frames_of(const MoleculeSource& entry, std::size_t place, const Job& job,

@@ -13,7 +13,7 @@ namespace oepdh::detail {
 /// Throws the InputError of a scan past limits::scan_points.
 [[noreturn]] void refuse_scan_size();
 
-enum class AxisKind { recipe, geometry, charge, alpha, beta };
+enum class AxisKind { recipe, geometry, frozen, charge, alpha, beta };
 
 struct ScanAxis : Axis {
   AxisKind kind = AxisKind::recipe;
@@ -25,8 +25,9 @@ std::vector<ScanAxis> classified_axes(const Job& job, const RecipeList& recipes,
 struct ScanMolecule {
   std::string label;  ///< As it was named, with "#2" for the second of several frames.
   Molecule molecule{};
-  std::optional<JobError> failure{};     ///< Why its file could not be read.
-  std::optional<Electrons> electrons{};  ///< Where an axis sets them.
+  std::optional<JobError> failure{};       ///< Why its file could not be read.
+  std::optional<Electrons> electrons{};    ///< Where an axis sets them.
+  std::vector<FrozenCoordinate> frozen{};  ///< Of a relaxed scan, each with its value.
 };
 
 /// Each frame of the job's molecules at every value of those axes, with the last changing fastest.

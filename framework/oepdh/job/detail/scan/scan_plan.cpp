@@ -41,6 +41,8 @@ ScanPlan::ScanPlan(const ErasedPipeline& pipeline, const Job& job, Journal& jour
     const Assembly assembly = assemble(point);
     check_properties(assembly.model, job);
     point % per_recipe_ == 0 ? warn_of_recipe(assembly, journal) : journal.warn(assembly.warnings);
+    if (!job.freeze.empty() && point % per_recipe_ == 0)
+      warn_of_moving_atoms(assembly.model, pipeline, job, journal);
     for (const std::string& file : recipe_inputs(assembly.source)) inputs.insert(file);
   }
   inputs_ = {inputs.begin(), inputs.end()};
@@ -60,7 +62,8 @@ void ScanPlan::refuse_idle_axes() const {
                                entry.failure ? "" : format_xyz(entry.molecule));
     };
     stride /= axis.values.size();
-    bool acts = std::ranges::count(axis.values, axis.values.front()) == std::ssize(axis.values);
+    bool acts = axis.kind == AxisKind::frozen ||
+                std::ranges::count(axis.values, axis.values.front()) == std::ssize(axis.values);
     for (std::size_t point = 0; !acts && point < (is_of_recipe ? per_molecule() : size());
          ++point) {
       const bool has_earlier_value = point / stride % axis.values.size() > 0;
@@ -74,7 +77,9 @@ void ScanPlan::refuse_idle_axes() const {
 }
 
 std::size_t ScanPlan::series_length() const {
-  return axes_.empty() || axes_.back().kind != AxisKind::recipe ? 1 : axes_.back().values.size();
+  if (axes_.empty()) return 1;
+  const AxisKind kind = axes_.back().kind;
+  return kind == AxisKind::recipe || kind == AxisKind::frozen ? axes_.back().values.size() : 1;
 }
 
 const ScanMolecule& ScanPlan::molecule(std::size_t point) const {

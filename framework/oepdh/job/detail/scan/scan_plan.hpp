@@ -8,7 +8,7 @@
 namespace oepdh::detail {
 
 /// The points of a scan, numbered by molecule, then recipe, then each axis. A series is a run of
-/// points along the last axis, if that is a recipe's.
+/// points along the last axis, if that is a recipe's or a frozen coordinate.
 class ScanPlan {
  public:
   /// Throws InputError for a recipe that is faulty at any point, or when no molecule can be read.

@@ -46,6 +46,13 @@ std::string format_scan_csv(const std::vector<ScanPoint>& points) {
   return format_csv(rows);
 }
 
+std::string format_scan_frames(const std::vector<ScanPoint>& points) {
+  std::string frames;
+  for (const ScanPoint& point : points) frames += point.outcome.geometry.value_or("");
+  if (frames.empty()) throw std::runtime_error("no point has reached its minimum");
+  return frames;
+}
+
 std::string point_label(const ScanPoint& point) {
   std::string label = plain_cell(point.molecule) + ", " + plain_cell(point.recipe);
   for (const auto& [key, value] : point.values)

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "oepdh/derivatives/displacement.hpp"
+#include "oepdh/job/detail/geometry/optimize.hpp"
 #include "oepdh/support/errors.hpp"
 
 namespace oepdh::detail {
@@ -20,7 +22,7 @@ void mark_point(PointOutcome& point, const JobError& failure) {
 
 /// The end of a line of charges, such as H⁺.
 PointOutcome bare_nuclei(Molecule molecule, const Job& job) {
-  if (job.field != Position{}) throw InputError("--field: a bare nucleus cannot be in a field");
+  require_vacuum_for_bare_nuclei(job);
   for (const CorePotential& potential : orbital_basis(job, molecule).core_potentials)
     molecule.atoms.at(potential.atom).core_electrons = potential.core_electrons;
   PointOutcome result{};
@@ -35,8 +37,9 @@ PointOutcome bare_nuclei(Molecule molecule, const Job& job) {
 
 }  // namespace
 
-ScanWorker::ScanWorker(const ScanPlan& plan, const SystemMaker& maker, const Job& job)
-    : plan_(plan), maker_(maker), job_(job) {}
+ScanWorker::ScanWorker(const ScanPlan& plan, const SystemMaker& maker, const Job& job,
+                       Journal& journal)
+    : plan_(plan), maker_(maker), job_(job), journal_(journal) {}
 
 PointOutcome ScanWorker::compute(std::size_t point) {
   PointOutcome result{};
@@ -50,9 +53,14 @@ PointOutcome ScanWorker::compute(std::size_t point) {
   const Model& model = assembly.model;
   try {
     if (electrons() == Electrons{}) return bare_nuclei(molecule_->molecule, job_);
-    const Solution solution = converge(model, point);
+    std::vector<std::string> on_the_way;
+    const Solution solution =
+        job_.freeze.empty() ? converge(model, point) : relax(assembly, on_the_way);
+    if (!job_.freeze.empty())
+      result.geometry = frame_with_energy(system_->molecule(), solution.energy.total);
     Properties properties{solution};
     std::vector<std::string>& warnings = result.warnings.emplace(system_->basis().warnings);
+    std::ranges::copy(on_the_way, std::back_inserter(warnings));
     std::ranges::copy(solution.warnings, std::back_inserter(warnings));
     // First without the extras, so that their failure does not cost the energy.
     result.solution = solution_record(model, *system_, properties);
@@ -72,6 +80,32 @@ PointOutcome ScanWorker::compute(std::size_t point) {
     mark_point(result, failure);
   }
   return result;
+}
+
+void ScanWorker::relax_from(const std::string& geometry) {
+  relaxed_.reset();
+  if (!geometry.empty())
+    relaxed_ = positions_of(parse_geometry(geometry, "a stored point").front());
+}
+
+Solution ScanWorker::relax(const Assembly& assembly, std::vector<std::string>& warnings) {
+  Job job = job_;
+  job.freeze = molecule_->frozen;
+  job.files = {};
+  Journal journal({.on_message = [&](const std::string& text) { journal_.say(text); },
+                   .on_warning = [&](const std::string& text) { warnings.push_back(text); },
+                   .should_stop = job_.listener.should_stop});
+  system_.reset();  // Before the next is made: memory holds one.
+  JobOutcome outcome;
+  outcome.assembly = assembly;
+  outcome.system = maker_.make(molecule_->molecule, correlates_orbitals(assembly.model));
+  if (relaxed_) outcome.system = moved_to(*outcome.system, *relaxed_);
+  check_moving_atoms(job, assembly.model, *outcome.system);
+  GeometryState state("", job, assembly, *outcome.system, {});
+  optimize_geometry(job, journal, state, outcome);
+  system_ = std::move(outcome.system);
+  relaxed_ = positions_of(system_->molecule());
+  return std::move(outcome.solution.value());
 }
 
 void ScanWorker::prepare_system(const Model& model) {

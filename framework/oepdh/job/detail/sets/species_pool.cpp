@@ -10,6 +10,7 @@
 #include "oepdh/job/detail/parallel/worker_threads.hpp"
 #include "oepdh/job/detail/recipe_warnings.hpp"
 #include "oepdh/job/detail/records/json.hpp"
+#include "oepdh/job/detail/run/spectra.hpp"
 #include "oepdh/job/detail/store/digests.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/support/detail/strings.hpp"
@@ -92,6 +93,7 @@ SpeciesPool::SpeciesPool(const Job& job, const ErasedPipeline& pipeline, Journal
   }
   if (job.excitations.tamm_dancoff && !has_excitations(plan_))
     throw InputError("--tamm-dancoff needs a set of excitations");
+  if (job.solvent && has_excitations(plan_)) journal.warn(note_on_frozen_solvent);
   if (job.density_driven) pipeline.assemble(recipe_of(*job.density_driven));
   journal.silence_phases();
   if (ranks_.size() == 1) return;

@@ -46,7 +46,7 @@ void SpeciesWorker::solve_into(SpeciesRecord& record, const Variant& variant,
                                const std::vector<Property>& wanted) {
   const Model model = without_dispersion(recipe_list_.assemble(variant).model);
   if (species_.molecule.electron_count() == 0) {
-    if (job_.field != Position{}) throw InputError("--field: a bare nucleus cannot be in a field");
+    require_vacuum_for_bare_nuclei(job_);
     record.energy = species_.molecule.nuclear_repulsion();
     record.terms = std::vector<double>(model.terms.size());
     if (job_.density_driven) record.energy_on_other_density = *record.energy;

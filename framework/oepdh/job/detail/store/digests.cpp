@@ -8,6 +8,7 @@
 #include <fstream>
 
 #include "oepdh/io/detail/wavefunction/trexio_orbitals.hpp"
+#include "oepdh/job/detail/geometry/frozen.hpp"
 #include "oepdh/recipe/detail/document.hpp"
 #include "oepdh/recipe/detail/keys.hpp"
 #include "oepdh/support/detail/code_digest.hpp"
@@ -188,11 +189,22 @@ std::string molecule_digest(const Molecule& molecule) {
 
 std::vector<std::string> point_digests(const ScanPlan& plan, const Job& job,
                                        const std::vector<PolicyInfo>& catalogue) {
-  return all_digests(plan, calculation_text(job), catalogue, DigestRule::current);
+  std::vector<std::string> digests =
+      all_digests(plan, calculation_text(job), catalogue, DigestRule::current);
+  // A relaxed point starts from the one before it, and may end in another minimum for that.
+  for (std::size_t point = 0; !job.freeze.empty() && point < digests.size(); ++point) {
+    std::string text =
+        fmt::format("{} {} {} {}", point % plan.series_length() == 0 ? "" : digests[point - 1],
+                    job.max_force.value_or(0), job.max_steps, job.units == LengthUnit::bohr);
+    for (const FrozenCoordinate& one : plan.molecule(point).frozen) text += " " + frozen_text(one);
+    digests[point] = short_digest(digests[point] + text);
+  }
+  return digests;
 }
 
 std::vector<std::string> point_digests_of_first_release(const ScanPlan& plan, const Job& job,
                                                         const std::vector<PolicyInfo>& catalogue) {
+  if (!job.freeze.empty()) return {};
   const std::vector<GivenOption> effective = calculation_options(job);
   for (const GivenOption& option : effective) {
     if (std::ranges::count(first_release_flags, option.name) == 0) return {};

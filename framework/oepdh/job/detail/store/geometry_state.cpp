@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "oepdh/job/detail/geometry/frozen.hpp"
 #include "oepdh/job/detail/records/json.hpp"
 #include "oepdh/job/detail/records/recipe_json.hpp"
 #include "oepdh/job/detail/store/digests.hpp"
@@ -34,6 +35,13 @@ void check_sizes(const GeometrySteps& steps, const System& system) {
     check_atoms(step.gradient.size());
     if (std::isnan(step.energy)) throw InputError("a step lacks its energy");
   }
+  if (steps.probes) {
+    if (steps.probes->centre >= steps.path.size()) throw InputError("its Hessian lacks its step");
+    for (const VisitedGeometry& point : steps.probes->points) {
+      check_atoms(point.geometry.size());
+      check_atoms(point.gradient.size());
+    }
+  }
   for (const auto& item : steps.displaced) check_atoms(item.second.size());
   if (!steps.displaced.empty() && steps.directions.rows() != steps.path.at(0).geometry.size())
     throw InputError("its displacements lack atoms");
@@ -62,6 +70,9 @@ GeometryState::GeometryState(std::string file, const Job& job, const Assembly& a
   inputs_ = {{"molecule", molecule_digest(system.molecule())},
              {"method", method_digest(assembly, without_convergence_aids(job), catalogue)},
              {"dispersion", recipe_json(assembly).value("dispersion", Json())}};
+  if (job.saddle) inputs_["saddle"] = true;
+  for (const FrozenCoordinate& one : job.freeze) inputs_["freeze"].push_back(frozen_text(one));
+  if (!job.freeze.empty() && job.units == LengthUnit::bohr) inputs_["units"] = "bohr";
   if (!is_file(file_) || std::filesystem::is_empty(file_)) return;
   const auto refuse = [&](const std::string& fault) {
     throw InputError("{} {}; delete it, or name another file with --checkpoint", in_quotes(file_),

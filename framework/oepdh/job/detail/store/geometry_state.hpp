@@ -8,6 +8,7 @@
 
 BOOST_HANA_ADAPT_STRUCT(oepdh::Orbitals, coefficients, energies, occupations);
 BOOST_HANA_ADAPT_STRUCT(oepdh::detail::VisitedGeometry, geometry, energy, gradient);
+BOOST_HANA_ADAPT_STRUCT(oepdh::detail::HessianProbes, centre, points);
 
 namespace oepdh::detail {
 
@@ -25,7 +26,7 @@ struct GeometrySteps {
   BOOST_HANA_DEFINE_STRUCT(GeometrySteps, (std::vector<std::string>, warnings),
                            (std::vector<VisitedGeometry>, path), (Matrix, directions),
                            (std::map<Index, Vector>, displaced), (Wavefunction, orbitals),
-                           (Omittable<Dipoles>, dipoles));
+                           (Omittable<Dipoles>, dipoles), (Omittable<HessianProbes>, probes));
 };
 
 /// What an optimisation and its frequencies have done so far, as one JSON file.

@@ -1,6 +1,8 @@
 #include "oepdh/job/detail/store/stored_results.hpp"
 
 #include <algorithm>
+#include "oepdh/job/detail/records/result_record.hpp"
+#include "oepdh/support/detail/text_file.hpp"
 
 #include "oepdh/job/detail/system_maker.hpp"
 #include "oepdh/oep/detail/fragments.hpp"
@@ -49,6 +51,21 @@ bool still_holds(const CodeVersion& code, bool converged, const Assembly& assemb
                  const Molecule& molecule) {
   if (code.sources) return written_by(code) != WrittenBy::edited_code;
   return !was_mended(converged, assembly, job, molecule);
+}
+
+Json read_result(const std::string& path) {
+  Json result = Json::parse(read_text(path), nullptr, false);
+  if (const Json::json_pointer inside("/extras/oepdh");
+      result.is_object() && result.contains(inside))
+    result = Json(result.at(inside));
+  if (!result.is_object() || !result.value("schema_version", Json()).is_number_integer() ||
+      !result.contains("command"))
+    throw InputError("{} is no result of oepdh: write one with --json", source_name(path));
+  if (result.at("schema_version") > result_schema_version) {
+    throw InputError("{} has schema_version {}, and this release reads up to {}: use a newer oepdh",
+                     path, result.at("schema_version").dump(), result_schema_version);
+  }
+  return result;
 }
 
 }  // namespace oepdh::detail

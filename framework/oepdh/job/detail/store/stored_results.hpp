@@ -19,6 +19,9 @@ struct CodeVersion {
                            (Omittable<std::string>, sources));
 };
 
+/// Also from within a QCSchema result. Throws InputError for anything else, or a newer format.
+Json read_result(const std::string& path);
+
 CodeVersion running_code();
 WrittenBy written_by(const CodeVersion& code);
 

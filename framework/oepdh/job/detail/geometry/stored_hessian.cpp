@@ -1,0 +1,63 @@
+#include "oepdh/job/detail/geometry/stored_hessian.hpp"
+
+#include "oepdh/job/detail/records/json.hpp"
+#include "oepdh/job/detail/store/stored_results.hpp"
+#include "oepdh/support/detail/strings.hpp"
+#include "oepdh/support/errors.hpp"
+
+namespace oepdh::detail {
+namespace {
+
+void require_same_molecule(const SystemRecord& stored, const SystemRecord& own) {
+  constexpr double tolerance = 1e-3;  // In bohr: a file's rounding.
+  const auto is_same = [&](const AtomRecord& a, const AtomRecord& b) {
+    return a.symbol == b.symbol && distance(a.position, b.position) < tolerance;
+  };
+  if (!std::ranges::equal(stored.molecule.atoms, own.molecule.atoms, is_same)) {
+    throw InputError(
+        "it is of another geometry; take the one that --output wrote with it, in the "
+        "same order and orientation");
+  }
+  if (stored.molecule.electrons != own.molecule.electrons ||
+      stored.molecule.multiplicity != own.molecule.multiplicity)
+    throw InputError("it is of another charge, multiplicity or core potential");
+  if (stored.settings.field != own.settings.field) throw InputError("it is of another --field");
+}
+
+std::string method_label(const std::string& recipe, const SystemRecord& system) {
+  const auto& solvent = system.settings.solvent;
+  return fmt::format(
+      "{} in {}{}", recipe, system.basis.name,
+      solvent ? fmt::format(", with the permittivity {}", solvent->permittivity) : "");
+}
+
+}  // namespace
+
+StoredHessian load_hessian(const Job& job, const System& system, const std::string& recipe,
+                           Journal& journal) {
+  const Json result = read_result(job.hessian);
+  try {
+    if (!result.contains("vibrations")) throw InputError("it has none; make it with --frequencies");
+    const auto stored = read_json<SystemRecord>(result);
+    const SystemRecord own = system_record(system, std::nullopt);
+    require_same_molecule(stored, own);
+    const StoredHessian found{
+        read_json<VibrationsRecord>(result.at("vibrations")),
+        read_json<Matrix>(result.at("gradient")).rowwise().norm().maxCoeff(),
+        result.contains("optimization") && !result.at("optimization").contains("frozen")};
+    const Index size = 3 * std::ssize(own.molecule.atoms);
+    if (const Matrix& hessian = found.vibrations.hessian;
+        hessian.rows() != size || hessian.cols() != size || !hessian.allFinite())
+      throw InputError("its Hessian is damaged");
+    const std::string method = method_label(result.at("recipe").at("name"), stored);
+    if (lower(method) != lower(method_label(recipe, own)))
+      journal.warn("the vibrations are those of {}, and the energy is this run's", method);
+    return found;
+  } catch (const InputError& error) {
+    throw InputError("--hessian {}: {}", in_quotes(job.hessian), error.what());
+  } catch (const Json::exception& error) {
+    throw InputError("--hessian {} is damaged: {}", in_quotes(job.hessian), error.what());
+  }
+}
+
+}  // namespace oepdh::detail

@@ -73,6 +73,25 @@ TEST_CASE("a relaxed scan has the minima of its dihedrals, and resumes") {
   terminal.run("reproduce scan.json");
 }
 
+TEST_CASE("a relaxed scan does not keep a symmetry that leads to a saddle point") {
+  Terminal terminal;
+  terminal.write("line.xyz", "H 0 0 -1.07\nC 0 0 0\nN 0 0 1.16\n");
+  terminal.write("bent.xyz", "H 0.8 0 -0.6\nC 0 0 0\nN 0 0 1.16\n");
+  const auto scan = terminal.result("scan line.xyz --freeze 1,3=2.2,1.9" + smallest_hf);
+  CHECK(gap_between(scan["points"][1]["energy"]["total"],
+                    terminal.result("optimize bent.xyz --freeze 1,3=1.9" +
+                                    smallest_hf)["energy"]["total"]) < 1e-7);
+}
+
+TEST_CASE("a relaxed scan's heights are within each functional") {
+  const Outcome scan = Terminal().run(
+      "scan h2o --recipe 1dh --basis sto-3g --accuracy fast --freeze 1,2=1,1.1 --vary "
+      "lambda=0.3,0.7");
+  CHECK(std::ranges::count_if(lines_in(scan.out), [](const std::string& line) {
+          return line.find(" 0.00 ") != line.npos;
+        }) == 2);
+}
+
 TEST_CASE("frozen coordinates keep or take their values") {
   Terminal terminal;
   terminal.write("h2o2.xyz", peroxide);
@@ -136,6 +155,9 @@ TEST_CASE("a stored Hessian gives the vibrations of other masses and temperature
   const auto other = terminal.result("run w.xyz --hessian w.json --recipe mp2 --basis sto-3g");
   check_mentions(other["warnings"].dump(), {"those of HF"});
   CHECK(other["vibrations"].contains("intensities"));
+  check_mentions(
+      terminal.run("run w.xyz --hessian w.json --set exchange.exact.weight=0.9" + smallest_hf).err,
+      {"those of HF"});
   terminal.refuses("run h2o --hessian w.json" + smallest_hf, {"another geometry"});
   terminal.refuses("run w.xyz --charge 1 --hessian w.json" + smallest_hf, {"another charge"});
   terminal.refuses("run w.xyz --hessian w.json --json w.json" + smallest_hf, {"w.json"});

@@ -10,7 +10,7 @@ import sys
 
 from pyscf import gto, lib, scf
 
-ATOMS = "S 0 0 0\nH 0 0.1 1.3\nF 1.6 0 0\n"
+ATOMS = "O 0 0 0\nH 0 0.1 1\nF 1.4 0 0\n"
 # The last is not bundled.
 NAMES = ["6-311+g(2df,2p)", "6-311g(3df,3pd)", "ma-def2-tzvp", "aug-pcseg-1", "pc-1"]
 

@@ -207,6 +207,12 @@ TEST_CASE("random basis sets come back from each format") {
   }
 }
 
+TEST_CASE("a set for a relativistic Hamiltonian brings a warning") {
+  test::Workspace folder;
+  const std::string file = folder.write("my-DK.gbs", "H 0\nS 1 1.0\n 0.5 1.0\n****\n");
+  test::check_mentions(load_basis(file, load_molecule("H")).warnings.at(0), {"relativistic"});
+}
+
 TEST_CASE("the sets that are made from others have their published sizes") {
   const Molecule water = load_molecule("h2o");
   for (const auto& [name, size] : std::map<std::string, int>{{"6-311+G(d,p)", 34},

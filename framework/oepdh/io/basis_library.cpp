@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <filesystem>
 #include <numbers>
 #include <set>
 
@@ -66,10 +68,9 @@ class BasisShelf {
       throw InputError("there is no basis file " + in_quotes(set));
     std::vector<std::string> names{std::string(detail::even_tempered_name)};
     for (const BasisEntry& entry : list_basis_sets()) names.push_back(entry.name);
-    throw InputError("{}; `oepdh list basis` shows all, {}and {}",
+    throw InputError("{}; `oepdh list basis` shows all, and {}{}",
                      detail::unknown_name("basis", set, names),
-                     has_exchange ? "" : "`pip install basis-set-exchange` adds hundreds, ",
-                     detail::basis_file_advice);
+                     has_exchange ? "" : detail::basis_exchange_advice, detail::basis_file_advice);
   }
 
   std::map<std::string, detail::BasisFile> files_;
@@ -121,12 +122,24 @@ void require_usable(const ElementBasis& element, const std::string& set, int z, 
   }
 }
 
+/// By the usual marks in its name.
+bool is_relativistic(const std::string& set) {
+  const std::string name = detail::lower(std::filesystem::path(set).filename().string());
+  constexpr std::array marks{"-dk", "dkh", "x2c", "zora", "sarc", "dyall", "ano-r"};
+  return std::ranges::any_of(marks, [&](const char* mark) { return name.find(mark) != name.npos; });
+}
+
 void add_basis_warnings(const ElementBasis& element, const std::string& set, BasisSet& basis) {
   const auto add = [&](const std::string& warning) {
     if (std::count(basis.warnings.begin(), basis.warnings.end(), warning) == 0)
       basis.warnings.push_back(warning);
   };
   if (!element.warning.empty()) add(element.warning);
+  if (is_relativistic(set)) {
+    add("by its name, the basis " + in_quotes(set) +
+        " is made for a relativistic Hamiltonian, which oepdh lacks: its contractions can cost "
+        "hartrees, so use --uncontract or a set with ECPs");
+  }
   const auto beyond_p = [](const Shell& shell) { return shell.l > 1; };
   if (element.cartesian && std::any_of(element.shells.begin(), element.shells.end(), beyond_p)) {
     add("the basis " + in_quotes(set) +

@@ -257,6 +257,7 @@ std::string solution_sections(const JobOutcome& outcome) {
   const FrontierRecord& frontier = solution.frontier.value();
   text += frontier_section("Frontier", frontier.levels);
   if (frontier.levels.ip) text += note_on_ip_and_ea;
+  if (frontier.levels.ip && result.system.value().settings.solvent) text += note_on_ions_in_solvent;
   if (solution.unrestricted.value() && frontier.spins) {
     text += frontier_section("Frontier, alpha", frontier.spins->alpha);
     text += frontier_section("Frontier, beta", frontier.spins->beta);

@@ -6,6 +6,9 @@
 
 namespace oepdh::detail {
 
+inline constexpr const char* note_on_ions_in_solvent =
+    "In a solvent neither way is vertical: a slope has none of the solvent's answer to the new\n"
+    "charge, and a run of the ion has all of it, the slow part too.\n";
 inline constexpr const char* note_on_ip_and_ea =
     "IP and EA are slopes of the energy by the electron number (an OEP's IP is -HOMO), not energy\n"
     "differences. Without full exact exchange at long range they can be off by several eV. For "

@@ -146,6 +146,17 @@ GeometryStep step_to_minimum(const GeometrySpace& space, const std::vector<Visit
   return {geometry, chart.largest_force(last.gradient), longest_of_atoms(geometry - last.geometry)};
 }
 
+Vector without_symmetry(const GeometrySpace& space, const Vector& geometry) {
+  constexpr double strain = 0.01;  // In y, so that each motion gets about 5e-5 Eh.
+  constexpr double longest = 0.1;  // In bohr, for the softest.
+  if (space.molecule.atoms.size() == 1) return geometry;
+  const Chart chart(space, geometry);
+  Vector y = Vector::Zero(chart.tangents().cols());
+  for (const auto direction : chart.free_directions().colwise())
+    y += std::min(strain / direction.norm(), longest) * direction;
+  return y.isZero(0) ? geometry : with_frozen_values(space, chart.geometry_at(y));
+}
+
 std::vector<Vector> probe_geometries(const GeometrySpace& space, const Vector& centre) {
   if (space.molecule.atoms.size() == 1) return {};
   const Chart chart(space, centre);

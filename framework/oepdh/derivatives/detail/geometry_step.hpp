@@ -21,6 +21,10 @@ struct GeometryStep {
 GeometryStep step_to_minimum(const GeometrySpace& space, const std::vector<VisitedGeometry>& path,
                              double noise);
 
+/// A little strained along every free motion. No force breaks a symmetry, so from a symmetric
+/// geometry those steps can end on a saddle point.
+Vector without_symmetry(const GeometrySpace& space, const Vector& geometry);
+
 /// Gradients around the point `centre` of a path, whose differences give the Hessian there.
 struct HessianProbes {
   std::size_t centre = 0;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "oepdh/io/basis_library.hpp"
+#include "oepdh/io/detail/basis/basis_formats.hpp"
 #include "oepdh/io/detail/basis/basis_names.hpp"
 #include "oepdh/io/detail/basis/even_tempered.hpp"
 #include "oepdh/job/detail/system_maker.hpp"
@@ -26,10 +27,14 @@ void append_basis_files(std::vector<std::string>& files, const std::string& basi
     if (is_even_tempered(choice.set)) continue;
     const std::vector<std::string> found = basis_files(choice.set);
     if (found.empty()) {
+      const bool is_path = choice.set.find('/') != std::string::npos;
+      const BasisFile* exchange = is_path ? nullptr : from_basis_set_exchange(choice.set);
+      if (exchange && !exchange->empty()) continue;
       std::vector<std::string> known{std::string(even_tempered_name)};
       for (const BasisEntry& entry : list_basis_sets()) known.push_back(entry.name);
-      throw RecipeError(
-          place, unknown_name("basis set or file", choice.set, known) + "; " + basis_file_advice);
+      throw RecipeError(place, unknown_name("basis set or file", choice.set, known) + "; " +
+                                   (exchange || is_path ? "" : basis_exchange_advice) +
+                                   basis_file_advice);
     }
     files.push_back(found.front());
   }

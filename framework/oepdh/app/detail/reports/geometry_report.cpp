@@ -126,8 +126,12 @@ std::string format_geometry_report(const ResultRecord& result) {
         bond_section(atoms);
     for (const auto& [label, value] : result.optimization->frozen.value_or(OrderedMap<double>{}))
       text += fmt::format("Frozen: {} = {:.4f}\n", label, value);
-    if (result.optimization->saddle && result.optimization->converged)
-      text += "A transition state: its Hessian has one negative curvature.\n";
+    if (result.optimization->saddle && result.optimization->converged) {
+      text += result.optimization->frozen
+                  ? "A saddle point of the free motions alone: for a transition state, go on from "
+                    "here without --freeze.\n"
+                  : "A transition state: its Hessian has one negative curvature.\n";
+    }
   }
   if (result.gradient)
     text += atom_table("Gradient, " + result.gradient_kind.value() + " (Eh/bohr)", atoms,

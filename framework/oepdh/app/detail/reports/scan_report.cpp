@@ -27,25 +27,27 @@ TextRow report_row(const ScanPoint& point, bool with_deviation) {
   return row;
 }
 
-/// Each energy above the lowest of its molecule and recipe, in the column after the energy's.
-void add_heights(const std::vector<ScanPoint>& points, std::vector<TextRow>& rows) {
-  std::map<std::pair<std::string, std::string>, double> lowest;
-  for (const ScanPoint& point : points) {
-    if (const auto& energy = point.outcome.solution.energy) {
-      double& own = lowest.try_emplace({point.molecule, point.recipe}, HUGE_VAL).first->second;
-      own = std::min(own, energy->total);
-    }
+/// Each energy above the lowest of the points that differ from it in geometry alone, in the column
+/// after the energy's.
+void add_heights(const ScanRecord& scan, std::vector<TextRow>& rows) {
+  const auto curve_of = [&](ScanPoint point) {
+    for (const std::string& key : scan.geometry_variables.value_or(std::vector<std::string>{}))
+      point.values[key] = 0.0;
+    return point_label(point);
+  };
+  std::map<std::string, double> lowest;
+  for (const ScanPoint& point : scan.points) {
+    double& own = lowest.try_emplace(curve_of(point), HUGE_VAL).first->second;
+    if (const auto& energy = point.outcome.solution.energy) own = std::min(own, energy->total);
   }
-  const auto column = std::ssize(identity_columns(points.front())) + 1;
+  const auto column = std::ssize(identity_columns(scan.points.front())) + 1;
   rows[0].emplace(rows[0].begin() + column, "kcal/mol");
-  for (std::size_t k = 1; const ScanPoint& point : points) {
-    const auto& energy = point.outcome.solution.energy;
+  for (std::size_t k = 1; const ScanPoint& point : scan.points) {
     TextRow& row = rows[k++];
-    row.insert(row.begin() + column,
-               energy ? fmt::format("{:.2f}",
-                                    kcal_mol_per_hartree *
-                                        (energy->total - lowest.at({point.molecule, point.recipe})))
-                      : "");
+    std::string& cell = *row.emplace(row.begin() + column);
+    if (const auto& energy = point.outcome.solution.energy)
+      cell =
+          fmt::format("{:.2f}", kcal_mol_per_hartree * (energy->total - lowest[curve_of(point)]));
   }
 }
 
@@ -63,11 +65,16 @@ std::string format_scan_report(const ScanRecord& scan) {
   for (const ScanPoint& point : scan.points) rows.push_back(report_row(point, with_deviation));
   if (std::ranges::any_of(scan.points,
                           [](auto& point) { return point.outcome.geometry.has_value(); }))
-    add_heights(scan.points, rows);
+    add_heights(scan, rows);
   const bool has_ip = std::ranges::any_of(scan.points, [](const ScanPoint& point) {
     return point.outcome.solution.levels().ip.has_value();
   });
-  return format_table(rows) + (has_ip ? std::string("\n") + note_on_ip_and_ea : "");
+  const bool in_solvent = std::ranges::any_of(scan.points, [](const ScanPoint& point) {
+    return point.outcome.solution.energy && point.outcome.solution.energy->solvation;
+  });
+  if (!has_ip) return format_table(rows);
+  return format_table(rows) + "\n" + note_on_ip_and_ea +
+         (in_solvent ? note_on_ions_in_solvent : "");
 }
 
 }  // namespace oepdh::detail

@@ -13,6 +13,10 @@ namespace oepdh::detail {
 inline constexpr const char* basis_file_advice =
     "a basis file serves in place of a name, such as one from basissetexchange.org";
 
+/// Goes before it where that package is missing.
+inline constexpr const char* basis_exchange_advice =
+    "`pip install basis-set-exchange` adds hundreds of names, and ";
+
 /// The same for every spelling of a set: "6-31G*", "6-31G(d)" and the file stem "6-31gs".
 std::string basis_key(std::string_view name);
 

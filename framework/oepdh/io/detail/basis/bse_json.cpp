@@ -71,6 +71,7 @@ BasisFile parse_bse_json(std::string_view text, std::string_view name) {
       if (entry.has("ecp_potentials") || entry.has("ecp_electrons")) {
         element.core_potential = read_bse_ecp(entry);
       }
+      if (element.core_potential && !entry.has("electron_shells")) continue;
       for (const JsonInput& shell : entry["electron_shells"].elements(limits::shells_per_element)) {
         read_bse_shell(shell, element);
       }

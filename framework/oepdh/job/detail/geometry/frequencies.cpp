@@ -195,7 +195,10 @@ Vibrations add_vibrations(const Job& job, Journal& journal, const StoredHessian&
       harmonic_vibrations(molecule, directions, product(stored.vibrations.hessian, directions));
   VibrationsRecord& record = record_vibrations(job, vibrations, stationary, journal, outcome);
   // Other masses mix the modes, and a result does not hold the dipole's derivatives.
-  if (record.masses == stored.vibrations.masses) record.intensities = stored.vibrations.intensities;
+  if (const auto& intensities = stored.vibrations.intensities;
+      record.masses == stored.vibrations.masses && intensities &&
+      intensities->size() == record.frequencies.size())
+    record.intensities = intensities;
   return vibrations;
 }
 

@@ -44,7 +44,8 @@ class Optimization {
     std::tie(space_, start) = optimization_start(job_, molecule());
     journal_.warn(state_.warnings);
     if (state_.path.empty()) {
-      visit(start);
+      // A scan has no frequencies to show a saddle point, and would hand its symmetry on.
+      visit(job_.task == Task::scan ? without_symmetry(space_, start) : start);
     } else {
       journal_.say("resuming after step {}", state_.path.size());
     }
@@ -89,10 +90,12 @@ class Optimization {
     }
     throw ConvergenceError(
         ConvergenceError::Cause::not_converged, 0,
-        fmt::format(
-            "no {} after {} steps, with a force of {:.1e} Eh/bohr left; with --output "
-            "or --checkpoint, the same command with a larger --max-steps goes on from there",
-            job_.saddle ? "transition state" : "minimum", state_.path.size(), step.largest_force));
+        fmt::format("no {} after {} steps, with a force of {:.1e} Eh/bohr left; {}",
+                    job_.saddle ? "transition state" : "minimum", state_.path.size(),
+                    step.largest_force,
+                    job_.task == Task::scan ? "give a larger --max-steps"
+                                            : "with --output or --checkpoint, the same command "
+                                              "with a larger --max-steps goes on from there"));
   }
 
   /// The Hessian is taken anew once it is stale, and at the end, where it says what was found.

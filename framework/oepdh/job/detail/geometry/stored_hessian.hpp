@@ -12,7 +12,7 @@ struct StoredHessian {
 
 /// That of Job::hessian. Throws InputError unless it is of this geometry, charge, spin and field,
 /// and warns if another method made it.
-StoredHessian load_hessian(const Job& job, const System& system, const std::string& recipe,
+StoredHessian load_hessian(const Job& job, const System& system, const Assembly& assembly,
                            Journal& journal);
 
 }  // namespace oepdh::detail

@@ -92,7 +92,7 @@ class Run {
       }
       excitation_kernel(model_);
     }
-    if (!job.hessian.empty()) hessian_ = load_hessian(job, system(), recipe_.name, journal);
+    if (!job.hessian.empty()) hessian_ = load_hessian(job, system(), outcome.assembly, journal);
     warn_of_recipe(outcome.assembly, journal);
     if (job.task == Task::optimize || job.frequencies)
       warn_of_moving_atoms(model_, pipeline, job, journal);

@@ -96,9 +96,11 @@ class ScanCollector {
     pass_on_warnings();
     add_failures(result);
     const ScanRecord& scan = result.scan.emplace(take_record());
-    write_tables(result, files_, journal_,
-                 {{"--csv", files_.csv, [&] { return format_scan_csv(scan.points); }},
-                  {"--output", files_.output, [&] { return format_scan_frames(scan.points); }}});
+    const std::string frames = format_scan_frames(scan.points);
+    write_tables(
+        result, files_, journal_,
+        {{"--csv", files_.csv, [&] { return format_scan_csv(scan.points); }},
+         {"--output", frames.empty() ? "" : files_.output, [&] { return std::string(frames); }}});
     // After an error the state stays, so that the mended job computes only what is missing.
     if (!result.errors.empty() && !is_convergence_failure(result.errors.front().kind)) return;
     std::error_code ignored;

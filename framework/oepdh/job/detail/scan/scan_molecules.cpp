@@ -167,6 +167,9 @@ std::vector<ScanAxis> classified_axes(const Job& job, const RecipeList& recipes,
   const bool counts = has(AxisKind::alpha) || has(AxisKind::beta);
   if (has(AxisKind::charge) && (counts || job.solver.electrons))
     throw InputError("--vary charge sets the electrons of both spins; give one or the other");
+  if ((counts || has(AxisKind::charge)) && !job.freeze.empty())
+    throw InputError(
+        "--freeze does not go with an axis of electrons; scan each --charge by itself");
   if (counts || has(AxisKind::charge)) require_energy_alone(job, needs_whole_electrons);
   return axes;
 }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "oepdh/job/detail/records/json.hpp"
 
 namespace oepdh::detail {
@@ -48,8 +50,16 @@ std::string format_scan_csv(const std::vector<ScanPoint>& points) {
 
 std::string format_scan_frames(const std::vector<ScanPoint>& points) {
   std::string frames;
-  for (const ScanPoint& point : points) frames += point.outcome.geometry.value_or("");
-  if (frames.empty()) throw std::runtime_error("no point has reached its minimum");
+  for (const ScanPoint& point : points) {
+    if (!point.outcome.geometry) continue;
+    // Without these signs, no reader takes a part of the label for a key of the comment.
+    std::string label = point_label(point);
+    std::ranges::replace(label, '=', ':');
+    std::erase_if(label, [](char c) { return c == '"' || c == '\\'; });
+    std::string frame = *point.outcome.geometry;
+    frames +=
+        frame.insert(frame.find('\n', frame.find('\n') + 1), fmt::format(" point=\"{}\"", label));
+  }
   return frames;
 }
 

@@ -37,15 +37,20 @@ FIT = ["--free", "a_x,c_c,c_os,c_ss,s6", "--weight", "sie4x4=0.1", "--weight", "
 FIT += ["--bound", "c_ss=0:", "--bound", "s6=0:1", "--hold-out", "2"]
 
 
-def sizes(file: Path) -> dict[str, int]:
+def sizes(file: Path, light: int = 2, heavy: int = 5) -> dict[str, int]:
     """For each molecule, a number that is about in proportion to its basis functions."""
     lines = iter(file.read_text().splitlines())
     found = {}
     for count in lines:
         name = next(lines).split("name=")[1].split()[0]
         elements = [next(lines).split()[0].removeprefix("@") for _ in range(int(count))]
-        found[name] = sum(2 if element in ("H", "He") else 5 for element in elements)
+        found[name] = sum(light if element in ("H", "He") else heavy for element in elements)
     return found
+
+
+def largest_species(cells: dict[str, str], size: dict[str, int]) -> int:
+    species = cells["stoichiometry"].split()[1::2] if "stoichiometry" in cells else [cells["name"]]
+    return max(size[one] for one in species)
 
 
 def write_small_end(name: str, count: int) -> None:
@@ -54,12 +59,9 @@ def write_small_end(name: str, count: int) -> None:
     size = sizes(WORK / name / "molecules.xyz")
     (table,) = (WORK / name).glob("*.csv")
     header, *rows = csv.reader(table.read_text().splitlines())
-
-    def largest(cells: list[str]) -> int:
-        species = cells[2].split()[1::2] if "stoichiometry" in header else cells[:1]
-        return max(size[one] for one in species)
-
-    chosen = sorted(rows, key=largest)[:count]
+    chosen = sorted(
+        rows, key=lambda cells: largest_species(dict(zip(header, cells, strict=True)), size)
+    )[:count]
     with table.open("w", newline="") as file:
         csv.writer(file).writerows([header, *(cells for cells in rows if cells in chosen)])
 

@@ -14,7 +14,7 @@ from tables import heading, row
 
 METHOD = ("--recipe", "pbe0", "--basis", "def2-svp")
 # Rough guesses, in ångström.
-SADDLES = {
+SADDLES: dict[str, tuple[str, list[list[float]]]] = {
     "HCN → HNC": ("CNH", [[0, 0, 0], [0, 0, 1.15], [1.2, 0, 0.1]]),
     "H + CH4 → H2 + CH3": (
         "CHHHHH",

@@ -12,6 +12,7 @@ import forms
 import geometries
 import peers
 import studies
+import wdh
 from processes import HERE, Programs
 
 STUDIES = {
@@ -30,6 +31,7 @@ STUDIES = {
     "oo": studies.optimised_orbitals,
     "accuracy": accuracy.assess,
     "fit": accuracy.fit,
+    "wdh": wdh.fit,
     "forms": forms.compare,
     "gradients": geometries.gradient_cost,
     "steps": geometries.steps,

@@ -71,7 +71,7 @@ TEST_CASE("products of basis functions that are screened away leave the gradient
 
 TEST_CASE("a gradient in a solvent is the slope of the energy") {
   const Solvent water = find_solvent("water");
-  for (const char* recipe : {"pbe0", "oep-b2plyp-sc", "xyg3", "oo-mp2"})
+  for (const char* recipe : {"pbe0", "oep-wdh", "xyg3", "oo-mp2"})
     check_against_energies({.rows = bent_water, .recipe = recipe, .solvent = water});
   for (const char* recipe : {"mp2", "oep-1dh"})
     check_against_energies({.rows = bent_amidogen, .recipe = recipe, .solvent = Solvent{2.3}});

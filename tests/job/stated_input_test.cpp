@@ -23,7 +23,7 @@ TEST_CASE("a constant bars an optimisation, and no run") {
   Terminal terminal;
   terminal.write(
       "w.gjf", "# hf\n\nt\n\n0 1\nO\nH 1 r\nH 1 r 2 a\nVariables:\nr=0.96\nConstants:\na=120.0\n");
-  terminal.refuses("optimize w.gjf" + minimal_hf, {"w.gjf, line 12", "'a'", "geomeTRIC"});
+  terminal.refuses("optimize w.gjf" + minimal_hf, {"w.gjf, line 12", "'a'", "--freeze"});
   CHECK(terminal.result("run w.gjf" + minimal_hf).at("converged") == true);
 }
 

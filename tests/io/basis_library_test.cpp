@@ -215,16 +215,16 @@ TEST_CASE("a set for a relativistic Hamiltonian brings a warning") {
 
 TEST_CASE("the sets that are made from others have their published sizes") {
   const Molecule water = load_molecule("h2o");
-  for (const auto& [name, size] : std::map<std::string, int>{{"6-311+G(d,p)", 34},
-                                                             {"6-311+G**", 34},
-                                                             {"6-311+G(2df,2p)", 52},
-                                                             {"6-311+G(3df,2p)", 57},
-                                                             {"jul-cc-pVTZ", 74},
-                                                             {"jun-cc-pVTZ", 67},
-                                                             {"may-cc-pVTZ", 62},
-                                                             {"ma-def2-SVP", 28},
-                                                             {"pcseg-1", 24}})
-    CHECK_MESSAGE(load_basis(name, water).size() == size, name);
+  for (const auto& set : std::map<std::string, int>{{"6-311+G(d,p)", 34},
+                                                    {"6-311+G**", 34},
+                                                    {"6-311+G(2df,2p)", 52},
+                                                    {"6-311+G(3df,2p)", 57},
+                                                    {"jul-cc-pVTZ", 74},
+                                                    {"jun-cc-pVTZ", 67},
+                                                    {"may-cc-pVTZ", 62},
+                                                    {"ma-def2-SVP", 28},
+                                                    {"pcseg-1", 24}})
+    CHECK_MESSAGE(load_basis(set.first, water).size() == set.second, set.first);
   CHECK(load_basis("LANL2DZ", load_molecule("Xe")).core_potentials.at(0).core_electrons == 46);
   CHECK(load_basis("cc-pVDZ-PP", load_molecule("Xe")).core_potentials.at(0).core_electrons == 28);
 }

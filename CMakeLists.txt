@@ -6,11 +6,13 @@ option(OEPDH_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEV
 option(OEPDH_BUILD_PYTHON "Build the Python module; pip turns this on" OFF)
 option(OEPDH_UNITY "Compile each folder as one translation unit" ON)
 option(OEPDH_WITH_MPI "Let scans run under mpirun, if MPI is found" ON)
+option(OEPDH_POSIX_ONLY "Do without the calls that only Linux or glibc has" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(GNUInstallDirs)

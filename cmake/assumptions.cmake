@@ -1,4 +1,4 @@
-# Checks what the code assumes of libint2 and OpenBLAS, so that another build of them fails here and
+# Checks what the code assumes of libint2 and BLAS, so that another build of them fails here and
 # not with a wrong number.
 
 include(CheckCXXSourceCompiles)
@@ -21,24 +21,30 @@ block()
   if(NOT OEPDH_LIBINT_FITS)
     unset(OEPDH_LIBINT_FITS CACHE)
     message(FATAL_ERROR
-      "The libint2 in ${OEPDH_LIBINT_INCLUDE_DIR} does not fit. oepdh needs version 2.7 or later in "
+      "The libint2 in ${oepdh_libint_folder} does not fit. oepdh needs version 2.7 or later in "
       "the standard orderings, with one-body and two-, three- and four-centre integrals through "
-      "l = 5, and first derivatives of the last three. Debian 12's libint2-dev is such a build.")
+      "l = 5, and first derivatives of the last three. Debian's and conda-forge's builds are such.")
   endif()
 
-  set(CMAKE_REQUIRED_LIBRARIES oepdh::openblas)
+  # A library with 64-bit integers reads each pair of ours as one negative number.
+  set(CMAKE_REQUIRED_LIBRARIES oepdh::blas)
   if(NOT CMAKE_CROSSCOMPILING)
     check_cxx_source_runs([[
-      #include <cstring>
-      extern "C" int openblas_get_parallel();
-      extern "C" char* openblas_get_config();
-      int main() { return openblas_get_parallel() != 2 || std::strstr(openblas_get_config(), "64BITINT"); }
-    ]] OEPDH_OPENBLAS_FITS)
-    if(NOT OEPDH_OPENBLAS_FITS)
-      unset(OEPDH_OPENBLAS_FITS CACHE)
+      extern "C" double ddot_(const int*, const double*, const int*, const double*, const int*);
+      extern "C" void dpotrf_(const char*, const int*, double*, const int*, int*, unsigned long);
+      int main() {
+        int one[2] = {1, -1}, info[2] = {};
+        double x = 4;
+        if (ddot_(one, &x, one, &x, one) != 16) return 1;
+        dpotrf_("L", one, &x, one, info, 1);
+        return x != 2;
+      }
+    ]] OEPDH_BLAS_FITS)
+    if(NOT OEPDH_BLAS_FITS)
+      unset(OEPDH_BLAS_FITS CACHE)
       message(FATAL_ERROR
-        "${OEPDH_OPENBLAS_LIBRARY} is not OpenBLAS's OpenMP build with 32-bit integers. Install "
-        "libopenblas-openmp-dev, or name such a build with -DOEPDH_OPENBLAS_LIBRARY=FILE.")
+        "${OEPDH_OPENBLAS_LIBRARY} ${LAPACK_LIBRARIES} does not run as a BLAS and LAPACK with 32-bit "
+        "integers. Choose another with -DBLA_VENDOR=NAME, or -DOEPDH_OPENBLAS_LIBRARY=FILE.")
     endif()
   endif()
 endblock()

@@ -7,17 +7,30 @@ fail() {
   exit 1
 }
 
+is_debian_12() { grep -qs '^12\.' /etc/debian_version && command -v apt-get >/dev/null; }
+
+# A password is asked only of those whom sudo would obey.
+may_install() {
+  ((EUID == 0)) || sudo -n true 2>/dev/null ||
+    { command -v sudo >/dev/null && [[ -t 2 && " $(id -Gn) " == *" sudo "* ]]; }
+}
+
+missing_packages() {
+  local package
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) =~ (^| )installed ]] ||
+      echo "$package"
+  done
+}
+
 # Installs those of the named Debian packages that are missing.
 install_missing() {
   if ! command -v dpkg-query >/dev/null; then
     say "This is not Debian, so nothing is installed. The build needs the likes of: $*"
     return
   fi
-  local package missing=() as_root=()
-  for package in "$@"; do
-    [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) =~ (^| )installed ]] ||
-      missing+=("$package")
-  done
+  local missing as_root=()
+  mapfile -t missing < <(missing_packages "$@")
   ((${#missing[@]})) || return 0
 
   if ((EUID != 0)); then

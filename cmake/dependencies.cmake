@@ -1,7 +1,11 @@
 # Finds what the library links to. The installed package includes this file too.
 
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+# No one request is answered by both 3.4 and 5.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "oepdh needs Eigen 3.4 or later, and ${Eigen3_DIR} has ${Eigen3_VERSION}.")
+endif()
+find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(muparser REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
@@ -13,45 +17,67 @@ if(OEPDH_WITH_MPI)
   find_package(MPI COMPONENTS CXX)
 endif()
 
-if(TARGET oepdh::openblas)
+if(TARGET oepdh::blas)
   return()
 endif()
 
-# The OpenMP build runs serially inside our parallel loops and shares one thread setting with them.
+# Without a BLA_VENDOR, OpenBLAS comes first, in its OpenMP build where that has a folder of its own.
 # The run path keeps it loaded wherever the system's alternatives point.
-find_library(OEPDH_OPENBLAS_LIBRARY openblas PATH_SUFFIXES openblas-openmp REQUIRED)
-find_path(OEPDH_CBLAS_INCLUDE_DIR cblas.h PATH_SUFFIXES openblas-openmp openblas REQUIRED)
-find_path(OEPDH_LAPACK_INCLUDE_DIR lapack.h PATH_SUFFIXES openblas REQUIRED)
-cmake_path(GET OEPDH_OPENBLAS_LIBRARY PARENT_PATH oepdh_openblas_folder)
-add_library(oepdh::openblas INTERFACE IMPORTED)
-target_link_libraries(oepdh::openblas INTERFACE ${OEPDH_OPENBLAS_LIBRARY})
-target_link_options(oepdh::openblas INTERFACE "LINKER:-rpath,${oepdh_openblas_folder}")
-target_include_directories(oepdh::openblas
-  INTERFACE ${OEPDH_CBLAS_INCLUDE_DIR} ${OEPDH_LAPACK_INCLUDE_DIR})
+add_library(oepdh::blas INTERFACE IMPORTED)
+if(NOT BLA_VENDOR AND NOT DEFINED ENV{BLA_VENDOR})
+  find_library(OEPDH_OPENBLAS_LIBRARY openblas PATH_SUFFIXES openblas-openmp)
+endif()
+if(OEPDH_OPENBLAS_LIBRARY AND NOT BLA_VENDOR)
+  cmake_path(GET OEPDH_OPENBLAS_LIBRARY PARENT_PATH oepdh_openblas_folder)
+  target_link_libraries(oepdh::blas INTERFACE ${OEPDH_OPENBLAS_LIBRARY})
+  target_link_options(oepdh::blas INTERFACE "LINKER:-rpath,${oepdh_openblas_folder}")
+else()
+  set(BLA_SIZEOF_INTEGER 4)
+  find_package(LAPACK REQUIRED)
+  target_link_libraries(oepdh::blas INTERFACE LAPACK::LAPACK)
+endif()
+add_library(oepdh::openblas INTERFACE IMPORTED)  # Its earlier name.
+target_link_libraries(oepdh::openblas INTERFACE oepdh::blas)
 
-find_library(OEPDH_LIBINT_LIBRARY int2 REQUIRED)
-find_path(OEPDH_LIBINT_INCLUDE_DIR libint2.hpp REQUIRED)
+find_package(Libint2 REQUIRED CONFIG)
+set(oepdh_libint Libint2::int2)
+if(TARGET Libint2::libint2)  # Its name up to version 2.7.
+  set(oepdh_libint Libint2::libint2)
+endif()
+get_target_property(oepdh_aliased ${oepdh_libint} ALIASED_TARGET)
+if(oepdh_aliased)  # A trial compilation sees no alias.
+  set(oepdh_libint ${oepdh_aliased})
+endif()
+get_target_property(oepdh_libint_folders ${oepdh_libint} INTERFACE_INCLUDE_DIRECTORIES)
+list(GET oepdh_libint_folders 0 oepdh_libint_folder)
 add_library(oepdh::libint INTERFACE IMPORTED)
-target_link_libraries(oepdh::libint INTERFACE ${OEPDH_LIBINT_LIBRARY})
-target_include_directories(oepdh::libint
-  INTERFACE ${OEPDH_LIBINT_INCLUDE_DIR} ${OEPDH_LIBINT_INCLUDE_DIR}/libint2)
+target_link_libraries(oepdh::libint INTERFACE ${oepdh_libint})
+target_include_directories(oepdh::libint INTERFACE ${oepdh_libint_folder}/libint2)
 
-find_library(OEPDH_LIBXC_LIBRARY xc REQUIRED)
-find_path(OEPDH_LIBXC_INCLUDE_DIR xc.h REQUIRED)
-add_library(oepdh::libxc INTERFACE IMPORTED)
+# By the library's pkg-config file, if it has one. libxc's CMake package may name a static library
+# that no Python module can take.
+find_package(PkgConfig QUIET)
+macro(_oepdh_find_c_library target variable package library header)
+  if(PKG_CONFIG_FOUND)
+    pkg_check_modules(oepdh_${package} QUIET ${package})
+  endif()
+  find_library(${variable} ${library} HINTS ${oepdh_${package}_LIBDIR} REQUIRED)
+  string(TOUPPER OEPDH_${target}_INCLUDE_DIR oepdh_header_folder)
+  find_path(${oepdh_header_folder} ${header} HINTS ${oepdh_${package}_INCLUDEDIR} REQUIRED)
+  add_library(oepdh::${target} INTERFACE IMPORTED)
+  target_include_directories(oepdh::${target} INTERFACE ${${oepdh_header_folder}})
+endmacro()
+_oepdh_find_c_library(libxc OEPDH_LIBXC_LIBRARY libxc xc xc.h)
 target_link_libraries(oepdh::libxc INTERFACE ${OEPDH_LIBXC_LIBRARY})
-target_include_directories(oepdh::libxc INTERFACE ${OEPDH_LIBXC_INCLUDE_DIR})
+_oepdh_find_c_library(trexio OEPDH_TREXIO_SHARED trexio trexio trexio.h)
 
-# Static where that is on offer: Debian's shared HDF5 loads curl and thirty more libraries into
-# every run, with or without a checkpoint.
-find_path(OEPDH_TREXIO_INCLUDE_DIR trexio.h REQUIRED)
-find_library(OEPDH_HDF5_ARCHIVE libhdf5_serial.a)
-add_library(oepdh::trexio INTERFACE IMPORTED)
-target_include_directories(oepdh::trexio INTERFACE ${OEPDH_TREXIO_INCLUDE_DIR})
-find_library(OEPDH_TREXIO_SHARED trexio REQUIRED)
-if(OEPDH_HDF5_ARCHIVE)
-  find_library(OEPDH_TREXIO_LIBRARY NAMES libtrexio.a trexio REQUIRED)
-  find_library(OEPDH_HDF5_HL_ARCHIVE libhdf5_serial_hl.a REQUIRED)
+# Static where the archives lie beside it: a shared HDF5 may load curl and thirty more libraries
+# into every run, with or without a checkpoint.
+cmake_path(GET OEPDH_TREXIO_SHARED PARENT_PATH oepdh_trexio_folder)
+find_library(OEPDH_TREXIO_LIBRARY libtrexio.a PATHS ${oepdh_trexio_folder} NO_DEFAULT_PATH)
+find_library(OEPDH_HDF5_ARCHIVE libhdf5_serial.a PATHS ${oepdh_trexio_folder} NO_DEFAULT_PATH)
+find_library(OEPDH_HDF5_HL_ARCHIVE libhdf5_serial_hl.a PATHS ${oepdh_trexio_folder} NO_DEFAULT_PATH)
+if(OEPDH_TREXIO_LIBRARY AND OEPDH_HDF5_ARCHIVE AND OEPDH_HDF5_HL_ARCHIVE)
   # The archives are not position-independent, so only programs can take them.
   set(oepdh_is_program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
   foreach(part ${OEPDH_TREXIO_LIBRARY} ${OEPDH_HDF5_HL_ARCHIVE} ${OEPDH_HDF5_ARCHIVE} sz z)

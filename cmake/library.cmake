@@ -16,6 +16,13 @@ set(version ${framework}/support/version.cpp)
 target_sources(oepdh PRIVATE ${version})
 set_property(SOURCE ${version} PROPERTY COMPILE_DEFINITIONS OEPDH_VERSION="${PROJECT_VERSION}")
 
+# Alone too, so that trying its fallbacks recompiles nothing else.
+set(operating_system ${framework}/support/detail/platform/operating_system.cpp)
+target_sources(oepdh PRIVATE ${operating_system})
+if(OEPDH_POSIX_ONLY)
+  set_property(SOURCE ${operating_system} PROPERTY COMPILE_DEFINITIONS OEPDH_POSIX_ONLY)
+endif()
+
 # Stored results name the code that made them by this digest.
 file(GLOB_RECURSE all_sources CONFIGURE_DEPENDS ${framework}/*.?pp ${PROJECT_SOURCE_DIR}/components/*.?pp)
 set(source_digest ${PROJECT_BINARY_DIR}/source_digest.cpp)
@@ -31,7 +38,8 @@ add_custom_command(
 target_sources(oepdh PRIVATE ${source_digest})
 
 foreach(folder integrals grid scf oep analysis derivatives system support pipeline solver terms formula)
-  oepdh_folder_sources(oepdh ${framework}/${folder} EXCLUDE ${engine} ${version})
+  oepdh_folder_sources(oepdh ${framework}/${folder}
+                       EXCLUDE ${engine} ${version} ${operating_system})
 endforeach()
 # The whole catalogue as one Pipeline type is all templates and no arithmetic.
 set(standard_policies ${PROJECT_SOURCE_DIR}/components/oepdh/oepdh.cpp)
@@ -60,8 +68,12 @@ target_include_directories(oepdh PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_definitions(oepdh PUBLIC EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
 target_compile_options(oepdh PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic-interposition)
+# GCC 13 takes every reference into a cache for one to its temporary key.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+  target_compile_options(oepdh PRIVATE -Wno-dangling-reference)
+endif()
 target_link_libraries(oepdh
-  PUBLIC Eigen3::Eigen Boost::headers fmt::fmt OpenMP::OpenMP_CXX oepdh::openblas
+  PUBLIC Eigen3::Eigen Boost::headers fmt::fmt OpenMP::OpenMP_CXX oepdh::blas
   PRIVATE oepdh::libint oepdh::libxc oepdh::trexio ${CMAKE_DL_LIBS}
           Boost::program_options muparser::muparser
           nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)

@@ -1,9 +1,9 @@
 #include "oepdh/app/app.hpp"
 #include "oepdh/oepdh.hpp"
+#include "oepdh/support/detail/platform/operating_system.hpp"
 #include "oepdh/support/detail/process_limits.hpp"
 
-// It runs before any library is set up.
-[[gnu::section(".preinit_array"), gnu::used]] static auto* const before_libraries =
+OEPDH_BEFORE_LIBRARIES static auto* const before_libraries =
     &oepdh::detail::refuse_tiny_address_space;
 
 int main(int argc, char** argv) {

@@ -1,6 +1,6 @@
 #include "oepdh/analysis/parameter_changes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/runs.hpp"
 

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "oepdh/io/basis_library.hpp"
 #include "oepdh/io/geometry.hpp"

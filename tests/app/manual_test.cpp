@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "app/process.hpp"
 #include "oepdh/app/detail/flags.hpp"

@@ -4,6 +4,8 @@
 #include "app/process.hpp"
 #include "app/schema.hpp"
 #include "oepdh/app/detail/arguments.hpp"
+#include "oepdh/support/detail/platform/blas_library.hpp"
+#include "oepdh/support/detail/platform/operating_system.hpp"
 
 using namespace oepdh::test;
 
@@ -192,7 +194,9 @@ TEST_CASE("a density with an ECP is inverted with that ECP, and not without") {
 
 #ifndef __SANITIZE_ADDRESS__
 TEST_CASE("a small address space is refused, not waited for") {
-  for (const std::string kilobytes : {"200000", "300000"}) {
+  if (oepdh::detail::blas_buffer_bytes() == 0) return;  // Only OpenBLAS would wait.
+  for (const std::size_t spare : {50000, 150000}) {
+    const std::string kilobytes = std::to_string(oepdh::detail::mapped_code_bytes() / 1024 + spare);
     Terminal terminal;
     terminal.prefix.insert(
         terminal.prefix.end(),

@@ -18,7 +18,7 @@ TEST_CASE("every failure answers --qcschema with a FailedOperation") {
     CHECK(written["error"] == printed["error"]);
     return printed["error"]["error_type"];
   };
-  request("hessian", "sto-3g");
+  request("spectrum", "sto-3g");
   CHECK(error_type("run job.json", 2) == "input_error");
   request("energy", "absent");
   CHECK(error_type("run job.json", 2) == "input_error");

@@ -2,7 +2,7 @@ add_test(NAME example_components COMMAND extended_test)
 
 foreach(name docs examples edited_terms paper plot)
   add_test(NAME ${name}
-           COMMAND ${PROJECT_SOURCE_DIR}/apps/plot/with-matplotlib -m unittest test_${name})
+           COMMAND ${oepdh_data_directory}/plot/with-matplotlib -m unittest test_${name})
   set_property(TEST ${name} PROPERTY ENVIRONMENT
     "OEPDH_BIN=$<TARGET_FILE_DIR:oepdh_command>"
     "PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}:${PROJECT_SOURCE_DIR}/apps/paper")

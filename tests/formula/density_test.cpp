@@ -23,7 +23,7 @@ TEST_CASE("functionals as formulas have libxc's values and two orders of derivat
   two.col(0) << 0.3, 0.2, 0.1, 0.05, 0.1, 0.4, 0.3;
   two.col(1) << 40, 41, 9e3, 8e3, 1e4, 300, 900;
   two.col(2) << 2e-3, 1e-4, 3e-5, -1e-6, 1e-7, 3e-3, 2e-4;
-  const Matrix one = two(std::array{0, 2, 5}, Eigen::all);
+  const Matrix one = two(std::array{0, 2, 5}, Eigen::indexing::all);
   for (const auto& twins : libxc_twins) {
     INFO(twins.first);
     const Model ours = recipe_model(example(twins.first));

@@ -27,7 +27,7 @@ target_link_options(parsers PUBLIC -fsanitize=fuzzer,address,undefined
   LINKER:--allow-multiple-definition)
 target_link_libraries(parsers PUBLIC ${root}/build/liboepdh.a Eigen3::Eigen fmt::fmt
   muparser::muparser tomlplusplus::tomlplusplus Boost::program_options OpenMP::OpenMP_CXX
-  oepdh::openblas oepdh::libint oepdh::libxc oepdh::trexio
+  oepdh::blas oepdh::libint oepdh::libxc oepdh::trexio
   $<TARGET_NAME_IF_EXISTS:MPI::MPI_CXX>)
 
 file(GLOB fuzzers CONFIGURE_DEPENDS *_fuzzer.cpp)

@@ -1,6 +1,7 @@
 #include "oepdh/io/basis_library.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

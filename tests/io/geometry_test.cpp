@@ -1,6 +1,7 @@
 #include "oepdh/io/geometry.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <cstdio>

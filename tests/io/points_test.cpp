@@ -1,6 +1,6 @@
 #include "oepdh/io/points.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

@@ -96,7 +96,7 @@ std::tuple<Points, Vector, Matrix> grid_block(const ContextHandle& handle, std::
   const auto& evaluator =
       system.cached(cache_key<BasisEvaluator>(), [&] { return BasisEvaluator(system.basis()); });
   Matrix bands = Matrix::Zero(4 * block.points.rows(), system.basis().size());
-  bands(Eigen::all, block.functions) = evaluator.values(block.points, 1, block.shells);
+  bands(Eigen::indexing::all, block.functions) = evaluator.values(block.points, 1, block.shells);
   return {block.points, block.weights, std::move(bands)};
 }
 

@@ -29,8 +29,8 @@ void add_exchange(const detail::ExchangeBlock& exchange, const GridBlock& block,
   // δex = −Σ χ_μ δD_μν G_ν for each spin.
   for (Index s = 0; s < std::ssize(changes); ++s) {
     if (exchange.orbitals[s].cols() == 0) continue;
-    const Matrix moved =
-        product(values.topRows(block.points.rows()), changes[s](block.functions, Eigen::all));
+    const Matrix moved = product(values.topRows(block.points.rows()),
+                                 changes[s](block.functions, Eigen::indexing::all));
     part.changes.row(first + s) =
         (spins == 1 ? -2 : -1) * moved.cwiseProduct(exchange.exchanged[s]).rowwise().sum();
   }

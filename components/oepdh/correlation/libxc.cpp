@@ -1,6 +1,6 @@
 #include "oepdh/correlation/libxc.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

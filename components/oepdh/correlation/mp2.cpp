@@ -1,6 +1,6 @@
 #include "oepdh/correlation/mp2.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

@@ -33,7 +33,7 @@ Matrix step_equations(const System& system, const Matrix& occupied) {
   parallel_for(std::ssize(grid), [&](Index index, int thread) {
     const GridBlock& block = grid[index];
     const Matrix orbitals = product(evaluator.values(block.points, 0, block.shells),
-                                    occupied(block.functions, Eigen::all));
+                                    occupied(block.functions, Eigen::indexing::all));
     const Matrix shares = block.weights.cwiseSqrt().asDiagonal() * detail::orbital_shares(orbitals);
     Matrix products(orbitals.rows(), pairs);
     for_each_pair(orbitals.cols(), [&](Index pair, Index i, Index j, double weight) {
@@ -141,7 +141,8 @@ LocalPotential LocalizedHartreeFock::potential(const Context& context, int chann
   const Matrix heights = steps.heights();
   const Grid& grid = system.grid(GridUse::reference);
   const auto on_block = [&](Index block, const Matrix& values) {
-    return step_values(product(values, occupied(grid[block].functions, Eigen::all)), heights);
+    return step_values(product(values, occupied(grid[block].functions, Eigen::indexing::all)),
+                       heights);
   };
   return {
       slater.matrix + integrate_potential(grid, system.basis(), on_block),

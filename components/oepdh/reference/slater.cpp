@@ -70,7 +70,7 @@ LocalPotential Slater::potential(const Context& context, int channel,
   };
   const auto on_block = [&](const GridBlock& block, const Matrix& basis_values,
                             const RoughMatrix& charges) {
-    return slater_values(product(basis_values, occupied(block.functions, Eigen::all)),
+    return slater_values(product(basis_values, occupied(block.functions, Eigen::indexing::all)),
                          pair_potentials(charges));
   };
   return {integrate_fitted_potential(context, interaction, on_block),

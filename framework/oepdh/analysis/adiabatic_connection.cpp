@@ -1,6 +1,6 @@
 #include "oepdh/analysis/adiabatic_connection.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

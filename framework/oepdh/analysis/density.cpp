@@ -1,6 +1,6 @@
 #include "oepdh/analysis/density.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oepdh/analysis/detail/follow_up.hpp"
 #include "oepdh/analysis/detail/formula_response.hpp"

@@ -1,22 +1,22 @@
 #include "oepdh/analysis/excitations.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "oepdh/analysis/detail/charge_transfer.hpp"
+#include "oepdh/analysis/detail/lowest_roots.hpp"
 #include "oepdh/analysis/detail/response_matrices.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/mean_field.hpp"
-#include "oepdh/support/detail/subspace.hpp"
 #include "oepdh/support/errors.hpp"
-#include "oepdh/support/numerics.hpp"
 #include "oepdh/support/phase.hpp"
 
 namespace oepdh {
 namespace {
 
+using detail::Roots;
 using detail::StackedTransitions;
 
 Wavefunction responding_channels(const System& system, const Wavefunction& wavefunction,
@@ -51,47 +51,6 @@ Vector oscillator_strengths(const Context& context, const Matrix& scaled_amplitu
                  product_tn(scaled_amplitudes, dipoles).cwiseAbs2();
   }
   return strengths;
-}
-
-struct Roots {
-  Vector energies;
-  Matrix amplitudes;   ///< Of length 1.
-  Matrix for_dipoles;  ///< √ω (X + Y)
-};
-
-/// Tamm–Dancoff: A X = ω X. In full without exchange, after Casida: (Δ² + 2 √Δ K √Δ) Z = ω² Z.
-/// Nothing if the ground state is unstable.
-std::optional<Roots> lowest_roots(const detail::ResponseMatrices& matrices, Index count,
-                                  const ExcitationOptions& options, bool has_exchange) {
-  // A partly filled degenerate level turns at no cost, and the grid decides the sign of that 0.
-  const double doubt = options.spin != ExcitedSpin::unrestricted ? 0 : has_exchange ? 2e-4 : 1e-5;
-  constexpr double tolerance = numerics.response.excitations;
-  if (options.tamm_dancoff) {
-    const auto apply = [&](const Matrix& columns) { return matrices.tamm_dancoff(columns); };
-    const Spectrum found =
-        detail::lowest_eigenpairs({matrices.diagonal(), apply}, count, tolerance);
-    if (found.values[0] <= -doubt) return std::nullopt;
-    const Vector energies = found.values.cwiseMax(0);
-    return Roots{energies, found.vectors, found.vectors * energies.cwiseSqrt().asDiagonal()};
-  }
-  if (has_exchange) {
-    const auto apply = [&](const Matrix& columns) { return matrices.full(columns); };
-    const auto found =
-        detail::lowest_paired_roots(matrices.diagonal(), apply, count, tolerance, doubt);
-    if (!found) return std::nullopt;
-    return Roots{found->energies, (found->sums + found->differences).colwise().normalized(),
-                 found->sums * found->energies.cwiseSqrt().asDiagonal()};
-  }
-  const Vector squares = matrices.gaps().cwiseAbs2();
-  const Vector scale = matrices.gaps().cwiseSqrt();
-  const auto apply = [&](const Matrix& columns) -> Matrix {
-    return squares.asDiagonal() * columns +
-           2 * (scale.asDiagonal() * matrices.coupling(scale.asDiagonal() * columns));
-  };
-  const Spectrum found = detail::lowest_eigenpairs({squares, apply}, count, tolerance);
-  if (found.values[0] <= -doubt) return std::nullopt;
-  return Roots{found.values.cwiseMax(0).cwiseSqrt(), found.vectors,
-               scale.asDiagonal() * found.vectors};
 }
 
 [[noreturn]] void refuse_unstable_state(const AdiabaticKernel& kernel,
@@ -208,8 +167,7 @@ std::vector<Excitation> excitations(const Model& model, const System& system,
                            "an empty orbital lies below an occupied one, so the response is not "
                            "defined; take the difference of two states' energies");
   }
-  const std::optional<Roots> roots =
-      lowest_roots({context, kernel, options.spin}, count, options, has_exchange);
+  const std::optional<Roots> roots = detail::lowest_roots(context, kernel, count, options);
   if (!roots) refuse_unstable_state(kernel, options);
   const Vector strengths = oscillator_strengths(context, roots->for_dipoles);
   const Vector transfers = detail::charge_transfer_shares(context, roots->amplitudes);

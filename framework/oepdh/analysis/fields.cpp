@@ -1,6 +1,6 @@
 #include "oepdh/analysis/fields.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "oepdh/analysis/inversion.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

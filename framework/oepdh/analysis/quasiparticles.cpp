@@ -1,6 +1,6 @@
 #include "oepdh/analysis/quasiparticles.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "oepdh/derivatives/frozen_coordinate.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace oepdh {
 

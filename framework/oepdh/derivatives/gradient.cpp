@@ -113,7 +113,7 @@ void add_dispersion_gradient(const Model& model, Molecule molecule, Matrix& grad
   const Matrix part = model.dispersion_gradient(molecule);
   if (part.rows() != std::ssize(real) || part.cols() != 3)
     throw PolicyError("the dispersion's gradient() must give a row of x, y and z for each atom");
-  gradient(real, Eigen::all) += part;
+  gradient(real, Eigen::indexing::all) += part;
 }
 
 Gradient analytic_gradient(const Model& model, const Context& context, const Solution& solution) {

@@ -1,6 +1,6 @@
 #include "oepdh/derivatives/polarizability.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oepdh/derivatives/detail/nearby.hpp"
 #include "oepdh/derivatives/gradient.hpp"

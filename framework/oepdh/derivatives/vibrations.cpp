@@ -46,6 +46,38 @@ Vibrations harmonic_vibrations(const Molecule& molecule, const Matrix& direction
           product_nt(duals * spectrum.values.asDiagonal(), duals)};
 }
 
+// A rotation U about the centre of mass turns the gradient, so H U = W is known. With the angles
+// A x of any motion x, the whole is the vibrational part + W A + (W A)ᵀ − Aᵀ Uᵀ W A.
+Matrix cartesian_hessian(const Molecule& molecule, const Matrix& vibrational_hessian,
+                         const Matrix& gradient, bool rotates_freely) {
+  if (!rotates_freely) return vibrational_hessian;
+  const Vector masses = coordinate_masses(molecule);
+  Matrix positions = positions_of(molecule);
+  positions.rowwise() -=
+      (atom_masses(molecule).transpose() * positions / (masses.sum() / 3)).eval();
+  const auto turned = [](const Matrix& rows) {
+    Matrix motions = Matrix::Zero(rows.size(), 3);
+    for (Index atom = 0; atom < rows.rows(); ++atom) {
+      for (Index axis = 0; axis < 3; ++axis) {
+        motions(3 * atom + (axis + 1) % 3, axis) = -rows(atom, (axis + 2) % 3);
+        motions(3 * atom + (axis + 2) % 3, axis) = rows(atom, (axis + 1) % 3);
+      }
+    }
+    return motions;
+  };
+  const Matrix rotations = turned(positions);
+  const Matrix weighted = masses.asDiagonal() * rotations;
+  // A linear molecule has two such axes, and an atom none.
+  const Index count = masses.size() - 3 - vibrational_directions(molecule).cols();
+  const Spectrum inertia = diagonalise(product_tn(rotations, weighted));
+  const Matrix axes = inertia.vectors.rightCols(count) *
+                      inertia.values.tail(count).cwiseSqrt().cwiseInverse().asDiagonal();
+  const Matrix angles = product_nt(gram(axes), weighted);
+  const Matrix forces = product(turned(gradient), angles);
+  return vibrational_hessian +
+         symmetric_part(2 * forces - product_tn(product(rotations, angles), forces));
+}
+
 Vector infrared_intensities(const Molecule& molecule, const Vibrations& vibrations,
                             const Matrix& directions, const Matrix& dipole_derivatives) {
   constexpr double km_mol_per_atomic_unit = 974.8801 * electron_masses_per_dalton;  // N_A π / 3c²

@@ -21,6 +21,12 @@ Matrix vibrational_directions(const Molecule& molecule, bool rotates_freely = tr
 Vibrations harmonic_vibrations(const Molecule& molecule, const Matrix& directions,
                                const Matrix& gradient_derivatives);
 
+/// All second derivatives, from a Vibrations::hessian and the gradient, which has one atom a row.
+/// The two Hessians differ away from a stationary point, where the gradient turns with the
+/// molecule.
+Matrix cartesian_hessian(const Molecule& molecule, const Matrix& vibrational_hessian,
+                         const Matrix& gradient, bool rotates_freely = true);
+
 /// In km/mol, from the derivatives of the dipole along the same directions, one a column.
 Vector infrared_intensities(const Molecule& molecule, const Vibrations& vibrations,
                             const Matrix& directions, const Matrix& dipole_derivatives);

@@ -1,6 +1,7 @@
 #include "oepdh/formula/function.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 #include <mutex>

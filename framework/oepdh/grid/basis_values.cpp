@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "oepdh/grid/detail/solid_harmonics.hpp"
-#include "oepdh/support/detail/vector_exp.hpp"
+#include "oepdh/support/detail/platform/vector_exp.hpp"
 #include "oepdh/support/parallel.hpp"
 
 namespace oepdh {

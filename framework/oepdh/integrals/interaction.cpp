@@ -1,6 +1,6 @@
 #include "oepdh/integrals/interaction.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oepdh/support/errors.hpp"
 

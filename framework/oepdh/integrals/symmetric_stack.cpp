@@ -57,7 +57,7 @@ Vector detail::LeadingMatrices::contract(const MatrixView& density) const {
   for (Index k = 0; const auto [row, column] : stack.elements())
     packed[k++] = density(row, column) + (row == column ? 0.0 : density(column, row));
   if (count == 0 || stack.layout_->bands.size() == 1)
-    return stack.values().leftCols(count).transpose() * packed;
+    return product_tn(stack.values().leftCols(count), packed);
   Vector sums(count);
   in_runs(count, 8, [&](Index first, Index run, int /*thread*/) {
     for (Index p = first; p < first + run; ++p) {
@@ -74,7 +74,7 @@ Vector detail::LeadingMatrices::contract(const MatrixView& density) const {
 Matrix detail::LeadingMatrices::expand(const Vector& coefficients) const {
   Vector packed = Vector::Zero(stack.element_count());
   if (count == 0 || stack.layout_->bands.size() == 1) {
-    packed = stack.values().leftCols(count) * coefficients;
+    multiply(packed, {stack.values().leftCols(count)}, {coefficients});
   } else {
     parallel_for(std::ssize(stack.layout_->bands), [&](Index number, int /*thread*/) {
       const PackedLayout::Band& band = stack.layout_->bands[number];

@@ -57,9 +57,11 @@ QcJson qcschema_molecule(const AtomicInput& input, const QcJson& request) {
 
 /// The request as it ran.
 QcJson qcschema_request(const AtomicInput& input) {
-  QcJson request = input.document.empty()
-                       ? QcJson{{"driver", input.wants_gradient ? "gradient" : "energy"}}
-                       : QcJson::parse(input.document);
+  const char* driver = input.wants_hessian    ? "hessian"
+                       : input.wants_gradient ? "gradient"
+                                              : "energy";
+  QcJson request =
+      input.document.empty() ? QcJson{{"driver", driver}} : QcJson::parse(input.document);
   request["molecule"] = qcschema_molecule(input, request);
   QcJson& specification = is_qcschema_2(request) ? request["specification"] : request;
   specification["model"]["method"] = input.method;
@@ -125,10 +127,10 @@ std::optional<AtomicInput> parse_atomic_input(std::string_view text, std::string
   }
   const detail::JsonInput specification = is_qcschema_2(document) ? root["specification"] : root;
   const std::string driver = specification["driver"].text();
-  if (driver != "energy" && driver != "properties" && driver != "gradient") {
+  if (driver != "energy" && driver != "properties" && driver != "gradient" && driver != "hessian") {
     specification["driver"].fail(
         detail::in_quotes(driver) +
-        " cannot be computed; ask for 'energy', 'gradient' or 'properties'");
+        " cannot be computed; ask for 'energy', 'gradient', 'hessian' or 'properties'");
   }
   if (!root.has("molecule")) root.fail("the key 'molecule' is missing");
   const detail::JsonInput model = specification["model"];
@@ -140,6 +142,7 @@ std::optional<AtomicInput> parse_atomic_input(std::string_view text, std::string
   }
   input.document = request;
   input.wants_gradient = driver == "gradient";
+  input.wants_hessian = driver == "hessian";
   return input;
 }
 
@@ -151,6 +154,13 @@ std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis
 std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis,
                                  const Solution& solution, const Matrix& gradient,
                                  std::string_view extras) {
+  return format_atomic_result(input, basis, solution, gradient, Matrix(), extras);
+}
+
+std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis,
+                                 const Solution& solution, const Matrix& gradient,
+                                 const Matrix& hessian, std::string_view extras) {
+  if (input.wants_hessian && hessian.size() == 0) throw InputError("the request is for a Hessian");
   if (input.wants_gradient && gradient.size() == 0)
     throw InputError("the request is for a gradient");
   const QcJson request = qcschema_request(input);
@@ -167,6 +177,9 @@ std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis
   for (const double slope : gradient.reshaped<Eigen::RowMajor>())
     result["properties"]["return_gradient"].push_back(slope);
   if (input.wants_gradient) result["return_result"] = result.at("properties").at("return_gradient");
+  for (const double element : hessian.reshaped())
+    result["properties"]["return_hessian"].push_back(element);
+  if (input.wants_hessian) result["return_result"] = result.at("properties").at("return_hessian");
   if (!result["extras"].is_object()) result["extras"] = QcJson::object();
   if (!extras.empty()) result["extras"]["oepdh"] = QcJson::parse(extras);
   return qcschema_text(result);

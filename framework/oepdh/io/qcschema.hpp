@@ -21,12 +21,13 @@ struct AtomicInput {
   std::vector<std::pair<std::string, std::string>> keywords{};
   std::string document{};  ///< The request's JSON, which the result repeats.
   bool wants_gradient = false;
+  bool wants_hessian = false;
 };
 
 /// Nothing when the source, a file or "-", is neither an AtomicInput nor a result of oepdh, which
 /// stands for its request: load_molecule() takes it then.
-/// Throws InputError for a faulty request, or a driver other than "energy", "gradient" and
-/// "properties".
+/// Throws InputError for a faulty request, or a driver other than "energy", "gradient",
+/// "hessian" and "properties".
 std::optional<AtomicInput> load_atomic_input(const std::string& source);
 /// The same from a file's UTF-8 text. `name` is for messages.
 std::optional<AtomicInput> parse_atomic_input(std::string_view text, std::string_view name);
@@ -39,6 +40,11 @@ std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis
 std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis,
                                  const Solution& solution, const Matrix& gradient,
                                  std::string_view extras);
+
+/// And with a Hessian over x, y and z of each atom in turn, which may be empty too.
+std::string format_atomic_result(const AtomicInput& input, const BasisSet& basis,
+                                 const Solution& solution, const Matrix& gradient,
+                                 const Matrix& hessian, std::string_view extras);
 
 /// A FailedOperation as JSON text. `error_type` is "input_error", "convergence_error" or
 /// "unknown_error".

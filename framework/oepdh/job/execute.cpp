@@ -5,6 +5,7 @@
 
 #include "oepdh/job/detail/outcome.hpp"
 #include "oepdh/job/detail/setup.hpp"
+#include "oepdh/support/detail/platform/blas_library.hpp"
 #include "oepdh/support/machine.hpp"
 
 namespace oepdh {
@@ -22,6 +23,7 @@ class ThreadCountScope {
 
  private:
   int before_ = thread_count();
+  detail::BlasThreadsScope blas_;
 };
 
 /// What a task would pass over must not be asked of it.

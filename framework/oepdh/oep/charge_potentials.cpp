@@ -33,18 +33,26 @@ ChargePotentials::ChargePotentials(const BasisSet& set,
 }
 
 Matrix ChargePotentials::operator()(const Points& points, const Vector& exponents) const {
-  Matrix result = Matrix::Zero(points.rows(), size_);
+  Matrix result(points.rows(), size_);
+  for_each(points, exponents,
+           [&](Index column, const Vector& values) { result.col(column) = values; });
+  return result;
+}
+
+void ChargePotentials::for_each(const Points& points, const Vector& exponents,
+                                const std::function<void(Index, const Vector&)>& take) const {
   HermitePotentials potentials(points, exponents);
+  std::vector<Vector> sums;
   for (const Group& group : groups_) {
+    if (sums.size() < group.columns.size())
+      sums.resize(group.columns.size(), Vector::Zero(points.rows()));
     const auto add = [&](const Primitive& primitive) {
       potentials.compute(primitive.exponent, primitive.centre, group.degree);
-      for (Index k = 0; k < primitive.hermite.cols(); ++k) {
-        potentials.add_to(result.col(group.columns[k]).data(), primitive.hermite.col(k).data());
-      }
+      for (Index k = 0; k < primitive.hermite.cols(); ++k)
+        potentials.add_to(sums[k].data(), primitive.hermite.col(k).data());
     };
-    if (group.primitives.empty()) continue;
     // From afar, primitives on one centre act as one multipole, each in proportion to 1/√p.
-    const Position& centre = group.primitives.front().centre;
+    const Position centre = group.primitives.empty() ? Position{} : group.primitives.front().centre;
     const double least_far = group.primitives.size() > 1
                                  ? potentials.least_far_exponent(centre, group.degree)
                                  : HUGE_VAL;
@@ -59,8 +67,11 @@ Matrix ChargePotentials::operator()(const Points& points, const Vector& exponent
       }
     }
     if (merged) add(*merged);
+    for (std::size_t k = 0; k < group.columns.size(); ++k) {
+      take(group.columns[k], sums[k]);
+      sums[k].setZero();
+    }
   }
-  return result;
 }
 
 Vector total_charges(const BasisSet& set) {

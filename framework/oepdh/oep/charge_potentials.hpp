@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "oepdh/integrals/interaction.hpp"
@@ -23,6 +24,9 @@ class ChargePotentials {
   [[nodiscard]] Matrix operator()(const Points& points) const { return (*this)(points, {}); }
   /// The same, averaged over a Gaussian of unit charge on each point.
   [[nodiscard]] Matrix operator()(const Points& points, const Vector& exponents) const;
+  /// Hands over each of those columns with its number, and never holds them all.
+  void for_each(const Points& points, const Vector& exponents,
+                const std::function<void(Index, const Vector&)>& take) const;
 
   /// Σ_tuv e_tuv ∂^tuv exp(−p |r − P|²), with the derivatives by P, for each charge of a group.
   struct Primitive {

@@ -45,8 +45,8 @@ Matrix charge_gradient(const std::vector<detail::ChargeGroup>& groups, const Gri
     return hermites.values();
   };
   for (const detail::ChargeGroup& group : groups) {
-    all_pulls += detail::add_group_gradient(group, by_potentials(Eigen::all, group.columns),
-                                            on_points, gradient);
+    all_pulls += detail::add_group_gradient(
+        group, by_potentials(Eigen::indexing::all, group.columns), on_points, gradient);
   }
   for (Index k = 0; k < all_pulls.rows(); ++k) gradient.row(block.owners[k]) -= all_pulls.row(k);
   return gradient;

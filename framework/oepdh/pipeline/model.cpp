@@ -1,6 +1,6 @@
 #include "oepdh/pipeline/model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -18,7 +18,7 @@ const Matrix& atomic_cores(const System& system, bool active_outer_core) {
           core_configuration(own.atomic_number, active_outer_core), own.core_electrons);
       if (shells_below < core.electrons.at(l) / (4 * l + 2)) columns.push_back(p);
     }
-    return orbitals(Eigen::all, columns);
+    return orbitals(Eigen::indexing::all, columns);
   });
 }
 

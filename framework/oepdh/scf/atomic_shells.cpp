@@ -1,6 +1,7 @@
 #include "oepdh/scf/atomic_shells.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

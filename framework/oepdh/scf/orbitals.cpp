@@ -1,6 +1,6 @@
 #include "oepdh/scf/orbitals.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,7 @@
 #include "oepdh/scf/solvent.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -9,6 +9,7 @@
 #include "oepdh/solver/detail/frontier.hpp"
 #include "oepdh/solver/detail/linearisation.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
+#include "oepdh/solver/detail/solvent/surface_integrals.hpp"
 #include "oepdh/solver/detail/warnings.hpp"
 #include "oepdh/solver/detail/workload.hpp"
 #include "oepdh/solver/states/formula_state.hpp"
@@ -66,6 +67,9 @@ Solution summarise(const Model& model, const detail::Assembler& assembler, doubl
   solution.oep = assembler.sum().oep;
   solution.accelerations = assembler.accelerations();
   const System& system = context.system();
+  if (detail::SurfaceIntegrals::are_rounded(system) &&
+      std::ranges::count(solution.accelerations, "single_precision") == 0)
+    solution.accelerations.emplace_back("single_precision");
   if (system.settings().accelerations.mirror_planes && detail::mirror_planes(system.basis()) != 0)
     solution.accelerations.emplace_back("mirror_planes");
   Energy& energy = solution.energy = assembler.sum().energy;

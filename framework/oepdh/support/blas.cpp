@@ -1,10 +1,14 @@
 #include "oepdh/support/blas.hpp"
 
-#include <sys/mman.h>
+#include <omp.h>
 
 #include <algorithm>
-#include <cstdint>
+#include <cmath>
 #include <stdexcept>
+
+#include "oepdh/support/detail/platform/blas_library.hpp"
+#include "oepdh/support/detail/platform/operating_system.hpp"
+#include "oepdh/support/parallel.hpp"
 
 // Eigen declares the BLAS routines that it uses itself.
 extern "C" {
@@ -13,6 +17,10 @@ void dpstrf_(const char*, const int*, double*, const int*, int*, int*, const dou
              std::size_t);
 void dpotrf_(const char*, const int*, double*, const int*, int*, std::size_t);
 void dpotri_(const char*, const int*, double*, const int*, int*, std::size_t);
+#if EIGEN_MAJOR_VERSION >= 5
+void dtrsv_(const char*, const char*, const char*, const int*, const double*, const int*, double*,
+            const int*);
+#endif
 // NOLINTEND(readability-identifier-naming)
 }
 
@@ -44,25 +52,49 @@ void mirror_lower(Square& out) {
   }
 }
 
-template <class Routine, class Square, class Operand>
-void symmetric_product(Routine syrk, Square& out, const Operand& a) {
-  const int n = static_cast<int>(out.rows());
-  const int k = inner_size(a);
-  if (n == 0 || k == 0) {
-    out.setZero();
-    return;
-  }
-  const int lda = leading(a.matrix.outerStride());
-  const int ldc = leading(out.outerStride());
-  const typename Square::Scalar one = 1;
-  const typename Square::Scalar zero = 0;
-  syrk("L", flag(a), &n, &k, &one, a.matrix.data(), &lda, &zero, out.data(), &ldc);
-  mirror_lower(out);
+/// Among how many threads we divide so many multiplications, where BLAS does not do that itself.
+Index own_parts(double multiplications) {
+  detail::keep_blas_serial();
+  if (detail::blas_follows_openmp() || omp_in_parallel() != 0) return 1;
+  constexpr double least_for_a_thread = 4e5;
+  return static_cast<Index>(
+      std::clamp<double>(multiplications / least_for_a_thread, 1, omp_get_max_threads()));
 }
 
-}  // namespace
+/// The first item of a part, and its size.
+std::pair<Index, Index> part_of(Index size, Index part, Index parts) {
+  return {size * part / parts, size * (part + 1) / parts - size * part / parts};
+}
 
-void multiply(Eigen::Ref<Matrix> out, const Factor& a, const Factor& b, double scale, double keep) {
+/// These rows of A or Aᵀ.
+template <class Operand>
+Operand rows_of(const Operand& a, Index first, Index count) {
+  if (a.op == Op::plain) return {a.matrix.middleRows(first, count), a.op};
+  return {a.matrix.middleCols(first, count), a.op};
+}
+template <class Operand>
+Operand transposed(const Operand& a) {
+  return {a.matrix, a.op == Op::plain ? Op::transposed : Op::plain};
+}
+
+template <class Scalar>
+struct Routines;
+template <>
+struct Routines<double> {
+  static constexpr auto gemv = dgemv_;
+  static constexpr auto gemm = dgemm_;
+  static constexpr auto syrk = dsyrk_;
+};
+template <>
+struct Routines<float> {
+  static constexpr auto gemv = sgemv_;
+  static constexpr auto gemm = sgemm_;
+  static constexpr auto syrk = ssyrk_;
+};
+
+/// out = scale · A B + keep · out, in one call of BLAS.
+template <class Out, class Operand, class Scalar>
+void product_by_blas(Out out, const Operand& a, const Operand& b, Scalar scale, Scalar keep) {
   const int m = static_cast<int>(out.rows());
   const int n = static_cast<int>(out.cols());
   const int k = inner_size(a);
@@ -76,20 +108,75 @@ void multiply(Eigen::Ref<Matrix> out, const Factor& a, const Factor& b, double s
   const int ldb = leading(b.matrix.outerStride());
   const int ldc = leading(out.outerStride());
   const int step = 1;
-  if (n == 1 && b.op == Op::plain) {  // dgemm would first copy all of A.
+  if (n == 1 && b.op == Op::plain) {  // gemm would first copy all of A.
     const int rows = static_cast<int>(a.matrix.rows());
     const int columns = static_cast<int>(a.matrix.cols());
-    dgemv_(flag(a), &rows, &columns, &scale, a.matrix.data(), &lda, b.matrix.data(), &step, &keep,
-           out.data(), &step);
+    Routines<Scalar>::gemv(flag(a), &rows, &columns, &scale, a.matrix.data(), &lda, b.matrix.data(),
+                           &step, &keep, out.data(), &step);
     return;
   }
-  dgemm_(flag(a), flag(b), &m, &n, &k, &scale, a.matrix.data(), &lda, b.matrix.data(), &ldb, &keep,
-         out.data(), &ldc);
+  Routines<Scalar>::gemm(flag(a), flag(b), &m, &n, &k, &scale, a.matrix.data(), &lda,
+                         b.matrix.data(), &ldb, &keep, out.data(), &ldc);
 }
 
-void multiply_by_transpose(Eigen::Ref<Matrix> out, const Factor& a) {
-  symmetric_product(dsyrk_, out, a);
+template <class Out, class Operand, class Scalar>
+void general_product(Out& out, const Operand& a, const Operand& b, Scalar scale, Scalar keep) {
+  // A thin product waits for memory, as if it were wider.
+  const Index parts = own_parts(std::max<double>(8, static_cast<double>(out.cols())) *
+                                static_cast<double>(a.matrix.size()));
+  if (parts == 1) return product_by_blas(out, a, b, scale, keep);
+  // Each tile copies its rows of A and its columns of B.
+  const auto copies = [&](Index down) { return out.rows() / down + out.cols() / (parts / down); };
+  Index down = 1;
+  for (Index tried = 2; tried <= parts; ++tried) {
+    if (parts % tried == 0 && copies(tried) < copies(down)) down = tried;
+  }
+  parallel_for(parts, [&](Index tile, int /*thread*/) {
+    const auto [row, rows] = part_of(out.rows(), tile % down, down);
+    const auto [column, columns] = part_of(out.cols(), tile / down, parts / down);
+    product_by_blas(out.block(row, column, rows, columns), rows_of(a, row, rows),
+                    transposed(rows_of(transposed(b), column, columns)), scale, keep);
+  });
 }
+
+template <class Square, class Operand>
+void symmetric_product(Square& out, const Operand& a) {
+  using Scalar = typename Square::Scalar;
+  const int k = inner_size(a);
+  if (out.size() == 0 || k == 0) {
+    out.setZero();
+    return;
+  }
+  const auto size = static_cast<double>(out.rows());
+  const auto parts = static_cast<double>(own_parts(size * size * k / 2));
+  // Bands of rows that have equal shares of the lower triangle.
+  const auto start = [&](Index band) {
+    return std::lround(size * std::sqrt(static_cast<double>(band) / parts));
+  };
+  parallel_for(std::lround(parts), [&](Index band, int /*thread*/) {
+    const Index first = start(band);
+    const int n = static_cast<int>(start(band + 1) - first);
+    if (n == 0) return;
+    const Operand own = rows_of(a, first, n);
+    const int lda = leading(a.matrix.outerStride());
+    const int ldc = leading(out.outerStride());
+    const Scalar one = 1;
+    const Scalar zero = 0;
+    Routines<Scalar>::syrk("L", flag(a), &n, &k, &one, own.matrix.data(), &lda, &zero,
+                           &out(first, first), &ldc);
+    product_by_blas(out.block(first, 0, n, first), own, transposed(rows_of(a, 0, first)), one,
+                    zero);
+  });
+  mirror_lower(out);
+}
+
+}  // namespace
+
+void multiply(Eigen::Ref<Matrix> out, const Factor& a, const Factor& b, double scale, double keep) {
+  general_product(out, a, b, scale, keep);
+}
+
+void multiply_by_transpose(Eigen::Ref<Matrix> out, const Factor& a) { symmetric_product(out, a); }
 
 RoughMatrix roughen(const MatrixView& matrix) {
   RoughMatrix rough(matrix.rows(), matrix.cols());
@@ -111,34 +198,27 @@ RoughMatrix roughen(const MatrixView& matrix) {
 
 void multiply_roughly(Eigen::Ref<RoughMatrix> out, const RoughFactor& a, const RoughFactor& b,
                       float keep) {
-  const int m = static_cast<int>(out.rows());
-  const int n = static_cast<int>(out.cols());
-  const int k = inner_size(a);
-  if (k == 0 && keep == 0) out.setZero();
-  if (k == 0) out *= keep;
-  if (m == 0 || n == 0 || k == 0) return;
-  const int lda = leading(a.matrix.outerStride());
-  const int ldb = leading(b.matrix.outerStride());
-  const int ldc = leading(out.outerStride());
-  const float one = 1;
-  sgemm_(flag(a), flag(b), &m, &n, &k, &one, a.matrix.data(), &lda, b.matrix.data(), &ldb, &keep,
-         out.data(), &ldc);
+  general_product(out, a, b, 1.0F, keep);
 }
 
 void multiply_roughly_by_transpose(Eigen::Ref<RoughMatrix> out, const RoughFactor& a) {
-  symmetric_product(ssyrk_, out, a);
+  symmetric_product(out, a);
 }
 
 void mirror_lower_triangle(Matrix& square) { mirror_lower(square); }
 
 void divide_by_lower(Eigen::Ref<Matrix> b, const Factor& lower) {
-  const int m = static_cast<int>(b.rows());
   const int n = static_cast<int>(b.cols());
-  if (m == 0 || n == 0) return;
+  if (b.size() == 0) return;
   const int lda = leading(lower.matrix.outerStride());
   const int ldb = leading(b.outerStride());
   const double one = 1;
-  dtrsm_("R", "L", flag(lower), "N", &m, &n, &one, lower.matrix.data(), &lda, b.data(), &ldb);
+  const Index parts = std::min(b.rows(), own_parts(static_cast<double>(b.size()) * n / 2));
+  parallel_for(parts, [&](Index part, int /*thread*/) {
+    const auto [first, rows] = part_of(b.rows(), part, parts);
+    const int m = static_cast<int>(rows);
+    dtrsm_("R", "L", flag(lower), "N", &m, &n, &one, lower.matrix.data(), &lda, &b(first, 0), &ldb);
+  });
 }
 
 Matrix cholesky_factor(Matrix symmetric) {
@@ -147,6 +227,13 @@ Matrix cholesky_factor(Matrix symmetric) {
   if (n > 0) dpotrf_("L", &n, symmetric.data(), &n, &info, 1);
   if (info != 0) throw std::runtime_error("a matrix to factorise is not positive definite");
   return symmetric;
+}
+
+void solve_by_cholesky(const Matrix& lower, Eigen::Ref<Vector> b) {
+  const int n = static_cast<int>(lower.rows());
+  const int step = 1;
+  if (n == 0) return;
+  for (const char* op : {"N", "T"}) dtrsv_("L", op, "N", &n, lower.data(), &n, b.data(), &step);
 }
 
 Matrix inverse_from_cholesky(Matrix lower) {
@@ -172,10 +259,7 @@ PivotedFactor pivoted_cholesky(Matrix symmetric, double floor) {
 }
 
 void ask_for_huge_pages(void* data, std::size_t bytes) {
-  constexpr std::size_t page = 4096;
-  if (bytes < 1024 * page) return;
-  const std::size_t offset = reinterpret_cast<std::uintptr_t>(data) % page;
-  madvise(static_cast<char*>(data) - offset, bytes + offset, MADV_HUGEPAGE);
+  if (bytes >= std::size_t{4} << 20U) detail::advise_huge_pages(data, bytes);
 }
 
 Matrix large_matrix(Index rows, Index columns) {

@@ -40,6 +40,8 @@ void divide_by_lower(Eigen::Ref<Matrix> b, const Factor& lower);
 
 /// L with A = L Lᵀ, in the lower triangle, for a positive definite A.
 Matrix cholesky_factor(Matrix symmetric);
+/// b ← A⁻¹ b, from that L.
+void solve_by_cholesky(const Matrix& lower, Eigen::Ref<Vector> b);
 /// A⁻¹ from that L.
 Matrix inverse_from_cholesky(Matrix lower);
 

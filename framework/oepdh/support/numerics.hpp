@@ -201,6 +201,9 @@ struct Numerics {
     /// Those to either side differ by 1e-6 to 1e-5 of the response, where the energy is smooth.
     double largest_roughness = 1e-4;
     double excitations = 1e-5;  ///< The energies' errors go as its square.
+    /// That of a first search on the coarse grid, which is dropped if the fine grid moves a root by
+    /// more than the second.
+    double coarse_excitations = 3e-4, largest_grid_effect = 2e-3;
     double inversion = 1e-6;
   } response;
 

@@ -5,9 +5,9 @@
 
 // Compiles a hot loop for several instruction sets, chosen at load time, so binaries stay portable.
 // A processor's name, such as arch=haswell, would match that one model alone.
-#if defined(__x86_64__) && __GNUC__ >= 12 && !defined(__clang__)
+#if defined(__x86_64__) && defined(__ELF__) && (__GNUC__ >= 12 || __clang_major__ >= 19)
 #define OEPDH_VECTORISED __attribute__((target_clones("avx512f", "arch=x86-64-v3", "default")))
-#elif defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__)
+#elif defined(__x86_64__) && defined(__ELF__) && defined(__GNUC__) && !defined(__clang__)
 #define OEPDH_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define OEPDH_VECTORISED

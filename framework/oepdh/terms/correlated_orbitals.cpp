@@ -1,6 +1,6 @@
 #include "oepdh/terms/correlated_orbitals.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -51,9 +51,9 @@ Index frozen_count(const System& system, const FrozenCore& choice) {
 }
 
 void reorder(Orbitals& orbitals, Matrix& rotation, const std::vector<Index>& order) {
-  orbitals = Orbitals{orbitals.coefficients(Eigen::all, order), orbitals.energies(order),
+  orbitals = Orbitals{orbitals.coefficients(Eigen::indexing::all, order), orbitals.energies(order),
                       orbitals.occupations(order)};
-  rotation = rotation(Eigen::all, order).eval();
+  rotation = rotation(Eigen::indexing::all, order).eval();
 }
 
 /// Hands each orbital's departure from a whole occupation on to the turned orbitals, by U_pq², as
@@ -260,7 +260,7 @@ Matrix own_factors_of(const Context& context, const Interaction& interaction, in
   if (chosen.back() >= o) {
     return context.system()
         .own_repulsion(interaction)
-        .transform(own.coefficients, own.coefficients(Eigen::all, chosen));
+        .transform(own.coefficients, own.coefficients(Eigen::indexing::all, chosen));
   }
   const Matrix& holes = context.own_occupied_occupied(channel, interaction);
   const Matrix& particles = context.own_occupied_virtual(channel, interaction);

@@ -29,7 +29,7 @@ ExternalFunction libxc_lda(const std::string& name) {
     variables.topRows(2) = densities;
     const SemilocalValues f = lda.evaluate(variables.cwiseMax(0).cwiseMin(1e100), order);
     FunctionValues values{f.energy, f.first.topRows(2), {}};
-    if (order > 1) values.second = f.second(std::array{0, 1, 7, 8}, Eigen::all);
+    if (order > 1) values.second = f.second(std::array{0, 1, 7, 8}, Eigen::indexing::all);
     // libxc would take a negative density, or NaN, for none.
     for (Index k = 0; k < densities.cols(); ++k) {
       if (!(densities.col(k).array() >= 0).all()) values.value[k] = std::nan("");
@@ -102,7 +102,7 @@ SemilocalValues evaluate_by_spin(const FormulaFunction& f, const Matrix& variabl
   for (Index s = 0; s < 2; ++s) {
     const std::array<Index, 3> rows{s, 2 + 2 * s, 5 + s};
     const SemilocalValues own =
-        evaluate_safely(f, scale.asDiagonal() * variables(rows, Eigen::all), order);
+        evaluate_safely(f, scale.asDiagonal() * variables(rows, Eigen::indexing::all), order);
     sum.energy += own.energy / 2;
     for (Index u = 0; u < 3; ++u) {
       sum.first.row(rows[u]) = scale[u] / 2 * own.first.row(u);

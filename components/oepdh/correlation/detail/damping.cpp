@@ -1,6 +1,6 @@
 #include "oepdh/correlation/detail/damping.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

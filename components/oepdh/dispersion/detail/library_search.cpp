@@ -1,7 +1,7 @@
 #include "oepdh/dispersion/detail/library_search.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <filesystem>

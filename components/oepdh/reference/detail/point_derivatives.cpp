@@ -24,7 +24,7 @@ Matrix differentiate_points(
   const auto differentiate = [&](Index number, const Matrix& values,
                                  int thread) -> BlockDerivatives {
     const GridBlock& block = grid[number];
-    const Matrix coefficients = occupied(block.functions, Eigen::all);
+    const Matrix coefficients = occupied(block.functions, Eigen::indexing::all);
     const Matrix orbitals = product(values, coefficients);
     const Matrix applied = product(values, density(block.functions, block.functions));
     const Vector response = applied.cwiseProduct(values).rowwise().sum();
@@ -32,7 +32,7 @@ Matrix differentiate_points(
         on_block({number, thread, block, orbital_shares(orbitals), orbitals.rowwise().norm(),
                   block.weights.cwiseProduct(response)});
     const Matrix by_coefficients = product_tn(values, derivatives.by_orbitals);
-    sums[thread](block.functions, Eigen::all) += by_coefficients;
+    sums[thread](block.functions, Eigen::indexing::all) += by_coefficients;
     if (!integrals) return {};
     Vector integrand = response.cwiseProduct(derivatives.potential);
     if (derivatives.rest.size() > 0) integrand += derivatives.rest;

@@ -1,6 +1,6 @@
 #include "oepdh/regularizer/detail/spectral.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/linear_algebra.hpp"

@@ -1,6 +1,7 @@
 #include "oepdh/analysis/detail/charge_transfer.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "oepdh/analysis/detail/orbital_response.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oepdh/solver/detail/added_terms.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"

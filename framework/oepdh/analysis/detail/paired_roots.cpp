@@ -74,14 +74,16 @@ struct PairedSubspace {
 
 std::optional<PairedRoots> lowest_paired_roots(
     const Vector& diagonal, const std::function<SumAndDifference(const Matrix&)>& apply,
-    Index count, double tolerance, double doubt) {
+    Index count, double tolerance, double doubt, const Matrix& start) {
   constexpr int most_steps = 150;
   const Index size = diagonal.size();
   // The spare roots, converged loosely, catch a state that starts high and sinks.
-  const Index followed = std::min(size, count + std::max<Index>(4, count / 2));
+  const Index followed =
+      start.cols() > 0 ? count : std::min(size, count + std::max<Index>(4, count / 2));
   const Matrix none(size, 0);
   PairedSubspace space{none, {none, none}};
-  space.extend(davidson_start(diagonal, std::min(size, 2 * followed)), apply);
+  space.extend(start.cols() > 0 ? start : davidson_start(diagonal, std::min(size, 2 * followed)),
+               apply);
   for (int step = 1;; ++step) {
     const std::optional<PairedRoots> roots = space.roots(2 * followed, doubt);
     if (!roots) return std::nullopt;

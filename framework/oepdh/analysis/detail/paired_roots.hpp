@@ -21,9 +21,10 @@ struct PairedRoots {
 };
 
 /// The lowest, from one subspace for R and L (Stratmann, Scuseria and Frisch, 1998). Nothing if
-/// either matrix has an eigenvalue under −`doubt`. Throws ConvergenceError.
+/// either matrix has an eigenvalue under −`doubt`. Throws ConvergenceError. `start` is as in
+/// lowest_eigenpairs().
 std::optional<PairedRoots> lowest_paired_roots(
     const Vector& diagonal, const std::function<SumAndDifference(const Matrix&)>& apply,
-    Index count, double tolerance, double doubt);
+    Index count, double tolerance, double doubt, const Matrix& start = {});
 
 }  // namespace oepdh::detail

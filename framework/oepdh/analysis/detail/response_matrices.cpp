@@ -12,9 +12,9 @@ ResponseMatrices::ResponseMatrices(const Context& context, const AdiabaticKernel
     : context_(&context),
       transitions_(context),
       gaps_(-transitions_.stacked(std::mem_fn(&Orbitals::energy_differences))),
-      hartree_(kernel.hartree && spin != ExcitedSpin::triplet) {
-  if (kernel.semilocal)
-    semilocal_.emplace(context, *kernel.semilocal, spin == ExcitedSpin::triplet ? -1 : 1);
+      hartree_(kernel.hartree && spin != ExcitedSpin::triplet),
+      functional_(kernel.semilocal),
+      beta_sign_(spin == ExcitedSpin::triplet ? -1 : 1) {
   if (spin != ExcitedSpin::triplet) two_point_ = kernel.two_point;
   for (const auto& [weight, interaction] : kernel.exchange) {
     for (int s = 0; s < context.channel_count(); ++s) {
@@ -22,6 +22,11 @@ ResponseMatrices::ResponseMatrices(const Context& context, const AdiabaticKernel
         exchange_.push_back({weight, s, ExchangeHessian(context, s, interaction, 0)});
     }
   }
+}
+
+void ResponseMatrices::use_grid(GridUse grid) {
+  grid_ = grid;
+  semilocal_.reset();
 }
 
 Vector ResponseMatrices::diagonal() const {
@@ -64,6 +69,7 @@ Matrix ResponseMatrices::exchange_part(Matrix (ExchangeHessian::*part)(const Mat
 Matrix ResponseMatrices::coupling(const Matrix& amplitudes) const {
   Matrix result = Matrix::Zero(amplitudes.rows(), amplitudes.cols());
   if (hartree_) add_hartree(amplitudes, result);
+  if (functional_ && !semilocal_) semilocal_.emplace(*context_, *functional_, beta_sign_, grid_);
   // Few enough columns at a time to keep a grid block's share in the cache.
   const Index batch = std::max<Index>(4, 256 / context_->orbitals(0).occupied_count());
   for (Index first = 0; semilocal_ && first < amplitudes.cols(); first += batch) {

@@ -39,6 +39,9 @@ class ResponseMatrices {
  public:
   ResponseMatrices(const Context& context, const AdiabaticKernel& kernel, ExcitedSpin spin);
 
+  /// That of the semilocal kernel, which is the fine one at first.
+  void use_grid(GridUse grid);
+
   [[nodiscard]] const Vector& gaps() const { return gaps_; }
   /// Δ less the attraction of each electron and its own hole, and positive.
   [[nodiscard]] Vector diagonal() const;
@@ -67,7 +70,10 @@ class ResponseMatrices {
   StackedTransitions transitions_;
   Vector gaps_;
   bool hartree_;
-  std::optional<SemilocalKernel> semilocal_;
+  std::optional<Semilocal> functional_;
+  double beta_sign_;
+  GridUse grid_ = GridUse::fine;
+  mutable std::optional<SemilocalKernel> semilocal_;  // Made on first use.
   decltype(AdiabaticKernel::two_point) two_point_;
   std::vector<Exchange> exchange_;
 };

@@ -1,6 +1,7 @@
 #include "oepdh/app/detail/console.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <csignal>

@@ -1,6 +1,7 @@
 #include "oepdh/app/detail/report.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

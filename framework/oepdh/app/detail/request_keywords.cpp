@@ -1,6 +1,7 @@
 #include "oepdh/app/detail/request_keywords.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -32,7 +33,8 @@ Arguments with_request(Arguments arguments, const AtomicInput& request, const Re
       "damping level-shift density-tolerance residual-tolerance");
   if (!request.method.empty()) arguments.add_default("recipe", request.method);
   if (!request.basis.empty()) arguments.add_default("basis", request.basis);
-  if (request.wants_gradient) arguments.add_default("gradient", "");
+  if (request.wants_gradient || request.wants_hessian) arguments.add_default("gradient", "");
+  if (request.wants_hessian) arguments.add_default("frequencies", "");
   const Recipe own = recipe ? *recipe : named_recipe(arguments);
   std::vector<std::string> field;
   // Each default goes before the ones that are there, so the last is added first.

@@ -26,7 +26,7 @@ Matrix surface_integral_gradient(const System& system, const Cavity& cavity, con
   const std::vector<ChargeGroup> groups =
       ChargeExpansion(system.basis(), elements, {}, true).groups();
   std::vector<Matrix> sums(thread_count(), Matrix::Zero(std::ssize(system.molecule().atoms), 3));
-  constexpr Index size = 4 * cavity_block;
+  constexpr Index size = 4 * SurfaceIntegrals::block_size;
   parallel_for((cavity.size() + size - 1) / size, [&](Index block, int thread) {
     const Index first = block * size;
     const Index count = std::min(size, cavity.size() - first);
@@ -38,8 +38,8 @@ Matrix surface_integral_gradient(const System& system, const Cavity& cavity, con
     };
     Matrix pulls = Matrix::Zero(count, 3);
     for (const ChargeGroup& group : groups) {
-      const Matrix weights =
-          product_nt(charges.middleRows(first, count), Matrix(folded(group.columns, Eigen::all)));
+      const Matrix weights = product_nt(charges.middleRows(first, count),
+                                        Matrix(folded(group.columns, Eigen::indexing::all)));
       pulls += add_group_gradient(group, weights, probes, sums[thread]);
     }
     for (Index k = 0; k < count; ++k) sums[thread].row(cavity.atom_of(first + k)) -= pulls.row(k);

@@ -74,7 +74,7 @@ SpinMatrices block_densities(const GridBlock& block, const Matrix& values,
                              const SpinMatrices& occupied) {
   SpinMatrices densities(occupied.size(), Matrix::Zero(block.points.rows(), 5));
   for (std::size_t s = 0; s < occupied.size(); ++s) {
-    const Matrix coefficients = occupied[s](block.functions, Eigen::all);
+    const Matrix coefficients = occupied[s](block.functions, Eigen::indexing::all);
     add_density(product(values, coefficients), occupied.size() == 1 ? 2 : 1, densities[s]);
   }
   return densities;

@@ -68,7 +68,7 @@ GridGradient grid_gradient(const Grid& grid, Cells cells, const Molecule& molecu
     by_atoms[thread] += weight_gradient(molecule.atoms, cells, block, derivatives.integrand);
     if (derivatives.by_atoms.size() > 0) by_atoms[thread] += derivatives.by_atoms;
     for (std::size_t k = 0; const Matrix& part : derivatives.by_matrices.orbitals)
-      sums[thread].orbitals.at(k++)(block.functions, Eigen::all) += part;
+      sums[thread].orbitals.at(k++)(block.functions, Eigen::indexing::all) += part;
     for (std::size_t k = 0; const Matrix& part : derivatives.by_matrices.densities)
       sums[thread].densities.at(k++)(block.functions, block.functions) += part;
   });

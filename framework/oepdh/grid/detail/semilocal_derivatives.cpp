@@ -64,7 +64,7 @@ BlockDerivatives SemilocalLagrangian::derivatives(const GridBlock& block,
       of_density[s] += potential_factors(weighted_first, densities, s);
   }
   for (Index s = 0; s < spins; ++s) {
-    const Matrix coefficients = occupied[s](block.functions, Eigen::all);
+    const Matrix coefficients = occupied[s](block.functions, Eigen::indexing::all);
     const Matrix orbitals = product(values, coefficients);
     Matrix by_orbitals = Matrix::Zero(orbitals.rows(), orbitals.cols());
     by_orbitals.topRows(count) = value_band(orbitals, of_density[s]);

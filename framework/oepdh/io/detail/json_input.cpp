@@ -1,6 +1,6 @@
 #include "oepdh/io/detail/json_input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"

@@ -1,12 +1,13 @@
 #include "oepdh/io/detail/other_program.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <memory>
 #include <stdexcept>
@@ -41,6 +42,11 @@ bool run_program(std::vector<std::string> words, std::string* output) {
     for (int c = 0; (c = std::fgetc(file.get())) != EOF;) output->push_back(static_cast<char>(c));
   }
   return status == 0;
+}
+
+std::string python_program() {
+  const char* chosen = std::getenv("OEPDH_PYTHON");
+  return chosen && *chosen != 0 ? chosen : "python3";
 }
 
 }  // namespace oepdh::detail

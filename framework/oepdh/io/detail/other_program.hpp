@@ -9,4 +9,7 @@ namespace oepdh::detail {
 /// or, without one, to our standard error. Throws std::runtime_error if it cannot be started.
 bool run_program(std::vector<std::string> words, std::string* output = nullptr);
 
+/// $OEPDH_PYTHON, or else python3.
+std::string python_program();
+
 }  // namespace oepdh::detail

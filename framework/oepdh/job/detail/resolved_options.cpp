@@ -1,6 +1,7 @@
 #include "oepdh/job/detail/resolved_options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -66,12 +66,25 @@ OEPDH_VECTORISED void hermite_recurrence(int degree, Index count, const double* 
 
 OEPDH_VECTORISED void add_combination(int terms, Index count, const double* coefficients,
                                       const double* values, double* out) {
+  // Most are 0. The others go four to a pass.
+  std::array<int, monomial_count(highest_degree)> used;
+  int size = 0;
   for (int index = 0; index < terms; ++index) {
-    const double c = coefficients[index];
-    if (c == 0) continue;
-    const double* column = values + index * count;
+    used[size] = index;
+    size += coefficients[index] != 0 ? 1 : 0;
+  }
+  for (int first = 0; first < size; first += 4) {
+    std::array<double, 4> c;
+    std::array<const double*, 4> r;
+    for (int j = 0; j < 4; ++j) {
+      const int index = used[std::min(first + j, size - 1)];
+      c[j] = first + j < size ? coefficients[index] : 0;
+      r[j] = values + index * count;
+    }
+    const double c0 = c[0], c1 = c[1], c2 = c[2], c3 = c[3];
+    const double *r0 = r[0], *r1 = r[1], *r2 = r[2], *r3 = r[3];
 #pragma omp simd
-    for (Index k = 0; k < count; ++k) out[k] += c * column[k];
+    for (Index k = 0; k < count; ++k) out[k] += c0 * r0[k] + c1 * r1[k] + (c2 * r2[k] + c3 * r3[k]);
   }
 }
 

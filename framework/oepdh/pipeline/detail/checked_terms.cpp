@@ -1,6 +1,6 @@
 #include "oepdh/pipeline/detail/checked_terms.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

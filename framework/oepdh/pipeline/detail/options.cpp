@@ -1,6 +1,7 @@
 #include "oepdh/pipeline/detail/options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

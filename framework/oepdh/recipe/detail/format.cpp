@@ -1,6 +1,7 @@
 #include "oepdh/recipe/detail/format.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "oepdh/recipe/detail/keys.hpp"
 

@@ -1,6 +1,7 @@
 #include "oepdh/recipe/detail/loader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cstdlib>

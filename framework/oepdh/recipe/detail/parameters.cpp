@@ -1,6 +1,7 @@
 #include "oepdh/recipe/detail/parameters.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <muParser.h>
 
 #include <algorithm>

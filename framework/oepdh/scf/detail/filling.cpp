@@ -53,7 +53,7 @@ Orbitals filled_orbitals(const Spectrum& spectrum, const Matrix& basis, const Fi
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
                    [&](Index p, Index q) { return occupations[p] > occupations[q]; });
-  return {coefficients(Eigen::all, order), spectrum.values(order), occupations(order)};
+  return {coefficients(Eigen::indexing::all, order), spectrum.values(order), occupations(order)};
 }
 
 }  // namespace oepdh::detail

@@ -1,6 +1,6 @@
 #include "oepdh/scf/detail/memory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -107,7 +107,7 @@ void require_memory(const System& system, const Workload& workload) {
   for (int step = 0; step < 8; ++step) needed = needed_bytes(system, workload, needed);
   if (const auto left = address_space_left(); left && 0.75 * static_cast<double>(*left) < needed) {
     throw InputError(
-        "this job needs about {} of memory, and ulimit leaves {} beside OpenBLAS's buffers; "
+        "this job needs about {} of memory, and ulimit leaves {} beside the libraries; "
         "raise ulimit -v, or lower OMP_NUM_THREADS",
         in_bytes(needed), in_bytes(0.75 * static_cast<double>(*left)));
   }

@@ -1,6 +1,6 @@
 #include "oepdh/solver/detail/strategy.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

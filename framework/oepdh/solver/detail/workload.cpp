@@ -29,7 +29,7 @@ Workload workload_of(const Model& model, const System& system, int channels,
     term_bytes = std::max(term_bytes, usual_term_memory(system, channels, false));
   }
   return {channels, static_cast<int>(interactions.size()),
-          term_bytes + ReactionField::memory(system, channels), uses(model, Treatment::local)};
+          term_bytes + ReactionField::memory(system), uses(model, Treatment::local)};
 }
 
 // The derivatives are as large as the factors, and an OEP's response holds a second set of

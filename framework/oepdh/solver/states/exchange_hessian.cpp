@@ -28,7 +28,7 @@ ExchangeHessian::ExchangeHessian(const Context& context, int channel,
       rows.push_back(i + j * o);
     }
   }
-  pair_factors_ = (*occupied_occupied_)(rows, Eigen::all);
+  pair_factors_ = (*occupied_occupied_)(rows, Eigen::indexing::all);
 
   const Index pairs = pair_factors_.rows();
   const auto elements = static_cast<double>(factors_->element_count());
@@ -56,7 +56,7 @@ SymmetricStack ExchangeHessian::summed(const MatrixView& pair_factors) const {
 
 SymmetricStack ExchangeHessian::orbital_potentials() const {
   const Index o = orbitals_->occupied_count();
-  return summed(Matrix((*occupied_occupied_)(Eigen::seqN(0, o, o + 1), Eigen::all)));
+  return summed(Matrix((*occupied_occupied_)(Eigen::seqN(0, o, o + 1), Eigen::indexing::all)));
 }
 
 Matrix ExchangeHessian::apply(const Matrix& rotations) const {

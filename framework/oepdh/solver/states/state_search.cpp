@@ -1,6 +1,6 @@
 #include "oepdh/solver/states/state_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oepdh/solver/detail/channels.hpp"
 #include "oepdh/solver/states/guarded_steps.hpp"

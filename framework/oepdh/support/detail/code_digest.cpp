@@ -1,28 +1,23 @@
 #include "oepdh/support/detail/code_digest.hpp"
 
-#include <fmt/core.h>
-#include <link.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 #include <random>
-#include <set>
 #include <sstream>
 
 #include "oepdh/support/detail/digest.hpp"
+#include "oepdh/support/detail/platform/operating_system.hpp"
 
 namespace oepdh::detail {
 namespace {
 
 /// Their names, sizes and times: the libraries are too large to read for every job.
 std::string loaded_libraries_text() {
-  std::set<std::string> paths;
-  dl_iterate_phdr(
-      [](dl_phdr_info* library, std::size_t /*size*/, void* all) {
-        static_cast<std::set<std::string>*>(all)->insert(library->dlpi_name);
-        return 0;
-      },
-      &paths);
+  std::vector<std::string> paths = loaded_libraries();
+  std::ranges::sort(paths);
   std::string text;
   for (const std::string& path : paths) {
     std::error_code absent;
@@ -37,7 +32,7 @@ std::string loaded_libraries_text() {
 const std::string& program_digest() {
   static const std::string digest = [] {
     std::ostringstream bytes;
-    if (bytes << std::ifstream("/proc/self/exe").rdbuf())
+    if (bytes << std::ifstream(program_file()).rdbuf())
       return short_digest(bytes.str() + loaded_libraries_text());
     std::random_device random;
     return fmt::format("{:08x}{:08x}", random(), random());

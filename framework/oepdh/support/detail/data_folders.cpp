@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "oepdh/support/detail/platform/operating_system.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"
 
@@ -24,7 +25,7 @@ std::vector<std::filesystem::path> candidate_data_roots() {
     return {chosen};
   if (!preferred_data_root().empty()) return {preferred_data_root()};
   std::error_code error;
-  const auto program = std::filesystem::read_symlink("/proc/self/exe", error);
+  const auto program = std::filesystem::read_symlink(program_file(), error);
   std::vector roots{program.parent_path().parent_path() / "share/oepdh"};
   if (configured_data_directory != nullptr) roots.emplace_back(configured_data_directory());
   return roots;

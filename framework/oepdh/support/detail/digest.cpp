@@ -1,6 +1,6 @@
 #include "oepdh/support/detail/digest.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace oepdh::detail {
 namespace {

@@ -1,7 +1,7 @@
 #include "oepdh/support/detail/output_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -11,6 +11,7 @@
 #include <system_error>
 
 #include "oepdh/support/detail/partial_files.hpp"
+#include "oepdh/support/detail/platform/operating_system.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"
 
@@ -61,19 +62,12 @@ int write_bytes(const std::string& path, std::string_view content) {
 
 /// Gives the file its name only once it is whole, so that a kill leaves nothing. False after any
 /// failure, as on a file system that has no such files.
-bool write_unnamed([[maybe_unused]] const fs::path& path,
-                   [[maybe_unused]] std::string_view content) {
-#ifdef O_TMPFILE
-  const int file = open(path.parent_path().c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
+bool write_unnamed(const fs::path& path, std::string_view content) {
+  const int file = open_unnamed_file(path.parent_path());
   if (file < 0) return false;
-  const bool named = write_all(file, content) == 0 && fsync(file) == 0 &&
-                     linkat(AT_FDCWD, fmt::format("/proc/self/fd/{}", file).c_str(), AT_FDCWD,
-                            path.c_str(), AT_SYMLINK_FOLLOW) == 0;
+  const bool named = write_all(file, content) == 0 && fsync(file) == 0 && name_file(file, path);
   close(file);
   return named;
-#else
-  return false;
-#endif
 }
 
 /// A folder of species has thousands of files, so it is not searched for each.

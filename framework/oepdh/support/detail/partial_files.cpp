@@ -1,7 +1,6 @@
 #include "oepdh/support/detail/partial_files.hpp"
 
-#include <fmt/core.h>
-#include <sys/stat.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -9,8 +8,8 @@
 #include <cerrno>
 #include <chrono>
 #include <csignal>
-#include <fstream>
 
+#include "oepdh/support/detail/platform/operating_system.hpp"
 #include "oepdh/support/detail/strings.hpp"
 
 namespace oepdh::detail {
@@ -24,18 +23,12 @@ std::string this_host() {
   std::array<char, 65> name{};
   gethostname(name.data(), name.size() - 1);
   std::ranges::replace(name, '/', '_');
-  struct stat numbers {};
-  stat("/proc/self/ns/pid", &numbers);
-  return fmt::format("{}-{}", name.data(), numbers.st_ino);
+  return fmt::format("{}-{}", name.data(), process_namespace());
 }
 
 /// A killed process keeps its number until its parent collects it, which may be never.
 bool is_running(int process) {
-  if (kill(process, 0) != 0 && errno == ESRCH) return false;
-  std::string status;
-  std::getline(std::ifstream(fmt::format("/proc/{}/stat", process)), status);
-  const std::size_t name_end = status.rfind(')');
-  return name_end == std::string::npos || status.compare(name_end, 3, ") Z") != 0;
+  return (kill(process, 0) == 0 || errno != ESRCH) && !is_zombie(process);
 }
 
 bool is_abandoned(const std::filesystem::path& file, const std::filesystem::path& target) {

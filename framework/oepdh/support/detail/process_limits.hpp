@@ -5,10 +5,7 @@
 
 namespace oepdh::detail {
 
-/// These, or fewer where the control group's quota allows less.
-int within_quota(int cores);
-
-/// Lowers the thread count, which follows the affinity mask, to the quota and to OpenBLAS's
+/// Lowers the thread count, which follows the affinity mask, to the quota and to BLAS's
 /// maximum. OMP_NUM_THREADS outranks the quota.
 void use_default_threads();
 
@@ -16,12 +13,12 @@ void use_default_threads();
 /// take a twentieth of a small run. For a program's main(), since it sets glibc's allocator.
 void prepare_heap();
 
-/// What `ulimit -v` or `-d` leaves for arrays, once the program and OpenBLAS's buffers are mapped.
+/// What `ulimit -v` or `-d` leaves for arrays, once the program and BLAS's buffers are mapped.
 /// Nothing without such a limit.
 std::optional<std::size_t> address_space_left();
 
 /// Exits with status 2 where OpenBLAS could not map its first buffers, for it would try for ever.
-/// That happens as it loads, so a program calls this from its .preinit_array.
+/// That happens as it loads, so a program calls this OEPDH_BEFORE_LIBRARIES.
 void refuse_tiny_address_space(int argc, char** argv, char** environment);
 
 }  // namespace oepdh::detail

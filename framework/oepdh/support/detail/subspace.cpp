@@ -98,12 +98,15 @@ ConvergenceError stalled_subspace(int steps) {
           "instability, or the basis close to linear dependence"};
 }
 
-Spectrum lowest_eigenpairs(const SymmetricOperator& matrix, Index count, double tolerance) {
+Spectrum lowest_eigenpairs(const SymmetricOperator& matrix, Index count, double tolerance,
+                           const Matrix& start) {
   const Index size = matrix.diagonal.size();
   // The spare roots, converged loosely, catch a state that starts high and sinks.
-  const Index followed = std::min(size, count + std::max<Index>(4, count / 2));
+  const Index followed =
+      start.cols() > 0 ? count : std::min(size, count + std::max<Index>(4, count / 2));
   Subspace space(matrix);
-  space.extend(davidson_start(matrix.diagonal, std::min(size, 2 * followed)));
+  space.extend(start.cols() > 0 ? start
+                                : davidson_start(matrix.diagonal, std::min(size, 2 * followed)));
   for (int step = 1;; ++step) {
     const Spectrum ritz = space.ritz_pairs();
     const Matrix vectors = product(space.vectors(), ritz.vectors.leftCols(followed));
@@ -123,7 +126,7 @@ Spectrum lowest_eigenpairs(const SymmetricOperator& matrix, Index count, double 
     if (open.empty() || space.vectors().cols() == size)
       return {ritz.values.head(count), vectors.leftCols(count)};
     if (space.vectors().cols() > 14 * followed) space.keep(ritz.vectors.leftCols(3 * followed));
-    if (step == subspace_steps || !space.extend(residuals(Eigen::all, open))) {
+    if (step == subspace_steps || !space.extend(residuals(Eigen::indexing::all, open))) {
       throw stalled_subspace(step);
     }
   }
@@ -153,7 +156,7 @@ Spectrum rough_eigenpairs(const SymmetricOperator& matrix, const Matrix& start, 
     }
     if (open.empty() || step == subspace_steps) return {values, vectors};
     if (space.vectors().cols() > 20 * count) space.keep(ritz.vectors.leftCols(4 * count));
-    if (!space.extend(residuals(Eigen::all, open))) return {values, vectors};
+    if (!space.extend(residuals(Eigen::indexing::all, open))) return {values, vectors};
   }
 }
 

@@ -20,7 +20,9 @@ Matrix davidson_start(const Vector& diagonal, Index count);
 ConvergenceError stalled_subspace(int steps);
 
 /// By block Davidson. An eigenvalue under 1 is good to about tolerance². Throws ConvergenceError.
-Spectrum lowest_eigenpairs(const SymmetricOperator& matrix, Index count, double tolerance);
+/// With a `start`, which must span the lowest ones roughly, it looks for no others.
+Spectrum lowest_eigenpairs(const SymmetricOperator& matrix, Index count, double tolerance,
+                           const Matrix& start = {});
 
 /// The lowest `count` eigenpairs, only as well as their signs need: until the next correction to
 /// each eigenvalue is under `relative` times its size, or under 1e-6. The search starts from the

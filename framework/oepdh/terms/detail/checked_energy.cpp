@@ -1,6 +1,6 @@
 #include "oepdh/terms/detail/checked_energy.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

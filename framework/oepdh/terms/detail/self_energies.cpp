@@ -1,6 +1,6 @@
 #include "oepdh/terms/detail/self_energies.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -38,11 +38,11 @@ class SpinWithCopies {
       const double level = spin.levels()[orbitals[k]];
       if (are_occupied_) {
         virtuals_[v_ + k] = level + copy_offset;
-        factors_(rows_of(v_ + k, false), Eigen::all) =
+        factors_(rows_of(v_ + k, false), Eigen::indexing::all) =
             copy_scale * all.middleRows(k * size + spin.frozen(), o_);
       } else {
         occupied_[o_ + k] = level - copy_offset;
-        factors_(rows_of(o_ + k, true), Eigen::all) =
+        factors_(rows_of(o_ + k, true), Eigen::indexing::all) =
             copy_scale * all.middleRows((k + 1) * size - v_, v_);
       }
       originals_.push_back(orbitals[k] - spin.frozen() - (are_occupied_ ? 0 : o_));
@@ -69,8 +69,10 @@ class SpinWithCopies {
   [[nodiscard]] bool misses_small_gap(const SpinDerivatives& found) const {
     if (!are_occupied_ || originals_.back() != o_ - 1) return false;
     const auto part = [&](const std::vector<Index>& rows) {
-      return std::abs(
-          found.by_factors(rows, Eigen::all).cwiseProduct(factors_(rows, Eigen::all)).sum() / 2);
+      return std::abs(found.by_factors(rows, Eigen::indexing::all)
+                          .cwiseProduct(factors_(rows, Eigen::indexing::all))
+                          .sum() /
+                      2);
     };
     const double slope = std::abs(found.by_virtual_energies[v_ + count_ - 1]);
     const double usual = part(rows_of(o_ - 1, true)) + 1e-8;

@@ -1,15 +1,15 @@
 #include "oepdh/app/detail/python/handover.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
-#include <cstdlib>
 #include <cstring>
 #include <filesystem>
 
 #include "oepdh/app/detail/reproduce/stored_job.hpp"
+#include "oepdh/io/detail/other_program.hpp"
 #include "oepdh/job/detail/parallel/ranks.hpp"
 #include "oepdh/job/detail/setup.hpp"
 #include "oepdh/support/errors.hpp"
@@ -83,9 +83,7 @@ void hand_over_to_python(const ErasedPipeline& pipeline, const std::vector<std::
     throw InputError("this app has policies or a recipe of its own, which Python lacks; use oepdh");
   if (launched_with_others())
     throw InputError("Python terms do not spread over MPI ranks; run one process with --threads");
-  const char* chosen = std::getenv("OEPDH_PYTHON");
-  std::vector<std::string> command{chosen && *chosen != 0 ? chosen : "python3", "-c", python_start,
-                                   std::string(version())};
+  std::vector<std::string> command{python_program(), "-c", python_start, std::string(version())};
   command.insert(command.end(), words.begin(), words.end());
   std::vector<char*> argv(command.size() + 1);
   std::ranges::transform(command, argv.begin(), [](std::string& word) { return word.data(); });

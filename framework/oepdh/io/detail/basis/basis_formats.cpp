@@ -1,6 +1,6 @@
 #include "oepdh/io/detail/basis/basis_formats.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

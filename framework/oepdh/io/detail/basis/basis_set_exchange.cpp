@@ -1,4 +1,3 @@
-#include <cstdlib>
 #include <mutex>
 
 #include "oepdh/io/detail/basis/basis_formats.hpp"
@@ -24,11 +23,9 @@ for name in bse.get_all_basis_names():
 )";
 
 std::optional<BasisFile> ask_basis_set_exchange(const std::string& name) {
-  const char* chosen = std::getenv("OEPDH_PYTHON");
   std::string text;
   try {
-    if (!run_program({chosen && *chosen ? chosen : "python3", "-c", basis_exchange_script, name},
-                     &text))
+    if (!run_program({python_program(), "-c", basis_exchange_script, name}, &text))
       return std::nullopt;
   } catch (const std::runtime_error&) {
     return std::nullopt;

@@ -1,6 +1,6 @@
 #include "oepdh/io/detail/basis/even_tempered.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,7 @@
 #include "oepdh/io/detail/geometry/program_input.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "oepdh/io/detail/sets/set_table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

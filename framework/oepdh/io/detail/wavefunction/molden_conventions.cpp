@@ -70,7 +70,8 @@ Matrix spherical_functions(int l, bool flips_signs) {
   for (int m = -l; flips_signs && m <= l; ++m) {
     if (std::abs(m) == 3 || std::abs(m) == 4) functions.col(l + m) *= -1;
   }
-  return functions(Eigen::all, function_order({"", {{l, {}, {}}}}, FunctionOrder::molden));
+  return functions(Eigen::indexing::all,
+                   function_order({"", {{l, {}, {}}}}, FunctionOrder::molden));
 }
 
 ForeignBasis basis_as_read(const BasisSet& stated, const Convention& convention) {

@@ -58,7 +58,7 @@ std::optional<Orbitals> complete_orbitals(const Orbitals& listed, const System& 
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](Index p) { return std::pair{-filled[p], listed.energies[p]}; });
   // Löwdin's orthonormalisation, by Newton's steps, takes out the rounding of the file.
-  Matrix own = listed.coefficients(Eigen::all, order);
+  Matrix own = listed.coefficients(Eigen::indexing::all, order);
   for (int step = 0; step < 3; ++step)
     own = 1.5 * own - 0.5 * product(own, transform(system.overlap(), own));
   return Orbitals{own, listed.energies(order), filled(order)};

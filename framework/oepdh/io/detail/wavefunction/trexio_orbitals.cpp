@@ -60,8 +60,8 @@ void add_trexio_basis(const TrexioContent& stored, ForeignOrbitals& read) {
       read.last.fail("a shell is past the limit of l = {}", max_angular_momentum);
     const int atom = stored.basis_nucleus_index[s];
     const Shell radial{l, {}, {}, atom, indexed(read.molecule.atoms, atom, read.last).position};
-    const Matrix spherical =
-        shell_in_monomials(l)(Eigen::all, function_order({"", {radial}}, FunctionOrder::trexio));
+    const Matrix spherical = shell_in_monomials(l)(
+        Eigen::indexing::all, function_order({"", {radial}}, FunctionOrder::trexio));
     shells.push_back({radial, stored.basis_shell_factor[s] *
                                   (stored.ao_cartesian ? Matrix(Matrix::Identity(spherical.rows(),
                                                                                  spherical.rows()))
@@ -127,7 +127,7 @@ ForeignOrbitals trexio_orbitals(const std::string& path) {
   read.coefficients.resize(all.rows(), all.cols());
   double electrons = 0;
   for (int spin = 0; spin < (two_sets ? 2 : 1); ++spin) {
-    const Matrix own = all(Eigen::all, by_spin.at(spin));
+    const Matrix own = all(Eigen::indexing::all, by_spin.at(spin));
     if (const OverlapDefect defect = overlap_defect(own, overlap); defect.size > 1e-4) {
       read.last.fail("the orbitals are not orthonormal: <{}|{}> is off by {:.2g}", defect.first + 1,
                      defect.second + 1, defect.size);

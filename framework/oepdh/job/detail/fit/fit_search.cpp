@@ -1,6 +1,7 @@
 #include "oepdh/job/detail/fit/fit_search.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "oepdh/support/errors.hpp"
 #include "oepdh/support/numerics.hpp"

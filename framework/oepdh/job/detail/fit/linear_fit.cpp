@@ -87,8 +87,10 @@ class SubsetSearch {
 }  // namespace
 
 LinearFit LinearFit::only(const Subset& chosen) const {
-  return {
-      residuals, jacobian(Eigen::all, chosen), count, {steps.lower(chosen), steps.upper(chosen)}};
+  return {residuals,
+          jacobian(Eigen::indexing::all, chosen),
+          count,
+          {steps.lower(chosen), steps.upper(chosen)}};
 }
 
 double LinearFit::least_rmsd() const {

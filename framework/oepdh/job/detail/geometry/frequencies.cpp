@@ -1,6 +1,7 @@
 #include "oepdh/job/detail/geometry/frequencies.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "oepdh/derivatives/detail/nearby.hpp"
 #include "oepdh/derivatives/displacement.hpp"

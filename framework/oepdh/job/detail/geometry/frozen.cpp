@@ -1,6 +1,7 @@
 #include "oepdh/job/detail/geometry/frozen.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <Eigen/Geometry>
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "oepdh/job/detail/geometry/optimize.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

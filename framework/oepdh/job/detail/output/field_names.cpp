@@ -1,6 +1,7 @@
 #include "oepdh/job/detail/output/field_names.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #ifdef OEPDH_WITH_MPI
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <mpi.h>
 
 #include <algorithm>

@@ -7,13 +7,12 @@
 #include <thread>
 
 #include "oepdh/support/detail/digest.hpp"
-#include "oepdh/support/detail/process_limits.hpp"
+#include "oepdh/support/detail/platform/operating_system.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"
 
 #ifdef OEPDH_WITH_MPI
 #include <mpi.h>
-#include <sched.h>
 
 #include <mutex>
 #include <stop_token>
@@ -149,14 +148,15 @@ Ranks::Ranks(bool use_mpi) {
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   MPI_Comm_size(machine, &local_size_);
-  cpu_set_t mask{};
-  sched_getaffinity(0, sizeof(mask), &mask);
-  MPI_Allreduce(MPI_IN_PLACE, &mask, sizeof(mask), MPI_BYTE, MPI_BOR, machine);
-  local_cores_ = within_quota(CPU_COUNT(&mask));
+  std::vector<unsigned char> cores = allowed_cores();
+  MPI_Allreduce(MPI_IN_PLACE, cores.data(), static_cast<int>(cores.size()), MPI_BYTE, MPI_BOR,
+                machine);
+  local_cores_ = within_quota(static_cast<int>(std::ranges::count(cores, 1)));
   MPI_Comm_free(&machine);
 #else
   throw InputError(
-      "this oepdh was built without MPI: run it alone, or install libopenmpi-dev and rebuild");
+      "this oepdh was built without MPI: run it alone, or install MPI (libopenmpi-dev on Debian) "
+      "and rebuild");
 #endif
 }
 

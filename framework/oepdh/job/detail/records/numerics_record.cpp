@@ -50,7 +50,7 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Sketch, error, error_left, usual_gain, 
                         largest_final_error, oldest_age, most_true_evaluations);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Response, relaxed_density, gradient, oep_gradient,
                         most_oep_steps, oep_difference_step, largest_roughness, excitations,
-                        inversion);
+                        coarse_excitations, largest_grid_effect, inversion);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Geometry, max_force, energy_noise, first_reach,
                         widest_reach, narrowest_reach, memory_range, most_remembered, gradient_step,
                         hessian_step, cholesky_for_energies, radial_points_for_meta_gga,

@@ -59,7 +59,8 @@ AtomicInput request_as_run(const ErasedPipeline& pipeline, const Job& job, const
                       : Json::parse(request.document);
   Json& specification = document.contains("specification") ? document["specification"] : document;
   specification["keywords"] = keywords_of(job, recipe);
-  if (request.wants_gradient) specification["keywords"].erase("gradient");
+  if (request.wants_gradient || request.wants_hessian) specification["keywords"].erase("gradient");
+  if (request.wants_hessian) specification["keywords"].erase("frequencies");
   request.document = json_text(document);
   return request;
 }

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "oepdh/derivatives/polarizability.hpp"
+#include "oepdh/derivatives/vibrations.hpp"
 #include "oepdh/io/detail/wavefunction/same_atoms.hpp"
 #include "oepdh/io/molden.hpp"
 #include "oepdh/io/orbital_file.hpp"
@@ -243,11 +244,15 @@ class Run {
   void write_qcschema() {
     const AtomicInput request = request_as_run(pipeline_, job_, recipe_, system().molecule());
     const Matrix gradient = outcome_.gradient ? outcome_.gradient->values : Matrix();
+    const Matrix hessian = result_.vibrations && gradient.size() > 0
+                               ? cartesian_hessian(system().molecule(), result_.vibrations->hessian,
+                                                   gradient, job_.field == Position{})
+                               : Matrix();
     const std::vector<JobError>& errors = result_.errors;
     write_output(job_.files.qcschema,
                  errors.empty()
                      ? format_atomic_result(request, system().basis(), outcome_.solution.value(),
-                                            gradient, result_text(result_))
+                                            gradient, hessian, result_text(result_))
                      : format_failed_operation(&request, qcschema_error_type(errors[0].kind),
                                                errors[0].message, result_text(result_)));
   }

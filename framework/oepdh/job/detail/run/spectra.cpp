@@ -1,6 +1,6 @@
 #include "oepdh/job/detail/run/spectra.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oepdh/analysis/detail/charge_transfer.hpp"
 #include "oepdh/solver/detail/channels.hpp"

@@ -1,6 +1,7 @@
 #include "oepdh/job/detail/scan/scan_plan.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

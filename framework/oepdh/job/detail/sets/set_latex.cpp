@@ -1,6 +1,7 @@
 #include "oepdh/job/detail/sets/set_latex.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "oepdh/job/detail/sets/set_rows.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

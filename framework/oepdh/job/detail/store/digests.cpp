@@ -1,6 +1,7 @@
 #include "oepdh/job/detail/store/digests.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "oepdh/job/detail/store/geometry_state.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <fstream>

@@ -65,7 +65,7 @@ SemilocalKernel::SemilocalKernel(const Context& context, const Semilocal& functi
     const Matrix functions = evaluator_.values(block.points, moments_ > 1 ? 1 : 0, block.shells);
     SpinMatrices moments;
     for (const Matrix& orbitals : occupied) {
-      const Matrix values = product(functions, orbitals(block.functions, Eigen::all));
+      const Matrix values = product(functions, orbitals(block.functions, Eigen::indexing::all));
       moments.push_back(density_moments(values, block.points.rows()));
     }
     const MomentFunctional f(functional, moments);
@@ -88,8 +88,8 @@ void SemilocalKernel::add_block(std::size_t block, const std::vector<DensityChan
   SpinMatrices rights;
   SpinMatrices bands;
   for (const DensityChanges& change : changes) {
-    rights.push_back(product(functions, change.right(reached, Eigen::all)));
-    bands.push_back(product(functions, change.lefts(reached, Eigen::all)));
+    rights.push_back(product(functions, change.right(reached, Eigen::indexing::all)));
+    bands.push_back(product(functions, change.lefts(reached, Eigen::indexing::all)));
   }
   const auto channels = static_cast<Index>(changes.size());
   const Index size = moments_ * channels;
@@ -111,7 +111,7 @@ void SemilocalKernel::add_block(std::size_t block, const std::vector<DensityChan
     }
   }
   for (Index s = 0; s < channels; ++s) {
-    sums[s](reached, Eigen::all) += product_tn(functions, bands[s]);
+    sums[s](reached, Eigen::indexing::all) += product_tn(functions, bands[s]);
   }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "oepdh/scf/context.hpp"
-#include "oepdh/solver/detail/solvent/cavity.hpp"
+#include "oepdh/solver/detail/solvent/surface_integrals.hpp"
 
 namespace oepdh::detail {
 
@@ -14,8 +14,8 @@ class ReactionField {
 
   /// Null without a solvent. The system keeps it.
   static const ReactionField* of(const System& system);
-  /// The bytes of that, with those that add_hessian() keeps.
-  static double memory(const System& system, int channels);
+  /// The bytes of that.
+  static double memory(const System& system);
 
   struct Solvation {
     double energy;
@@ -40,17 +40,14 @@ class ReactionField {
 
  private:
   /// Each potential is a column.
-  [[nodiscard]] Matrix drawn_by(const Matrix& potentials) const;
+  [[nodiscard]] Matrix drawn_by(Matrix potentials) const;
 
   const System* system_;
   Cavity cavity_;
   double screening_;
   Matrix lower_;  // S = L Lᵀ
   Vector nuclear_potential_;
-  SymmetricStack integrals_;  // (k|μν), which are not fitted: a fit is off by up to 1e-3 Eh.
+  SurfaceIntegrals integrals_;
 };
-
-/// The points of a cavity are taken so many at a time, which then stay in the cache.
-inline constexpr Index cavity_block = 64;
 
 }  // namespace oepdh::detail

@@ -1,6 +1,6 @@
 #include "oepdh/terms/detail/local_hybrid/block.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oepdh/pipeline/detail/semilocal_pass.hpp"
 #include "oepdh/support/errors.hpp"
@@ -29,7 +29,8 @@ ExchangeBlock::ExchangeBlock(const FittedOrbitals& fitted, const GridBlock& bloc
   for (Index s = 0; s < rows.rows(); ++s) {
     const Matrix& occupied = fitted.occupied[s];
     if (occupied.cols() == 0) continue;
-    orbitals[s] = product(values.topRows(rows.cols()), occupied(block.functions, Eigen::all));
+    orbitals[s] =
+        product(values.topRows(rows.cols()), occupied(block.functions, Eigen::indexing::all));
     potentials[s] = product_nt(charges, fitted.fits[s]);
     exchanged[s] = fitted.with_functions ? exchange_on_functions(orbitals[s], potentials[s])
                                          : exchange_on_orbitals(orbitals[s], potentials[s]);

@@ -37,7 +37,7 @@ void differentiate_hybrid(const Semilocal& integrand, const Context& context,
           -spin_degeneracy(context.wavefunction()) * block.weights.cwiseProduct(f.mixing(s));
       const Matrix by_orbitals = u.asDiagonal() * exchange.exchanged[s];
       result.by_values.topRows(count) +=
-          product_nt(by_orbitals, fitted.occupied[s](block.functions, Eigen::all));
+          product_nt(by_orbitals, fitted.occupied[s](block.functions, Eigen::indexing::all));
       result.by_matrices.orbitals[s] += product_tn(values.topRows(count), by_orbitals);
       const Matrix by_pairs = weighted_pairs(0.5 * u, exchange.orbitals[s], 2);
       by_fits[s].add(by_pairs, charges, thread);

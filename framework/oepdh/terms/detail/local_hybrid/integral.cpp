@@ -103,9 +103,9 @@ HybridIntegral integrate_hybrid(const Semilocal& integrand, const Context& conte
       const Matrix first =
           product_tn(values.topRows(u.size()), u.asDiagonal() * exchange.exchanged[s]);
       if (part == HybridPart::whole) {
-        sum.halves[thread](block.functions, Eigen::all) -= 0.5 * first;
+        sum.halves[thread](block.functions, Eigen::indexing::all) -= 0.5 * first;
       } else {
-        sum.applied[thread](block.functions, Eigen::all) += first;
+        sum.applied[thread](block.functions, Eigen::indexing::all) += first;
         sum.pairs.add(weighted_pairs(u, exchange.orbitals[s]), charges, thread);
       }
     }

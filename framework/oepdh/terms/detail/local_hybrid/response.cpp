@@ -71,7 +71,7 @@ SpinMatrices hybrid_response(const Semilocal& integrand, const Context& context,
     Matrix steps = Matrix::Zero(spins, functions.rows());
     for (int s = 0; s < spins; ++s) {
       if (fitted.occupied[s].cols() == 0) continue;
-      moved[s] = product(functions, changes[s](block.functions, Eigen::all));
+      moved[s] = product(functions, changes[s](block.functions, Eigen::indexing::all));
       steps.row(s) = (spins - 3) * moved[s].cwiseProduct(exchange.exchanged[s]).rowwise().sum();
     }
     const BlockResponse semilocal =
@@ -85,14 +85,14 @@ SpinMatrices hybrid_response(const Semilocal& integrand, const Context& context,
           f.family, values,
           semilocal.changed_factors[s] + potential_factors(by_exchange, f.densities, s));
       if (!sum.is_direct) continue;
-      sum.halves[thread](block.functions, Eigen::all) -=
+      sum.halves[thread](block.functions, Eigen::indexing::all) -=
           0.5 * product_tn(functions,
                            by_all.col(first_exchange + s).asDiagonal() * exchange.exchanged[s]);
 
       const Matrix own = sum.fit.size() > 0 ? product_nt(charges, sum.fit) : Matrix();
       const Matrix& potentials = sum.fit.size() > 0 ? own : exchange.potentials[s];
       const Matrix weighted = block.weights.cwiseProduct(f.mixing(s)).asDiagonal() * moved[s];
-      const Matrix targets = product(functions, onto[s](block.functions, Eigen::all));
+      const Matrix targets = product(functions, onto[s](block.functions, Eigen::indexing::all));
       const Index n = weighted.cols();
       Matrix exchanged(targets.rows(), targets.cols());
       Matrix products(targets.rows(), potentials.cols());
@@ -100,7 +100,8 @@ SpinMatrices hybrid_response(const Semilocal& integrand, const Context& context,
         exchanged.col(r) = weighted.cwiseProduct(potentials.middleCols(r * n, n)).rowwise().sum();
         products.middleCols(r * n, n) = targets.col(r).asDiagonal() * weighted;
       }
-      sum.applied[thread](block.functions, Eigen::all) += product_tn(functions, exchanged);
+      sum.applied[thread](block.functions, Eigen::indexing::all) +=
+          product_tn(functions, exchanged);
       sum.products.add(products, charges, thread);
     }
   });

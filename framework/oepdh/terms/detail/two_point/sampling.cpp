@@ -99,7 +99,8 @@ TwoPointValues SampledDensity::values(const TwoPointKernel& kernel, const Matrix
   const auto own_part = [&](const Matrix& whole) {
     Matrix part = Matrix::Zero(places_.rows(), whole.cols());
     if (whole.cols() > 0)
-      part(all.own_rows, Eigen::all) = whole.middleRows(all.first_own, std::ssize(all.own_rows));
+      part(all.own_rows, Eigen::indexing::all) =
+          whole.middleRows(all.first_own, std::ssize(all.own_rows));
     return part;
   };
   const auto [derivatives, changes] = evaluate_kernel(kernel, all, system_->team(), with_forces);

@@ -1,0 +1,88 @@
+#include "oepdh/support/detail/platform/blas_library.hpp"
+
+#include <omp.h>
+
+#include <algorithm>
+#include <climits>
+#include <cstdint>
+#include <cstdlib>
+#include <cstring>
+#include <mutex>
+
+// Each is null unless its library is loaded.
+extern "C" {
+// NOLINTBEGIN(readability-identifier-naming)
+[[gnu::weak]] char* openblas_get_config();
+[[gnu::weak]] int openblas_get_parallel();
+[[gnu::weak]] int openblas_get_num_threads();
+[[gnu::weak]] void openblas_set_num_threads(int count);
+[[gnu::weak]] int MKL_Get_Max_Threads();
+[[gnu::weak]] void MKL_Set_Num_Threads(int count);
+[[gnu::weak]] std::int64_t bli_thread_get_num_threads();
+[[gnu::weak]] void bli_thread_set_num_threads(std::int64_t count);
+// NOLINTEND(readability-identifier-naming)
+}
+
+namespace oepdh::detail {
+namespace {
+
+enum OpenBlasThreads { no_threads, own_threads, openmp_threads };
+
+int own_blas_threads() {
+  if (MKL_Get_Max_Threads != nullptr) return MKL_Get_Max_Threads();
+  if (openblas_get_num_threads != nullptr) return openblas_get_num_threads();
+  return bli_thread_get_num_threads != nullptr ? static_cast<int>(bli_thread_get_num_threads()) : 1;
+}
+
+void set_own_blas_threads(int count) {
+  const int ours = omp_get_max_threads();  // Behind a wrapper, a library may set this too.
+  if (MKL_Set_Num_Threads != nullptr) {
+    MKL_Set_Num_Threads(count);
+  } else if (openblas_set_num_threads != nullptr) {
+    openblas_set_num_threads(count);
+  } else if (bli_thread_set_num_threads != nullptr) {
+    bli_thread_set_num_threads(count);
+  }
+  omp_set_num_threads(ours);
+}
+
+std::mutex blas_scopes_mutex;
+int blas_scopes = 0;
+int blas_threads_before = 1;
+
+}  // namespace
+
+bool blas_follows_openmp() {
+  static const bool follows = MKL_Get_Max_Threads == nullptr && openblas_get_parallel != nullptr &&
+                              openblas_get_parallel() == openmp_threads;
+  return follows;
+}
+
+void keep_blas_serial() {
+  if (!blas_follows_openmp() && own_blas_threads() > 1) set_own_blas_threads(1);
+}
+
+BlasThreadsScope::BlasThreadsScope() {
+  const std::lock_guard lock(blas_scopes_mutex);
+  if (blas_scopes++ == 0 && !blas_follows_openmp()) blas_threads_before = own_blas_threads();
+  keep_blas_serial();
+}
+
+BlasThreadsScope::~BlasThreadsScope() {
+  const std::lock_guard lock(blas_scopes_mutex);
+  if (--blas_scopes == 0 && blas_threads_before > 1) set_own_blas_threads(blas_threads_before);
+}
+
+int most_blas_callers() {
+  if (openblas_get_config == nullptr || openblas_get_parallel == nullptr) return INT_MAX;
+  // That build may lack its locks, and would then give wrong products without a word.
+  if (openblas_get_parallel() == no_threads) return 1;
+  const char* stated = std::strstr(openblas_get_config(), "MAX_THREADS=");
+  return stated ? std::max(1, static_cast<int>(std::strtol(stated + 12, nullptr, 10))) : 64;
+}
+
+std::size_t blas_buffer_bytes() {
+  return openblas_get_config != nullptr ? std::size_t{136} << 20U : 0;
+}
+
+}  // namespace oepdh::detail

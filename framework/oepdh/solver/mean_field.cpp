@@ -44,7 +44,7 @@ SpinMatrices mean_field_response(const Model& hybrid, const Context& context, Gr
   const Matrix change = changes.front() + changes.back();
   Matrix electrostatic = system.coulomb(change);
   if (const auto* solvent = detail::ReactionField::of(system))
-    electrostatic += solvent->response(change);
+    electrostatic += solvent->response(context, changes);
   SpinMatrices whole(changes.size(), electrostatic);
   if (const auto functional = detail::semilocal_part(hybrid)) {
     const detail::Folding folding(context, changes);

@@ -1,5 +1,7 @@
 #include "oepdh/solver/detail/solvent/reaction_field.hpp"
 
+#include "oepdh/scf/detail/folding.hpp"
+#include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/parallel.hpp"
 #include "oepdh/support/phase.hpp"
@@ -48,19 +50,21 @@ Matrix ReactionField::matrix_of(const Vector& charges) const {
   return system_->agreed(integrals_.expand(-charges).front());
 }
 
+// Mirror images round differently, and that would give an even density an odd part.
 const ReactionField::Solvation& ReactionField::solvation(const Context& context) const {
   return context.cached(cache_key<Solvation>(), [&] {
     const Phase phase("solvent");
     const Vector potential =
         nuclear_potential_ - integrals_.contract({total_density(context.wavefunction())});
     const Vector drawn = drawn_by(potential);
-    return Solvation{system_->agreed(drawn.dot(potential) / 2), matrix_of(drawn)};
+    return Solvation{system_->agreed(drawn.dot(potential) / 2),
+                     Folding(context).even_part(matrix_of(drawn))};
   });
 }
 
-Matrix ReactionField::response(const Matrix& change) const {
+Matrix ReactionField::response(const Context& context, const SpinMatrices& changes) const {
   const Phase phase("solvent");
-  return matrix_of(charge_changes(change));
+  return Folding(context, changes).even_part(matrix_of(charge_changes(changes.front() + changes.back())));
 }
 
 void ReactionField::add_hessian(const Context& context, const SpinMatrices& rotations,

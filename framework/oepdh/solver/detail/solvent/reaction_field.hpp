@@ -23,8 +23,8 @@ class ReactionField {
   };
   /// Of the nuclei and the context's density. The context keeps it.
   [[nodiscard]] const Solvation& solvation(const Context& context) const;
-  /// The change of that matrix with the density.
-  [[nodiscard]] Matrix response(const Matrix& change) const;
+  /// The change of that matrix with each channel's density.
+  [[nodiscard]] Matrix response(const Context& context, const SpinMatrices& changes) const;
   /// As add_coulomb_hessian(), for rotations that move the density.
   void add_hessian(const Context& context, const SpinMatrices& rotations,
                    SpinMatrices& images) const;

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <cstdint>
+#include <tuple>
 #include <vector>
 
 #include "oepdh/scf/system.hpp"
 #include "oepdh/solver/detail/solvent/cavity.hpp"
-#include "oepdh/support/blas.hpp"
 
 namespace oepdh::detail {
 
@@ -14,8 +15,10 @@ class SurfaceIntegrals {
  public:
   SurfaceIntegrals(const System& system, const Cavity& cavity);
 
-  /// Whether the system keeps them in single precision. Their sums are in double precision always.
+  /// Whether the system keeps them in single precision, and the small ones in 16 bits, for reading
+  /// them is most of a solvent's cost.
   static bool are_rounded(const System& system);
+  /// The most bytes that they take.
   static double memory(const System& system, Index points);
 
   /// Σ_μν (k|μν) D_μν, in a column for each D. It need not be symmetric.
@@ -26,13 +29,19 @@ class SurfaceIntegrals {
   /// The points are taken so many at a time.
   static constexpr Index block_size = 64;
 
+  /// Some elements on one block of points. Each has a scale, and a number for each point.
+  template <class Number>
+  struct Table {
+    std::vector<int> elements;
+    std::vector<float> scales;
+    std::vector<Number> numbers;
+  };
+  using Block = std::tuple<Table<double>, Table<float>, Table<std::int16_t>>;
+
  private:
   const System* system_;
   Index points_;
-  Index blocks_;
-  /// The rounded values, and then what that left of them, if it is kept. Element e on block b is in
-  /// column e + b · elements.
-  std::vector<RoughMatrix> parts_;
+  std::vector<Block> blocks_;
 };
 
 }  // namespace oepdh::detail

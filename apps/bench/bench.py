@@ -11,6 +11,7 @@ import chemistry
 import forms
 import geometries
 import peers
+import spectra
 import studies
 import wdh
 from processes import HERE, Programs
@@ -38,6 +39,9 @@ STUDIES = {
     "diatomics": geometries.diatomics,
     "barriers": barriers.compare,
     "solvent": barriers.solvent_cost,
+    "spectra": spectra.lowest_states,
+    "transfer": spectra.charge_transfer,
+    "response": spectra.response_cost,
     "clusters": studies.clusters,
     "laplace": studies.laplace,
     "caffeine": peers.caffeine,

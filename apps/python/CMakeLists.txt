@@ -8,14 +8,17 @@ find_package(pybind11 2.12 CONFIG REQUIRED HINTS ${pybind11_hint})
 pybind11_add_module(oepdh_python MODULE NO_EXTRAS)
 oepdh_folder_sources(oepdh_python bindings)
 set(package ${PROJECT_BINARY_DIR}/python/oepdh)
-set_target_properties(oepdh_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
+set_target_properties(oepdh_python PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON OUTPUT_NAME _core
+                      LIBRARY_OUTPUT_DIRECTORY ${package})
 target_compile_options(oepdh_python PRIVATE -Wall -Wextra -O1)
 target_link_libraries(oepdh_python PRIVATE oepdh::oepdh nlohmann_json::nlohmann_json)
 # Nothing of ours may meet a symbol of another extension.
-target_link_options(oepdh_python PRIVATE LINKER:--exclude-libs,ALL)
+target_link_options(oepdh_python PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--exclude-libs,ALL>)
 
 if(SKBUILD)
   install(TARGETS oepdh_python DESTINATION oepdh COMPONENT python)
+  install(TARGETS oepdh_command DESTINATION oepdh/bin COMPONENT python)
+  install(FILES _oepdh_command.py DESTINATION . COMPONENT python)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/configs/ ${PROJECT_SOURCE_DIR}/apps/plot
           DESTINATION oepdh/data COMPONENT python USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
 else()

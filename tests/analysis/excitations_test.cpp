@@ -150,3 +150,36 @@ TEST_CASE("an open shell has no singlets, and an unstable ground state no excita
       excitations(model, stretched, solve(model, stretched), {1, ExcitedSpin::triplet}),
       doctest::Contains("triplet instability"), ConvergenceError);
 }
+
+TEST_CASE("a state that its correction brings down from above the first roots is found") {
+  // CIS puts the Π_g pair of N2 fourth and fifth, and CIS(D) first.
+  const System system = runs::in_basis(runs::nitrogen(), "cc-pvdz");
+  const Model model = recipe_model("mp2");
+  const Solution solution = solve(model, system);
+  const auto many = excitations(model, system, solution, {12, ExcitedSpin::singlet, true});
+  const auto below_first = [&](const Excitation& state) {
+    return state.uncorrected_energy.value() < many[0].uncorrected_energy.value() - 1e-6;
+  };
+  REQUIRE(std::ranges::count_if(many, below_first) >= 3);
+  const auto one = excitations(model, system, solution, {1, ExcitedSpin::singlet, true});
+  CHECK(std::abs(one.at(0).energy - many[0].energy) < 1e-6);
+}
+
+TEST_CASE("a first search on the coarse grid changes no excitation") {
+  for (const char* recipe : {"pbe", "cam-b3lyp"}) {
+    const Model model = recipe_model(recipe);
+    const System quick = runs::in_basis(runs::nitrogen(), "aug-cc-pvdz");
+    const System plain =
+        runs::in_basis(runs::nitrogen(), "aug-cc-pvdz", {.accelerations = {.coarse_grid = false}});
+    const Solution solution = solve(model, quick);
+    for (const bool tamm_dancoff : {false, true}) {
+      const ExcitationOptions options{4, ExcitedSpin::triplet, tamm_dancoff};
+      const auto found = excitations(model, quick, solution, options);
+      const auto expected = excitations(model, plain, solution, options);
+      for (std::size_t k = 0; k < 4; ++k)
+        CHECK(std::abs(found.at(k).energy - expected.at(k).energy) < 1e-8);
+      // Had it been passed over, not one bit would differ.
+      CHECK(found[0].energy != expected[0].energy);
+    }
+  }
+}

@@ -61,6 +61,23 @@ TEST_CASE("each acceleration is taken by itself, and moves the energy by less th
   }
 }
 
+TEST_CASE("a solvent's rounded integrals move the energy by less than their bound") {
+  const Model model = recipe_model("hf");
+  for (const char* rows : {formaldehyde_rows, "-1 1\nO 0 0 0\nH 0.3 0.2 0.9"}) {
+    const Molecule molecule = molecule_from(rows);
+    const auto solved = [&](bool rounds) {
+      return solve(model, System(molecule, load_basis("aug-cc-pvdz", molecule),
+                                 {.accelerations = {.single_precision = rounds},
+                                  .solvent = Solvent{.permittivity = 78}}));
+    };
+    const Solution rounded = solved(true);
+    const double change = std::abs(rounded.energy.total - solved(false).energy.total);
+    CHECK(std::ranges::count(rounded.accelerations, "single_precision") == 1);
+    CHECK(change < 1e-7);
+    CHECK(change > 1e-13);
+  }
+}
+
 TEST_CASE("the corrected coarse grid and single precision end at the true solution") {
   for (const char* rows : {formaldehyde_rows, amidogen_rows}) {
     const System system = system_from(rows, "6-31g");

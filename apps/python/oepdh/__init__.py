@@ -8,7 +8,9 @@ Keywords are the flags of the command, and a result's attributes are the keys of
 
 import contextlib
 import importlib.metadata
+import importlib.util
 import os
+import sys
 from pathlib import Path
 
 from . import _core
@@ -48,6 +50,9 @@ __all__ = [
 __version__ = _core.version()
 
 _core.prefer_data_root(str(Path(_core.__file__).parent / "data"))
+# Pictures are drawn by this Python, which has matplotlib.
+if sys.executable and importlib.util.find_spec("matplotlib"):
+    os.environ.setdefault("OEPDH_PYTHON", sys.executable)
 # The extra "dispersion" installs Grimme's libraries beside this package.
 with contextlib.suppress(importlib.metadata.PackageNotFoundError):
     _libraries = Path(str(importlib.metadata.distribution("pyscf-dispersion").locate_file("")))

@@ -100,8 +100,8 @@ def refuse_constraints(source: object) -> None:
     """An optimisation moves every atom, so it must not be given ASE's constraints."""
     if getattr(source, "constraints", None):
         raise InputError(
-            "these atoms have constraints, but optimize keeps none; remove them, or let one of "
-            "ASE's optimisers drive the calculator oepdh.ase.Oepdh"
+            "these atoms have constraints of ASE's, which optimize does not read; give freeze= in "
+            "their place, or let one of ASE's optimisers drive the calculator oepdh.ase.Oepdh"
         )
 
 

@@ -82,6 +82,14 @@ Vector corrections(const Model& model, const Context& context, const Roots& root
   return sum;
 }
 
+/// Whether a root above all those that were solved might be corrected to among the `count` lowest.
+/// No bound is known, so the largest correction at hand stands for it.
+bool may_miss_state(const Vector& energies, const Vector& shifts, Index count) {
+  Vector corrected = energies + shifts;
+  std::sort(corrected.begin(), corrected.end());
+  return energies.maxCoeff() - shifts.cwiseAbs().maxCoeff() < corrected[count - 1];
+}
+
 /// `x` is by virtual and occupied orbital.
 NaturalTransitions natural_transitions(const Orbitals& orbitals, const Matrix& x) {
   constexpr double least_weight = 1e-8;
@@ -157,21 +165,30 @@ std::vector<Excitation> excitations(const Model& model, const System& system,
       -StackedTransitions(context).stacked(std::mem_fn(&Orbitals::energy_differences));
   const bool is_corrected = kernel.is_own && std::ranges::any_of(model.terms, corrects_excitations);
   // A correction can bring a higher state down.
-  const Index count =
+  Index count =
       std::min<Index>(options.count + (is_corrected ? 2 + options.count / 4 : 0), gaps.size());
   if (count == 0) return {};
-  const bool has_exchange = !kernel.exchange.empty();
-  require_room(system, count, gaps.size(), has_exchange && !options.tamm_dancoff);
   if (gaps.minCoeff() <= 0) {
     throw ConvergenceError(ConvergenceError::Cause::unstable, 0,
                            "an empty orbital lies below an occupied one, so the response is not "
                            "defined; take the difference of two states' energies");
   }
-  const std::optional<Roots> roots = detail::lowest_roots(context, kernel, count, options);
-  if (!roots) refuse_unstable_state(kernel, options);
+  const double near_doubles = 0.9 * 2 * gaps.minCoeff();
+  std::optional<Roots> roots;
+  Vector shifts;
+  for (;; count = std::min(2 * count, gaps.size())) {
+    require_room(system, count, gaps.size(), !kernel.exchange.empty() && !options.tamm_dancoff);
+    roots = detail::lowest_roots(context, kernel, count, options);
+    if (!roots) refuse_unstable_state(kernel, options);
+    if (!is_corrected) break;
+    shifts = corrections(model, context, *roots, options.spin);
+    // Near double excitations a correction has no meaning, and no limit.
+    if (count == gaps.size() || roots->energies.maxCoeff() > near_doubles ||
+        !may_miss_state(roots->energies, shifts, options.count))
+      break;
+  }
   const Vector strengths = oscillator_strengths(context, roots->for_dipoles);
   const Vector transfers = detail::charge_transfer_shares(context, roots->amplitudes);
-  const Vector shifts = is_corrected ? corrections(model, context, *roots, options.spin) : Vector();
   std::vector<Excitation> found;
   for (Index k = 0; k < count; ++k) {
     Excitation& state = found.emplace_back(described(context, named, roots->amplitudes.col(k)));
@@ -179,7 +196,7 @@ std::vector<Excitation> excitations(const Model& model, const System& system,
     state.oscillator_strength = options.spin == ExcitedSpin::triplet ? 0 : strengths[k];
     state.charge_transfer = transfers[k];
     if (!is_corrected) continue;
-    state.is_near_doubles = state.energy > 0.9 * 2 * gaps.minCoeff();
+    state.is_near_doubles = state.energy > near_doubles;
     state.uncorrected_energy = std::exchange(state.energy, state.energy + shifts[k]);
   }
   std::ranges::stable_sort(found, {}, &Excitation::energy);

@@ -232,6 +232,9 @@ struct Numerics {
     double radius_scale = 1.2;      ///< Of the van der Waals radii.
     double unknown_radius = 2;      ///< In ångström, for an element that has none.
     double least_exposure = 1e-10;  ///< A point's charge is in proportion to its exposure.
+    /// Where all of an element's integrals on a block of points are under the first, they are kept
+    /// in 16 bits, and so to 1e-7. Under the second they are dropped.
+    double short_integrals_under = 6.5e-3, negligible_integral = 1e-9;
   } cavity;
 
   /// Steps are in units of each parameter's scale, and gains are shares of the RMSD.

@@ -56,7 +56,8 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Geometry, max_force, energy_noise, firs
                         hessian_step, cholesky_for_energies, radial_points_for_meta_gga,
                         least_overlap_of_one_state, straightness, saddle_reach, probe_step,
                         probe_range, steps_between_probes, flat_curvature);
-BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Cavity, radius_scale, unknown_radius, least_exposure);
+BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Cavity, radius_scale, unknown_radius, least_exposure,
+                        short_integrals_under, negligible_integral);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Fit, first_radius, settled_step, settled_gain,
                         doubtful_gain, step_at_obstacle, flat_derivative, neighbour_step,
                         least_scatter, most_subsets);

@@ -39,9 +39,9 @@ OEPDH_VECTORISED void append_rounded(SurfaceBlock& block, Index element, const d
   double largest = 0;
 #pragma omp simd reduction(max : largest)
   for (Index k = 0; k < block_points; ++k) largest = std::max(largest, std::abs(values[k]));
-  if (largest > 6.5e-3) {
+  if (largest > numerics.cavity.short_integrals_under) {
     append_element(std::get<1>(block), element, values, 1);
-  } else if (largest > 1e-9) {
+  } else if (largest > numerics.cavity.negligible_integral) {
     append_element(std::get<2>(block), element, values, static_cast<float>(largest / 32766));
   }
 }
@@ -129,7 +129,7 @@ SurfaceIntegrals::SurfaceIntegrals(const System& system, const Cavity& cavity)
     : system_(&system), points_(cavity.size()), blocks_((points_ + block_size - 1) / block_size) {
   const ChargePotentials potentials(system.basis(), shell_pairs(system).elements, {});
   const bool rounds = are_rounded(system);
-  // A block is made in room for all its elements, and then copied to its size.
+  // A block grows in a draft, and is then copied to its size.
   std::vector<Block> drafts(thread_count());
   parallel_for(std::ssize(blocks_), [&](Index number, int thread) {
     // The last point fills the last block.
@@ -181,7 +181,8 @@ std::vector<Matrix> SurfaceIntegrals::expand(const Matrix& charges) const {
   padded.topRows(points_) = charges;
   std::vector<Matrix> sums(thread_count(), Matrix::Zero(std::ssize(elements), charges.cols()));
   parallel_for(std::ssize(blocks_), [&](Index number, int thread) {
-    add_on_elements(blocks_[number], padded.middleRows(number * block_size, block_size), sums[thread]);
+    add_on_elements(blocks_[number], padded.middleRows(number * block_size, block_size),
+                    sums[thread]);
   });
   const Matrix packed = sum_of(sums);
   std::vector<Matrix> matrices(packed.cols());

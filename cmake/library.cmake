@@ -75,7 +75,7 @@ endif()
 target_link_libraries(oepdh
   PUBLIC Eigen3::Eigen Boost::headers fmt::fmt OpenMP::OpenMP_CXX oepdh::blas
   PRIVATE oepdh::libint oepdh::libxc oepdh::trexio ${CMAKE_DL_LIBS}
-          Boost::program_options muparser::muparser
+          Boost::program_options Iconv::Iconv muparser::muparser
           nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 set(oepdh_has_mpi OFF)
 if(OEPDH_WITH_MPI AND MPI_CXX_FOUND)

@@ -21,4 +21,6 @@ foreach(number 1 2)
                         LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/edited_${number})
   add_executable(edited_term_${number} ${CMAKE_CURRENT_BINARY_DIR}/program_${number}.cpp)
   target_link_libraries(edited_term_${number} PRIVATE edited_term edited_library_1 oepdh::oepdh)
+  # The test exchanges the library by LD_LIBRARY_PATH, which conda's kind of run path would outrank.
+  target_link_options(edited_term_${number} PRIVATE LINKER:--enable-new-dtags)
 endforeach()

@@ -1,5 +1,6 @@
 import re
 import shutil
+import subprocess
 
 from programs import BIN, ROOT, SMALL, ProgramTest
 
@@ -53,7 +54,16 @@ class Examples(ProgramTest):
         self.call(cmake, "-G", "Ninja", "-B", "build")
         message = self.call("oepdh", "check", recipe, status=2).stderr
         self.assertIn("tikhonov", message)
-        self.assertIn(message, self.call(cmake, "--build", "build", status=1).stdout)
+        # Ninja 1.13 passes on the failed step's status, and earlier ones give 1.
+        build = subprocess.run(
+            [cmake, "--build", "build"],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        self.assertIn(build.returncode, (1, 2))
+        self.assertIn(message, build.stdout)
 
     def test_pages_quote_the_examples(self):
         unnamed = r"```(?:cpp|cmake|toml|python)\n(?!# \S+\.toml)"  # test_docs runs the others.

@@ -41,7 +41,7 @@ TEST_CASE("only a request is an AtomicInput, and a faulty one is refused by its 
   const auto changed = [&](const std::string& old, const std::string& with) {
     return test::refusal_of([&] { parse_atomic_input(test::replaced(text, old, with), "f.json"); });
   };
-  test::check_mentions(changed("\"energy\"", "\"hessian\""), {"'driver'", "'hessian'"});
+  test::check_mentions(changed("\"energy\"", "\"spectrum\""), {"'driver'", "'spectrum'"});
   test::check_mentions(changed("\"1dh\"", "1"), {"'model.method'", "string"});
   test::check_mentions(changed("version\": 1", "version\": 3"),
                        {"schema_version", "up to version 2"});

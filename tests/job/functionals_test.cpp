@@ -4,6 +4,7 @@
 
 #include "app/process.hpp"
 #include "app/schema.hpp"
+#include "oepdh/grid/libxc.hpp"
 #include "oepdh/oepdh.hpp"
 #include "oepdh/support/machine.hpp"
 #include "oepdh/support/units.hpp"
@@ -69,7 +70,13 @@ TEST_CASE("what libxc cannot give rightly is refused or warned of by name") {
         fmt::join(execute({.molecules = {"He"}, .recipes = {recipe}, .basis = "6-31g"}).warnings(),
                   " "));
   };
-  check_mentions(warnings("lda_x,lda_c_karasiev"), {"lda_c_karasiev", "changed"});
+  if (std::stoi(libxc_version()) >= 7) {
+    CHECK(warnings("lda_x,lda_c_karasiev").empty());
+    CHECK(warnings("hyb_mgga_xc_x1b95").empty());
+  } else {
+    check_mentions(warnings("lda_x,lda_c_karasiev"), {"lda_c_karasiev", "changed"});
+    check_mentions(refusal_of([] { load_recipe("hyb_mgga_xc_x1b95"); }), {"faulty"});
+  }
   check_mentions(warnings("hyb_gga_xc_wb97x_d"), {"wb97x_d", "dispersion"});
 }
 
@@ -171,10 +178,13 @@ TEST_CASE(
 TEST_CASE("a dispersion library is found under a name with a version") {
   if (!dispersion_is_installed()) return;
   Terminal terminal;
-  std::filesystem::copy(data_directory() + "/dispersion", terminal.path(),
-                        std::filesystem::copy_options::recursive);
-  std::filesystem::rename(terminal.path("pyscf/lib/libs-dftd3.so"),
-                          terminal.path("pyscf/lib/libs-dftd3.so.1"));
+  std::filesystem::copy(
+      data_directory() + "/dispersion", terminal.path(),
+      std::filesystem::copy_options::recursive | std::filesystem::copy_options::copy_symlinks);
+  // conda's lies in the folder itself, and needs the libraries beside its original.
+  std::string library = terminal.path("pyscf/lib/libs-dftd3.so");
+  if (!std::filesystem::exists(library)) library = terminal.path("libs-dftd3.so");
+  std::filesystem::rename(library, library + ".1");
   terminal.prefix.push_back("OEPDH_DISPERSION_DIR=" + terminal.path());
   CHECK(terminal.result("run h2o --basis sto-3g --recipe b2plyp-d3bj")["energy"]["dispersion"] <
         -1e-5);

@@ -152,8 +152,13 @@ Vector without_symmetry(const GeometrySpace& space, const Vector& geometry) {
   if (space.molecule.atoms.size() == 1) return geometry;
   const Chart chart(space, geometry);
   Vector y = Vector::Zero(chart.tangents().cols());
+  // An eigenvector's sign differs between builds, and the path must not.
+  const Vector forwards =
+      chart.tangents().transpose() *
+      Vector::LinSpaced(geometry.size(), 1, geometry.size()).array().square().sin().matrix();
   for (const auto direction : chart.free_directions().colwise())
-    y += std::min(strain / direction.norm(), longest) * direction;
+    y += std::copysign(std::min(strain / direction.norm(), longest), forwards.dot(direction)) *
+         direction;
   return y.isZero(0) ? geometry : with_frozen_values(space, chart.geometry_at(y));
 }
 

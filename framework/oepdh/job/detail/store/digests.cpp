@@ -96,9 +96,14 @@ Recipe with_former_names(Recipe resolved, const Recipe& source) {
   return resolved;
 }
 
-/// Empty for a recipe of bundled policies.
-std::string users_code(const Assembly& assembly) {
-  return (assembly.has_users_policy ? program_digest() : "") + assembly.foreign_code;
+/// What a result depends on beside our sources. Usually empty.
+std::string other_code(const Assembly& assembly) {
+  std::string code = (assembly.has_users_policy ? program_digest() : "") + assembly.foreign_code;
+  // A functional that its library warns of may be corrected in another build's.
+  for (const ModelTerm& term : assembly.model.terms) {
+    if (term.semilocal) code += term.semilocal->warning;
+  }
+  return code;
 }
 
 /// `common` describes what all points share.
@@ -109,7 +114,7 @@ std::vector<std::string> all_digests(const ScanPlan& plan, const std::string& co
     const Assembly assembly = plan.assemble(point);
     recipes.push_back(
         recipe_digest(with_former_names(assembly.resolved, assembly.source), catalogue, rule));
-    if (const std::string code = users_code(assembly); !code.empty())
+    if (const std::string code = other_code(assembly); !code.empty())
       recipes.back() = short_digest(recipes.back() + code);
   }
   std::vector<std::string> digests;
@@ -162,7 +167,7 @@ std::string method_digest(const Assembly& assembly, const Job& job,
     other_density = format_recipe(other) + files_digest(recipe_inputs(other), DigestRule::current);
   }
   return short_digest(lower(calculation_text(job)) + other_density +
-                      recipe_digest(recipe, catalogue, DigestRule::current) + users_code(assembly));
+                      recipe_digest(recipe, catalogue, DigestRule::current) + other_code(assembly));
 }
 
 std::string response_digest(const std::string& method, const Assembly& assembly, const Job& job) {

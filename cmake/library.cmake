@@ -71,6 +71,10 @@ target_compile_options(oepdh PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic
 # GCC 13 takes every reference into a cache for one to its temporary key.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
   target_compile_options(oepdh PRIVATE -Wno-dangling-reference)
+  set_property(SOURCE ${engine} APPEND PROPERTY COMPILE_OPTIONS -Wno-array-bounds)  # In libint.
+elseif(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  # A loop that it does not vectorise, and a member that only MPI uses.
+  target_compile_options(oepdh PRIVATE -Wno-pass-failed -Wno-unused-private-field)
 endif()
 target_link_libraries(oepdh
   PUBLIC Eigen3::Eigen Boost::headers fmt::fmt OpenMP::OpenMP_CXX oepdh::blas

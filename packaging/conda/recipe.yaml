@@ -10,6 +10,7 @@ build:
   number: 0
   skip: not linux
   script:
+    - export CMAKE_GENERATOR=Ninja CMAKE_BUILD_PARALLEL_LEVEL=$CPU_COUNT
     # One compilation serves the module and the library.
     - >-
       python -m pip install . --no-deps --no-build-isolation -Cbuild-dir=build-conda

@@ -29,8 +29,8 @@ void transpose_into(const Tile& from, Tile to) {
 /// One column of a pair's tile, with D_a = offset − ε_a. On entry `k` holds (ia|jb) and `tilde`
 /// holds (ib|ja); on return they hold T and T̃. Gives the column's energy.
 template <class Real>
-OEPDH_VECTORISED double plain_amplitudes(const Vector& energies, double offset, SpinWeights weights,
-                                         Real* k, Real* tilde) {
+[[gnu::always_inline]] inline double undamped_column(const Vector& energies, double offset,
+                                                     SpinWeights weights, Real* k, Real* tilde) {
   const double* e = energies.data();
   const Index count = energies.size();
   double energy = 0;
@@ -44,6 +44,16 @@ OEPDH_VECTORISED double plain_amplitudes(const Vector& energies, double offset, 
     k[a] *= inverse;
   }
   return energy;
+}
+
+// Clang clones no template.
+OEPDH_VECTORISED static double plain_amplitudes(const Vector& energies, double offset,
+                                                SpinWeights weights, double* k, double* tilde) {
+  return undamped_column(energies, offset, weights, k, tilde);
+}
+OEPDH_VECTORISED static double plain_amplitudes(const Vector& energies, double offset,
+                                                SpinWeights weights, float* k, float* tilde) {
+  return undamped_column(energies, offset, weights, k, tilde);
 }
 
 /// The same for any f(D). G has the sums of −K̃ K f′, which for 1/D are those of T̃ T. But f can be 0

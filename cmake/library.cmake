@@ -76,6 +76,9 @@ elseif(CMAKE_CXX_COMPILER_ID MATCHES Clang)
   # A loop that it does not vectorise, and a member that only MPI uses.
   target_compile_options(oepdh PRIVATE -Wno-pass-failed -Wno-unused-private-field)
 endif()
+# Otherwise it leaves out the constructors that only an OEPDH_VECTORISED function calls.
+target_compile_options(oepdh PUBLIC
+  "$<$<COMPILE_LANG_AND_ID:CXX,Clang>:SHELL:-Xclang -mno-constructor-aliases>")
 target_link_libraries(oepdh
   PUBLIC Eigen3::Eigen Boost::headers fmt::fmt OpenMP::OpenMP_CXX oepdh::blas
   PRIVATE oepdh::libint oepdh::libxc oepdh::trexio ${CMAKE_DL_LIBS}

@@ -45,6 +45,7 @@ requirements:
     - tomlplusplus
     - nlohmann_json
     - trexio
+    - hdf5
   run:
     - python
     - numpy >=1.24

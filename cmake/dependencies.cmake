@@ -88,9 +88,10 @@ if(OEPDH_TREXIO_LIBRARY AND OEPDH_HDF5_ARCHIVE AND OEPDH_HDF5_HL_ARCHIVE)
     INTERFACE "$<$<NOT:${oepdh_is_program}>:${OEPDH_TREXIO_SHARED}>")
 else()
   target_link_libraries(oepdh::trexio INTERFACE ${OEPDH_TREXIO_SHARED})
-  # We call a little of HDF5 too, and a linker need not follow TREXIO to it.
+  # We call a little of HDF5 too, by weak symbols, for which a linker would not keep it.
   find_library(OEPDH_HDF5_SHARED hdf5 PATHS ${oepdh_trexio_folder} NO_DEFAULT_PATH)
-  if(OEPDH_HDF5_SHARED)
-    target_link_libraries(oepdh::trexio INTERFACE ${OEPDH_HDF5_SHARED})
+  if(OEPDH_HDF5_SHARED AND LINUX)
+    target_link_libraries(oepdh::trexio
+      INTERFACE -Wl,--push-state,--no-as-needed ${OEPDH_HDF5_SHARED} -Wl,--pop-state)
   endif()
 endif()

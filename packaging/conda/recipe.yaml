@@ -51,6 +51,8 @@ requirements:
     - numpy >=1.24
     - matplotlib-base
     - libxc-c * cpu*
+    # Its library's name has the whole version.
+    - ${{ pin_compatible('trexio', lower_bound='x.x.x', upper_bound='x.x.x') }}
     - simple-dftd3
     - dftd4
 

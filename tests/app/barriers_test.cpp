@@ -158,6 +158,9 @@ TEST_CASE("a stored Hessian gives the vibrations of other masses and temperature
   check_mentions(
       terminal.run("run w.xyz --hessian w.json --set exchange.exact.weight=0.9" + smallest_hf).err,
       {"those of HF"});
+  terminal.write("request.json", R"({"driver": "hessian", "model": {"method": "hf"},
+                 "molecule": {"symbols": ["He"], "geometry": [0, 0, 0]}})");
+  terminal.refuses("run request.json --hessian w.json", {"driver", "--hessian"});
   terminal.refuses("run h2o --hessian w.json" + smallest_hf, {"another geometry"});
   terminal.refuses("run w.xyz --charge 1 --hessian w.json" + smallest_hf, {"another charge"});
   terminal.refuses("run w.xyz --hessian w.json --json w.json" + smallest_hf, {"w.json"});

@@ -31,12 +31,14 @@ Wavefunction responding_channels(const System& system, const Wavefunction& wavef
   return {wavefunction.front()};
 }
 
-void require_room(const System& system, Index count, Index transitions, bool is_paired) {
+/// For `count` roots, of which `asked` are wanted.
+void require_room(const System& system, Index asked, Index count, Index transitions,
+                  bool is_paired) {
   // The subspace, its images and a copy of each while they grow.
   const double bytes = (is_paired ? 8.0 : 4.0) * sizeof(double) *
                        static_cast<double>(transitions * std::min(transitions, 24 * count + 60));
   if (bytes <= static_cast<double>(system.settings().memory)) return;
-  throw InputError("{} excitations need about {:.1f} GB; ask for fewer, or raise --memory", count,
+  throw InputError("{} excitations need about {:.1f} GB; ask for fewer, or raise --memory", asked,
                    bytes / 1e9);
 }
 
@@ -177,7 +179,8 @@ std::vector<Excitation> excitations(const Model& model, const System& system,
   std::optional<Roots> roots;
   Vector shifts;
   for (;; count = std::min(2 * count, gaps.size())) {
-    require_room(system, count, gaps.size(), !kernel.exchange.empty() && !options.tamm_dancoff);
+    require_room(system, options.count, count, gaps.size(),
+                 !kernel.exchange.empty() && !options.tamm_dancoff);
     roots = detail::lowest_roots(context, kernel, count, options);
     if (!roots) refuse_unstable_state(kernel, options);
     if (!is_corrected) break;

@@ -93,6 +93,8 @@ class Run {
       }
       excitation_kernel(model_);
     }
+    if (!job.hessian.empty() && job.qcschema_request && job.qcschema_request->wants_hessian)
+      throw InputError("the driver 'hessian' computes its own Hessian; leave out --hessian");
     if (!job.hessian.empty()) hessian_ = load_hessian(job, system(), outcome.assembly, journal);
     warn_of_recipe(outcome.assembly, journal);
     if (job.task == Task::optimize || job.frequencies)
@@ -244,7 +246,8 @@ class Run {
   void write_qcschema() {
     const AtomicInput request = request_as_run(pipeline_, job_, recipe_, system().molecule());
     const Matrix gradient = outcome_.gradient ? outcome_.gradient->values : Matrix();
-    const Matrix hessian = result_.vibrations && gradient.size() > 0
+    // A stored Hessian was projected with other masses, and is not this run's.
+    const Matrix hessian = result_.vibrations && !hessian_ && gradient.size() > 0
                                ? cartesian_hessian(system().molecule(), result_.vibrations->hessian,
                                                    gradient, job_.field == Position{})
                                : Matrix();

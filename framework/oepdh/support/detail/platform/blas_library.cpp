@@ -28,21 +28,21 @@ namespace {
 
 enum OpenBlasThreads { no_threads, own_threads, openmp_threads };
 
+// A Python process may hold several libraries, so these two reach all of them.
 int own_blas_threads() {
-  if (MKL_Get_Max_Threads != nullptr) return MKL_Get_Max_Threads();
-  if (openblas_get_num_threads != nullptr) return openblas_get_num_threads();
-  return bli_thread_get_num_threads != nullptr ? static_cast<int>(bli_thread_get_num_threads()) : 1;
+  int most = 1;
+  if (MKL_Get_Max_Threads != nullptr) most = std::max(most, MKL_Get_Max_Threads());
+  if (openblas_get_num_threads != nullptr) most = std::max(most, openblas_get_num_threads());
+  if (bli_thread_get_num_threads != nullptr)
+    most = std::max(most, static_cast<int>(bli_thread_get_num_threads()));
+  return most;
 }
 
 void set_own_blas_threads(int count) {
-  const int ours = omp_get_max_threads();  // Behind a wrapper, a library may set this too.
-  if (MKL_Set_Num_Threads != nullptr) {
-    MKL_Set_Num_Threads(count);
-  } else if (openblas_set_num_threads != nullptr) {
-    openblas_set_num_threads(count);
-  } else if (bli_thread_set_num_threads != nullptr) {
-    bli_thread_set_num_threads(count);
-  }
+  const int ours = omp_get_max_threads();  // OpenBLAS's OpenMP build sets this too.
+  if (MKL_Set_Num_Threads != nullptr) MKL_Set_Num_Threads(count);
+  if (openblas_set_num_threads != nullptr) openblas_set_num_threads(count);
+  if (bli_thread_set_num_threads != nullptr) bli_thread_set_num_threads(count);
   omp_set_num_threads(ours);
 }
 

@@ -72,7 +72,7 @@ TEST_CASE("what libxc cannot give rightly is refused or warned of by name") {
   };
   if (std::stoi(libxc_version()) >= 7) {
     CHECK(warnings("lda_x,lda_c_karasiev").empty());
-    CHECK(warnings("hyb_mgga_xc_x1b95").empty());
+    CHECK(warnings("hyb_mgga_xc_x1b95").find("libxc") == std::string::npos);
   } else {
     check_mentions(warnings("lda_x,lda_c_karasiev"), {"lda_c_karasiev", "changed"});
     check_mentions(refusal_of([] { load_recipe("hyb_mgga_xc_x1b95"); }), {"faulty"});

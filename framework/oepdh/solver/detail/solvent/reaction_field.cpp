@@ -64,7 +64,8 @@ const ReactionField::Solvation& ReactionField::solvation(const Context& context)
 
 Matrix ReactionField::response(const Context& context, const SpinMatrices& changes) const {
   const Phase phase("solvent");
-  return Folding(context, changes).even_part(matrix_of(charge_changes(changes.front() + changes.back())));
+  return Folding(context, changes)
+      .even_part(matrix_of(charge_changes(changes.front() + changes.back())));
 }
 
 void ReactionField::add_hessian(const Context& context, const SpinMatrices& rotations,

@@ -19,6 +19,13 @@
 namespace oepdh {
 namespace {
 
+// Sums of the weights U_pq² in a self-energy.
+constexpr double neglected_when_rough = 1e-5;
+constexpr double neglected_in_sketch = 1e-3;
+constexpr double light_weight = 2e-2;
+/// Fewer do not pay for the natural factors.
+constexpr Index least_light_orbitals = 12;
+
 /// An Mp2's options, applied to one set of orbitals.
 class SecondOrderProblem {
   using Key = CacheKey<SecondOrderProblem, OrbitalChoice, const detail::NaturalFactors*, double,
@@ -66,16 +73,18 @@ class SecondOrderProblem {
 
   // ∂E/∂n_p = A_pp + Σ_q U_pq² Σ_qq, where Kohn–Sham denominators have no A.
   [[nodiscard]] double expectation(int channel, Level level) const {
-    const Vector weights =
-        orbitals_.weights(channel, level, natural_ ? std::optional(1e-3) : std::nullopt);
     const bool hybrid = choice_.denominators == Denominators::hybrid;
-    const double through_mean_field =
-        hybrid ? over_kohn_sham().mean_field_part(context_, channel, level) : 0;
+    if (level.first >= context_.orbitals(channel).occupied_count())
+      return (hybrid ? mean_field_part_of_empty(channel, level) : 0) +
+             self_energy_of_empty(channel, level);
+    std::optional<double> neglected;
+    if (context_.arithmetic() == Arithmetic::single) neglected = neglected_when_rough;
+    if (natural_) neglected = neglected_in_sketch;
     // Where there is a G, its amplitudes are at hand.
-    return through_mean_field + detail::self_energy(correlated(), variant_, channel, weights,
-                                                    hybrid || is_local_
-                                                        ? with_derivative().particle_sums[channel]
-                                                        : Vector());
+    return (hybrid ? over_kohn_sham().mean_field_part(context_, channel, level) : 0) +
+           detail::self_energy(
+               correlated(), variant_, channel, orbitals_.weights(channel, level, neglected),
+               hybrid || is_local_ ? with_derivative().particle_sums[channel] : Vector());
   }
 
   [[nodiscard]] const Context& correlated() const {
@@ -100,8 +109,42 @@ class SecondOrderProblem {
   }
 
   [[nodiscard]] const KohnShamDerivatives& over_kohn_sham() const {
-    return context_.cached(key(),
-                           [&] { return orbitals_.to_kohn_sham(with_derivative().by_potential); });
+    return context_.cached(key(), [&] {
+      KohnShamDerivatives derivatives = orbitals_.to_kohn_sham(with_derivative().by_potential);
+      if (auto* kept = context_.carried<SpinMatrices>(key()))
+        *kept = derivatives.by_core_hamiltonian;
+      return derivatives;
+    });
+  }
+
+  /// It needs no more of the amplitudes than their density P.
+  [[nodiscard]] double mean_field_part_of_empty(int channel, Level level) const {
+    const auto* kept = context_.carried<SpinMatrices>(key());
+    if (!kept || kept->empty()) return over_kohn_sham().mean_field_part(context_, channel, level);
+    return KohnShamDerivatives{{}, *kept}.mean_field_part(context_, channel, level);
+  }
+
+  /// The LUMO is a little of a hundred semicanonical orbitals, for which natural factors will do.
+  [[nodiscard]] double self_energy_of_empty(int channel, Level level) const {
+    Vector weights = orbitals_.weights(channel, level);
+    double sum = 0;
+    if (context_.arithmetic() == Arithmetic::single &&
+        context_.system().settings().accelerations.sketch) {
+      const Vector heavy = without_lightest(weights, light_weight);
+      const Vector light = weights - heavy;
+      if (getenv("DBG"))
+        fprintf(stderr, "heavy %ld light %ld\n", (heavy.array() > 0).count(),
+                (light.array() > 0).count());
+      if ((light.array() > 0).count() >= least_light_orbitals &&
+          detail::NaturalFactors::fit(context_.system(), variant_.interaction)) {
+        const detail::NaturalFactors natural(correlated(), variant_.interaction);
+        Context sketched(*natural.system, correlated().wavefunction());
+        sketched.set_float_precision(FloatPrecision::single);
+        sum = detail::self_energy(sketched, variant_, channel, light);
+        weights = heavy;
+      }
+    }
+    return sum + detail::self_energy(correlated(), variant_, channel, weights);
   }
 
   const Mp2& mp2_;
@@ -178,15 +221,12 @@ TermSketch detail::sketch_of(const Mp2& mp2, const Context& context) {
 // It takes an iteration or two more, so the amplitudes must be most of the work, which on
 // the Laplace path they are not.
 std::optional<TermSketch> Mp2::sketch(const Context& context) const {
-  constexpr Index least_pairs_a_function = 28;
+  constexpr Index least_pairs_a_function = 12;
   const Orbitals& orbitals = context.orbitals(0);
   const Index pairs = (orbitals.occupied_count() - SecondOrderProblem(*this, context).frozen()) *
                       orbitals.virtual_count();
   if (same_spin == 0 || pairs < least_pairs_a_function * orbitals.size() ||
-      context.system().factor_count(electron_interaction()) == 0)
-    return std::nullopt;
-  if (detail::NaturalFactors::memory(context.system(), electron_interaction()) >
-      memory_beside_tables(context.system()))
+      !detail::NaturalFactors::fit(context.system(), electron_interaction()))
     return std::nullopt;
   return detail::sketch_of(*this, context);
 }

@@ -2,6 +2,7 @@
 
 #include "oepdh/analysis/detail/follow_up.hpp"
 #include "oepdh/pipeline/detail/checked_terms.hpp"
+#include "oepdh/scf/detail/precision.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/linearised.hpp"
 #include "oepdh/solver/mean_field.hpp"
@@ -75,14 +76,19 @@ IpEa fractional_ip_ea(const Model& model, const System& system, const Solution& 
     throw InputError("optimised orbitals take no fractional charge; run the ions instead");
   const Model linear = linearised(model, solution);
   const Context context = context_of(linear, system, solution.wavefunction);
+  double neutral = solution.energy.total;
+  if (detail::precision_of(system).held_error > 0) {
+    const SolveOptions again{
+        .start = solution.wavefunction, .stability = StabilityMode::off, .for_differences = true};
+    neutral = detail::solve_follow_up(model, system, again, "the last digits").energy.total;
+  }
   const auto energy_change = [&](const ChargedLevel& level, Electron electron) {
     SolveOptions charged = options;
     charged.start = with_fractional_charge(solution.wavefunction, level.channel, electron);
     charged.follow_occupations = true;
     charged.break_symmetry = false;
     const std::string purpose = electron == Electron::added ? "the EA" : "the IP";
-    return detail::solve_follow_up(model, system, charged, purpose).energy.total -
-           solution.energy.total;
+    return detail::solve_follow_up(model, system, charged, purpose).energy.total - neutral;
   };
   IpEa result;
   if (const auto homo = easiest_level(linear, context, Electron::removed)) {

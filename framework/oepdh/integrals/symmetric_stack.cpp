@@ -22,14 +22,16 @@ void in_runs(Index matrices, Index width, Work work) {
   });
 }
 
-std::vector<detail::PackedProduct> products_of_threads(const SymmetricStack& stack) {
-  return {static_cast<std::size_t>(thread_count()), detail::PackedProduct(stack)};
+std::vector<detail::PackedProduct> products_of_threads(const SymmetricStack& stack,
+                                                       Arithmetic arithmetic) {
+  return {static_cast<std::size_t>(thread_count()), detail::PackedProduct(stack, arithmetic)};
 }
 
 /// Σ_P B^P R_P, where rights(first, count) gives the R_P of a run side by side.
 template <class Rights>
-Matrix sum_of_products(const SymmetricStack& stack, Index width, Rights rights) {
-  auto products = products_of_threads(stack);
+Matrix sum_of_products(const SymmetricStack& stack, Index width, Arithmetic arithmetic,
+                       Rights rights) {
+  auto products = products_of_threads(stack, arithmetic);
   std::vector<Matrix> sums(thread_count(), Matrix::Zero(stack.dimension(), width));
   in_runs(stack.size(), width, [&](Index first, Index count, int thread) {
     const auto& panel = rights(first, count);
@@ -88,16 +90,18 @@ Matrix detail::LeadingMatrices::expand(const Vector& coefficients) const {
   return unpacked(stack, packed.data());
 }
 
-Matrix detail::LeadingMatrices::transform(const MatrixView& left, const MatrixView& right) const {
+Matrix detail::LeadingMatrices::transform(const MatrixView& left, const MatrixView& right,
+                                          Arithmetic arithmetic) const {
   const Index width = right.cols();
   Matrix result = large_matrix(left.cols(), width * count);
-  auto products = products_of_threads(stack);
+  auto products = products_of_threads(stack, arithmetic);
   for (auto& own : products) own.set_right(right);
   in_runs(count, width, [&](Index first, Index run, int thread) {
     Matrix panel(stack.dimension(), run * width);
     for (Index k = 0; k < run; ++k)
       products[thread].multiply(stack.values(), first + k, panel.middleCols(k * width, width));
-    multiply(result.middleCols(first * width, run * width), {left, Op::transposed}, {panel});
+    multiply_in(arithmetic, result.middleCols(first * width, run * width), {left, Op::transposed},
+                {panel});
   });
   result.resize(left.cols() * width, count);  // Eigen keeps the numbers.
   return result;
@@ -127,7 +131,7 @@ Matrix SymmetricStack::half_transform(const MatrixView& orbitals) const {
   const Index count = orbitals.cols();
   Matrix half = large_matrix(dimension_, count * size());
   if (count == 0) return half;
-  auto products = products_of_threads(*this);
+  auto products = products_of_threads(*this, Arithmetic::full);
   for (auto& own : products) own.set_right(orbitals);
   in_runs(size(), count, [&](Index first, Index run, int thread) {
     for (Index p = first; p < first + run; ++p)
@@ -138,20 +142,22 @@ Matrix SymmetricStack::half_transform(const MatrixView& orbitals) const {
 
 Matrix SymmetricStack::contract_half(const MatrixView& half) const {
   const Index width = half.cols() / std::max<Index>(1, size());
-  return sum_of_products(*this, width, [&](Index first, Index count) {
+  return sum_of_products(*this, width, Arithmetic::full, [&](Index first, Index count) {
     return half.middleCols(first * width, count * width);
   });
 }
 
-Matrix SymmetricStack::contract_half(const MatrixView& left, const MatrixView& half) const {
+Matrix SymmetricStack::contract_half(const MatrixView& left, const MatrixView& half,
+                                     Arithmetic arithmetic) const {
   const Index width = half.cols() / std::max<Index>(1, size());
-  return sum_of_products(*this, width, [&](Index first, Index count) {
-    return product(left, half.middleCols(first * width, count * width));
+  return sum_of_products(*this, width, arithmetic, [&](Index first, Index count) {
+    return product_in(arithmetic, {left}, {half.middleCols(first * width, count * width)});
   });
 }
 
-Matrix SymmetricStack::transform(const MatrixView& left, const MatrixView& right) const {
-  return detail::LeadingMatrices{*this, size()}.transform(left, right);
+Matrix SymmetricStack::transform(const MatrixView& left, const MatrixView& right,
+                                 Arithmetic arithmetic) const {
+  return detail::LeadingMatrices{*this, size()}.transform(left, right, arithmetic);
 }
 
 Matrix coulomb_matrix(const SymmetricStack& factors, const MatrixView& density) {

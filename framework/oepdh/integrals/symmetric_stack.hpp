@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "oepdh/support/matrix.hpp"
+#include "oepdh/support/blas.hpp"
 
 namespace oepdh {
 
@@ -45,9 +45,11 @@ class SymmetricStack {
   /// Σ_Pν B^P_μν H_ν,(iP), by μ and i: the adjoint of half_transform.
   [[nodiscard]] Matrix contract_half(const MatrixView& half) const;
   /// contract_half(L H), without holding L H.
-  [[nodiscard]] Matrix contract_half(const MatrixView& left, const MatrixView& half) const;
+  [[nodiscard]] Matrix contract_half(const MatrixView& left, const MatrixView& half,
+                                     Arithmetic arithmetic = Arithmetic::full) const;
   /// (Lᵀ B^P R)_ai in row a + i · L.cols() and column P, without holding the half-transform.
-  [[nodiscard]] Matrix transform(const MatrixView& left, const MatrixView& right) const;
+  [[nodiscard]] Matrix transform(const MatrixView& left, const MatrixView& right,
+                                 Arithmetic arithmetic = Arithmetic::full) const;
 
   [[nodiscard]] const std::vector<Element>& elements() const { return elements_; }
   [[nodiscard]] const Matrix& values() const { return values_; }

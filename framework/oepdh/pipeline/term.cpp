@@ -35,21 +35,24 @@ Matrix rotation_gradient(const Context& context, int channel, const Matrix& by_f
   if (by_factors.size() > 0) {
     const Index columns = o * factors.size();
     const auto by_virtual = with_columns(by_factors, columns);
+    const auto times_derivative = [&](const Matrix& pairs) {
+      return product_in(context.arithmetic(), {with_columns(pairs, columns)},
+                        {by_virtual, Op::transposed});
+    };
     // The factors hold these roots, which are 1 but for a partly filled orbital.
     const Vector filled = orbitals.occupations.head(o).cwiseSqrt();
     const Vector holes = (1 - orbitals.occupations.tail(v).array()).sqrt();
     gradient.topRightCorner(o, v) =
         filled.cwiseInverse().asDiagonal() *
-        product_nt(with_columns(context.own_occupied_occupied(channel, interaction), columns),
-                   by_virtual);
+        times_derivative(context.own_occupied_occupied(channel, interaction));
     gradient.bottomRightCorner(v, v) =
         holes.cwiseInverse().asDiagonal() *
-        product_nt(with_columns(context.own_occupied_virtual(channel, interaction), columns),
-                   by_virtual);
+        times_derivative(context.own_occupied_virtual(channel, interaction));
     gradient.rightCols(v) *= holes.asDiagonal();
     const Matrix virtuals = orbitals.virtuals() * holes.asDiagonal();
     gradient.leftCols(o) +=
-        product_tn(orbitals.coefficients, factors.contract_half(virtuals, by_virtual)) *
+        product_tn(orbitals.coefficients,
+                   factors.contract_half(virtuals, by_virtual, context.arithmetic())) *
         filled.asDiagonal();
   }
   return context.system().team().sum(std::move(gradient));

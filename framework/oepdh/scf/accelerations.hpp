@@ -9,10 +9,11 @@ struct Accelerations {
   bool sketch = true;            ///< A cheap approximation of a costly term, with a correction.
   bool mirror_planes = true;     ///< Half of the grid and of the factors, where symmetry allows.
   bool laplace = true;           ///< Opposite-spin second order without amplitudes.
+  bool held_terms = true;        ///< In a large molecule, costly parts that have all but settled.
 
   /// The plain method, as with --plain.
-  static constexpr Accelerations none() { return {false, false, false, false, false}; }
+  static constexpr Accelerations none() { return {false, false, false, false, false, false}; }
 };
-static_assert(sizeof(Accelerations) == 5 * sizeof(bool), "none() must turn a new switch off too");
+static_assert(sizeof(Accelerations) == 6 * sizeof(bool), "none() must turn a new switch off too");
 
 }  // namespace oepdh

@@ -62,7 +62,11 @@ class Context {
   void set_float_precision(FloatPrecision precision) {
     if (system_->settings().accelerations.single_precision) float_precision_ = precision;
   }
-  /// The earlier names of those two.
+  /// For a product whose rounding moves the density by 1e-7 or less.
+  [[nodiscard]] Arithmetic arithmetic() const {
+    return float_precision_ == FloatPrecision::single ? Arithmetic::single : Arithmetic::full;
+  }
+  /// The earlier names of float_precision() and its setter.
   [[nodiscard]] FloatPrecision care() const { return float_precision(); }
   void set_care(FloatPrecision precision) { set_float_precision(precision); }
 
@@ -91,6 +95,15 @@ class Context {
     return cache_.get(key, make);
   }
 
+  /// Where a term may leave a small result for the later iterations of a run that holds terms, and
+  /// null in any other. It is then of orbitals that are all but these, or still a default T.
+  template <class T, class Name, class... Parts>
+  [[nodiscard]] T* carried(const CacheKey<Name, Parts...>& key) const {
+    return carried_ ? carried_->get(key, [] { return std::make_shared<T>(); }).get() : nullptr;
+  }
+  /// For the solver.
+  void carry(std::shared_ptr<detail::Cache> results) { carried_ = std::move(results); }
+
  private:
   [[nodiscard]] const MeanField& checked_mean_field() const;
 
@@ -100,6 +113,7 @@ class Context {
   FloatPrecision float_precision_ = FloatPrecision::full;
   bool has_finite_fractions_ = false;
   mutable detail::Cache cache_;
+  std::shared_ptr<detail::Cache> carried_;
 };
 
 using Care = FloatPrecision;  ///< Its earlier name.

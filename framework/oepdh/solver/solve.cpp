@@ -107,7 +107,8 @@ Solution solve_from(const std::optional<Wavefunction>& start, const Model& model
     const detail::State state = model.formula
                                     ? detail::find_formula_state(linear, system, options, start)
                                     : detail::find_state(linear, system, options, start);
-    const detail::Assembler& assembler = *state.converged.assembler;
+    detail::Assembler& assembler = *state.converged.assembler;
+    assembler.allow_single_precision();
     Solution solution = summarise(linear, assembler, dispersion);
     solution.iterations = state.iterations;
     solution.stability = state.stability;

@@ -48,6 +48,11 @@ struct SolveOptions {
   /// Any numbers, in place of the molecule's, which should be the nearest whole ones. A fraction
   /// goes into the HOMO or the LUMO of the molecule's own state, and follows that orbital.
   std::optional<Electrons> electrons{};
+  /// `start` is of another geometry or functional, so the run is accelerated as from a guess.
+  bool start_is_rough = false;
+  /// The result will enter a finite difference, so no term is held. An explicit tolerance or
+  /// Accuracy::tight has that effect too.
+  bool for_differences = false;
 };
 
 /// Throws InputError for options that make no sense.

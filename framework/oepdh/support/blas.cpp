@@ -5,10 +5,13 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <type_traits>
 
+#include "oepdh/support/detail/kernels/tiled_product.hpp"
 #include "oepdh/support/detail/platform/blas_library.hpp"
 #include "oepdh/support/detail/platform/operating_system.hpp"
 #include "oepdh/support/parallel.hpp"
+#include "oepdh/support/team.hpp"
 
 // Eigen declares the BLAS routines that it uses itself.
 extern "C" {
@@ -52,18 +55,24 @@ void mirror_lower(Square& out) {
   }
 }
 
-/// Among how many threads we divide so many multiplications, where BLAS does not do that itself.
-Index own_parts(double multiplications) {
-  detail::keep_blas_serial();
-  if (detail::blas_follows_openmp() || omp_in_parallel() != 0) return 1;
-  constexpr double least_for_a_thread = 4e5;
-  return static_cast<Index>(
-      std::clamp<double>(multiplications / least_for_a_thread, 1, omp_get_max_threads()));
+/// Who multiplies: BLAS, or tiled_product() in the numbers' own precision or in single.
+enum class Kernel { blas, tiled, tiled_single };
+
+/// A thin product is not worth the copies that tiles need.
+Kernel kernel_for(Arithmetic arithmetic, Index rows, Index columns, Index depth) {
+  if (std::min(rows, columns) < 4 || depth < 8 || rows * columns * depth < 8000)
+    return Kernel::blas;
+  if (arithmetic == Arithmetic::single && detail::vector_lanes() > 2) return Kernel::tiled_single;
+  return detail::blas_fills_vectors() ? Kernel::blas : Kernel::tiled;
 }
 
-/// The first item of a part, and its size.
-std::pair<Index, Index> part_of(Index size, Index part, Index parts) {
-  return {size * part / parts, size * (part + 1) / parts - size * part / parts};
+/// Among how many threads we divide so many multiplications, where BLAS does not do that itself.
+int own_parts(Kernel kernel, double multiplications) {
+  detail::keep_blas_serial();
+  if ((kernel == Kernel::blas && detail::blas_follows_openmp()) || omp_in_parallel() != 0) return 1;
+  constexpr double least_for_a_thread = 4e5;
+  return static_cast<int>(
+      std::clamp<double>(multiplications / least_for_a_thread, 1, omp_get_max_threads()));
 }
 
 /// These rows of A or Aᵀ.
@@ -119,64 +128,158 @@ void product_by_blas(Out out, const Operand& a, const Operand& b, Scalar scale, 
                          b.matrix.data(), &ldb, &keep, out.data(), &ldc);
 }
 
+/// out = scale · A B + keep · out, in one call of a kernel.
 template <class Out, class Operand, class Scalar>
-void general_product(Out& out, const Operand& a, const Operand& b, Scalar scale, Scalar keep) {
+void product_by(Kernel kernel, Out out, const Operand& a, const Operand& b, Scalar scale,
+                Scalar keep, bool lower_only = false) {
+  if (kernel == Kernel::blas || out.size() == 0) return product_by_blas(out, a, b, scale, keep);
+  const auto strided = [](const Operand& factor, Op along_rows) -> detail::Strided<const Scalar> {
+    if (factor.op == along_rows) return {factor.matrix.data(), 1, factor.matrix.outerStride()};
+    return {factor.matrix.data(), factor.matrix.outerStride(), 1};
+  };
+  const detail::ProductTask<Scalar> task{{out.data(), 1, out.outerStride()},
+                                         strided(a, Op::plain),
+                                         strided(b, Op::transposed),
+                                         out.rows(),
+                                         out.cols(),
+                                         inner_size(a),
+                                         scale,
+                                         keep,
+                                         lower_only};
+  if (kernel == Kernel::tiled_single) return detail::tiled_product<float>(task);
+  detail::tiled_product<Scalar>(task);
+}
+
+template <class Out, class Operand, class Scalar>
+void general_product(Arithmetic arithmetic, Out& out, const Operand& a, const Operand& b,
+                     Scalar scale, Scalar keep) {
+  const Kernel kernel = kernel_for(arithmetic, out.rows(), out.cols(), inner_size(a));
   // A thin product waits for memory, as if it were wider.
-  const Index parts = own_parts(std::max<double>(8, static_cast<double>(out.cols())) *
-                                static_cast<double>(a.matrix.size()));
-  if (parts == 1) return product_by_blas(out, a, b, scale, keep);
+  const int parts = own_parts(kernel, std::max<double>(8, static_cast<double>(out.cols())) *
+                                          static_cast<double>(a.matrix.size()));
+  if (parts == 1) return product_by(kernel, out, a, b, scale, keep);
   // Each tile copies its rows of A and its columns of B.
-  const auto copies = [&](Index down) { return out.rows() / down + out.cols() / (parts / down); };
-  Index down = 1;
-  for (Index tried = 2; tried <= parts; ++tried) {
+  const auto copies = [&](int down) { return out.rows() / down + out.cols() / (parts / down); };
+  int down = 1;
+  for (int tried = 2; tried <= parts; ++tried) {
     if (parts % tried == 0 && copies(tried) < copies(down)) down = tried;
   }
   parallel_for(parts, [&](Index tile, int /*thread*/) {
-    const auto [row, rows] = part_of(out.rows(), tile % down, down);
-    const auto [column, columns] = part_of(out.cols(), tile / down, parts / down);
-    product_by_blas(out.block(row, column, rows, columns), rows_of(a, row, rows),
-                    transposed(rows_of(transposed(b), column, columns)), scale, keep);
+    const auto [row, rows] = Team::part(out.rows(), tile % down, down);
+    const auto [column, columns] = Team::part(out.cols(), tile / down, parts / down);
+    product_by(kernel, out.block(row, column, rows, columns), rows_of(a, row, rows),
+               transposed(rows_of(transposed(b), column, columns)), scale, keep);
   });
 }
 
+/// The lower triangle of A Aᵀ, in one call of a kernel.
 template <class Square, class Operand>
-void symmetric_product(Square& out, const Operand& a) {
+void triangle_by(Kernel kernel, Square out, const Operand& a) {
   using Scalar = typename Square::Scalar;
+  const Scalar one = 1;
+  const Scalar zero = 0;
+  if (kernel != Kernel::blas) return product_by(kernel, out, a, transposed(a), one, zero, true);
+  const int n = static_cast<int>(out.rows());
   const int k = inner_size(a);
-  if (out.size() == 0 || k == 0) {
+  const int lda = leading(a.matrix.outerStride());
+  const int ldc = leading(out.outerStride());
+  Routines<Scalar>::syrk("L", flag(a), &n, &k, &one, a.matrix.data(), &lda, &zero, out.data(),
+                         &ldc);
+}
+
+template <class Square, class Operand>
+void symmetric_product(Arithmetic arithmetic, Square& out, const Operand& a) {
+  using Scalar = typename Square::Scalar;
+  const Index size = out.rows();
+  const Index depth = inner_size(a);
+  if (size == 0 || depth == 0) {
     out.setZero();
     return;
   }
-  const auto size = static_cast<double>(out.rows());
-  const auto parts = static_cast<double>(own_parts(size * size * k / 2));
+  const Kernel kernel = kernel_for(arithmetic, size, size, depth);
+  const int parts = own_parts(kernel, static_cast<double>(size * size * depth) / 2);
+  if (parts > 1 && depth > 16 * size * parts) {  // Each thread reads its own part of A alone.
+    const Operand turned = transposed(a);
+    std::vector<typename Square::PlainObject> sums(parts);
+    parallel_for(parts, [&](Index part, int /*thread*/) {
+      const auto [first, count] = Team::part(depth, part, parts);
+      sums[part].setZero(size, size);
+      triangle_by(kernel, sums[part].leftCols(size), transposed(rows_of(turned, first, count)));
+    });
+    out = sums[0];
+    for (int part = 1; part < parts; ++part) out += sums[part];
+    return mirror_lower(out);
+  }
   // Bands of rows that have equal shares of the lower triangle.
   const auto start = [&](Index band) {
-    return std::lround(size * std::sqrt(static_cast<double>(band) / parts));
+    return std::lround(static_cast<double>(size) * std::sqrt(static_cast<double>(band) / parts));
   };
-  parallel_for(std::lround(parts), [&](Index band, int /*thread*/) {
+  parallel_for(parts, [&](Index band, int /*thread*/) {
     const Index first = start(band);
-    const int n = static_cast<int>(start(band + 1) - first);
-    if (n == 0) return;
-    const Operand own = rows_of(a, first, n);
-    const int lda = leading(a.matrix.outerStride());
-    const int ldc = leading(out.outerStride());
-    const Scalar one = 1;
-    const Scalar zero = 0;
-    Routines<Scalar>::syrk("L", flag(a), &n, &k, &one, own.matrix.data(), &lda, &zero,
-                           &out(first, first), &ldc);
-    product_by_blas(out.block(first, 0, n, first), own, transposed(rows_of(a, 0, first)), one,
-                    zero);
+    const Index count = start(band + 1) - first;
+    if (count == 0) return;
+    const Operand own = rows_of(a, first, count);
+    triangle_by(kernel, out.block(first, first, count, count), own);
+    product_by(kernel, out.block(first, 0, count, first), own, transposed(rows_of(a, 0, first)),
+               Scalar{1}, Scalar{0});
   });
   mirror_lower(out);
+}
+
+void divide_by_blas(Eigen::Ref<Matrix> b, const Factor& lower) {
+  const int m = static_cast<int>(b.rows());
+  const int n = static_cast<int>(b.cols());
+  const int lda = leading(lower.matrix.outerStride());
+  const int ldb = leading(b.outerStride());
+  const double one = 1;
+  dtrsm_("R", "L", flag(lower), "N", &m, &n, &one, lower.matrix.data(), &lda, b.data(), &ldb);
+}
+
+/// By halves of L, which leaves nearly all of the work to products.
+// NOLINTNEXTLINE(misc-no-recursion)
+void divide_by_halves(Eigen::Ref<Matrix> b, const Factor& lower) {
+  if (b.cols() <= 48) return divide_by_blas(b, lower);
+  const Index left = b.cols() / 16 * 8;
+  const Index right = b.cols() - left;
+  const Factor corner{lower.matrix.block(left, 0, right, left), lower.op};
+  const bool forward = lower.op == Op::transposed;
+  const auto half = [&](bool is_left) { return is_left ? b.leftCols(left) : b.rightCols(right); };
+  const auto triangle = [&](bool is_left) {
+    return is_left ? lower.matrix.block(0, 0, left, left)
+                   : lower.matrix.block(left, left, right, right);
+  };
+  divide_by_halves(half(forward), {triangle(forward), lower.op});
+  multiply(half(!forward), {half(forward)}, corner, -1, 1);
+  divide_by_halves(half(!forward), {triangle(!forward), lower.op});
 }
 
 }  // namespace
 
 void multiply(Eigen::Ref<Matrix> out, const Factor& a, const Factor& b, double scale, double keep) {
-  general_product(out, a, b, scale, keep);
+  general_product(Arithmetic::full, out, a, b, scale, keep);
 }
 
-void multiply_by_transpose(Eigen::Ref<Matrix> out, const Factor& a) { symmetric_product(out, a); }
+void multiply_by_transpose(Eigen::Ref<Matrix> out, const Factor& a) {
+  symmetric_product(Arithmetic::full, out, a);
+}
+
+void multiply_in(Arithmetic arithmetic, Eigen::Ref<Matrix> out, const Factor& a, const Factor& b,
+                 double scale, double keep) {
+  general_product(arithmetic, out, a, b, scale, keep);
+}
+
+Matrix product_in(Arithmetic arithmetic, const Factor& a, const Factor& b) {
+  Matrix result = large_matrix(inner_size(transposed(a)), inner_size(b));
+  multiply_in(arithmetic, result, a, b);
+  return result;
+}
+
+Matrix gram_in(Arithmetic arithmetic, const Factor& a) {
+  Matrix result = large_matrix(inner_size(transposed(a)), inner_size(transposed(a)));
+  Eigen::Ref<Matrix> out = result;
+  symmetric_product(arithmetic, out, a);
+  return result;
+}
 
 RoughMatrix roughen(const MatrixView& matrix) {
   RoughMatrix rough(matrix.rows(), matrix.cols());
@@ -198,26 +301,25 @@ RoughMatrix roughen(const MatrixView& matrix) {
 
 void multiply_roughly(Eigen::Ref<RoughMatrix> out, const RoughFactor& a, const RoughFactor& b,
                       float keep) {
-  general_product(out, a, b, 1.0F, keep);
+  general_product(Arithmetic::full, out, a, b, 1.0F, keep);
 }
 
 void multiply_roughly_by_transpose(Eigen::Ref<RoughMatrix> out, const RoughFactor& a) {
-  symmetric_product(out, a);
+  symmetric_product(Arithmetic::full, out, a);
 }
 
 void mirror_lower_triangle(Matrix& square) { mirror_lower(square); }
 
 void divide_by_lower(Eigen::Ref<Matrix> b, const Factor& lower) {
-  const int n = static_cast<int>(b.cols());
   if (b.size() == 0) return;
-  const int lda = leading(lower.matrix.outerStride());
-  const int ldb = leading(b.outerStride());
-  const double one = 1;
-  const Index parts = std::min(b.rows(), own_parts(static_cast<double>(b.size()) * n / 2));
+  const Kernel kernel = kernel_for(Arithmetic::full, b.rows(), b.cols(), b.cols());
+  Index parts = own_parts(kernel, static_cast<double>(b.size() * b.cols()) / 2);
+  // A part stays in the cache through all the halves.
+  if (kernel != Kernel::blas) parts = std::max(parts, b.rows() / 768);
+  parts = std::min(parts, b.rows());
   parallel_for(parts, [&](Index part, int /*thread*/) {
-    const auto [first, rows] = part_of(b.rows(), part, parts);
-    const int m = static_cast<int>(rows);
-    dtrsm_("R", "L", flag(lower), "N", &m, &n, &one, lower.matrix.data(), &lda, &b(first, 0), &ldb);
+    const auto [first, rows] = Team::part(b.rows(), part, parts);
+    (kernel == Kernel::blas ? divide_by_blas : divide_by_halves)(b.middleRows(first, rows), lower);
   });
 }
 

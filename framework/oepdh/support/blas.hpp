@@ -21,7 +21,16 @@ void multiply(Eigen::Ref<Matrix> out, const Factor& a, const Factor& b, double s
 /// out = A Aᵀ
 void multiply_by_transpose(Eigen::Ref<Matrix> out, const Factor& a);
 
-// The same in single precision, at twice the speed, where Context::float_precision() allows it.
+/// `single` is nearly twice as fast, and right to about 1e-7 of the terms that are summed.
+enum class Arithmetic { full, single };
+
+// Products of doubles, in either arithmetic. Context::arithmetic() says which a term may take.
+void multiply_in(Arithmetic arithmetic, Eigen::Ref<Matrix> out, const Factor& a, const Factor& b,
+                 double scale = 1, double keep = 0);
+Matrix product_in(Arithmetic arithmetic, const Factor& a, const Factor& b);  ///< A B
+Matrix gram_in(Arithmetic arithmetic, const Factor& a);                      ///< A Aᵀ
+
+// Products of floats.
 using RoughMatrix = Eigen::MatrixXf;
 struct RoughFactor {
   Eigen::Ref<const RoughMatrix> matrix;

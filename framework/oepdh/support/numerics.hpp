@@ -129,6 +129,10 @@ struct Numerics {
     double oep_doubt = 0.01;  ///< An OEP's orbitals are not quite stationary for its mean field.
     double core_depth = 6;    ///< Orbitals this far under the HOMO are in no soft direction.
     int soft_directions = 4;
+    /// The search takes so many combinations of the pairs ij for each occupied orbital, where that
+    /// saves half. Closer to 0 than the second, they cannot tell a root's sign.
+    int pair_combinations = 4;
+    double pair_combinations_doubt = 5e-3;
     /// How well a root must be known, relative to its size: in the search, and with the kernel.
     double search_tolerance = 0.02, correction_tolerance = 0.1;
     double largest_kernel_effect = 0.1;   ///< On a root, beyond that of its approximation.
@@ -183,12 +187,24 @@ struct Numerics {
   struct Sketch {
     double error = 1e-3;        ///< As a density change: how far a sketch alone is off.
     double error_left = 0.015;  ///< By a renewal, over the density change that was still to come.
-    double usual_gain = 0.12;   ///< The density change of an iteration, over that before it.
-    double least_rough_jump = 3e-6;    ///< Single precision leaves an error of a thirtieth of this.
+    double usual_shortfall = 0.2;    ///< The share of the energy that a sketch then lacks at most.
+    double usual_gain = 0.12;        ///< The density change of an iteration, over that before it.
+    double least_rough_jump = 3e-6;  ///< Single precision leaves an error of a thirtieth of this.
     double largest_final_error = 0.8;  ///< Of the tolerance, which it shares with the last step.
     int oldest_age = 4;                ///< Iterations, after which a renewal is due in any case.
     int most_true_evaluations = 5;     ///< After these, the sketch evidently does not help.
   } sketch;
+
+  /// Costly parts that are no longer evaluated once they have all but settled.
+  struct Holding {
+    int least_size = 2000;  ///< Basis functions times occupied orbitals. Under it, little is saved.
+    /// What each part may then move an element of the density matrix by.
+    ByAccuracy<double> error{1e-4, 2e-5, 0};
+    double reach = 1e-3;  ///< Nothing is held across a larger change of the density.
+    /// What a stale reference potential moves the density by, over the density's change since.
+    double reference_sensitivity = 0.05;
+    double homo_share = 0.05;  ///< How much a change of the HOMO counts, beside one of the density.
+  } holding;
 
   /// The residuals at which linear equations and eigenproblems count as solved.
   struct Response {

@@ -80,10 +80,7 @@ void add_rows(const MatrixView& from, const std::vector<Index>& rows, Eigen::Ref
 Team::Team(std::shared_ptr<detail::Transport> transport)
     : transport_(std::move(transport)), rank_(transport_->rank()), size_(transport_->size()) {}
 
-Team::Share Team::share(Index total, int rank) const {
-  const Index first = total * rank / size_;
-  return {first, total * (rank + 1) / size_ - first};
-}
+Team::Share Team::share(Index total, int rank) const { return part(total, rank, size_); }
 
 RowSets Team::row_shares(Index total) const {
   RowSets rows(size_);
@@ -177,12 +174,10 @@ Matrix Team::to_rows(const Matrix& own_columns, Index total, const RowSets& rows
   return own_rows;
 }
 
-Matrix Team::column_products(const Matrix& own_columns, Index total) const {
+Matrix Team::column_products(const Matrix& own_columns, Index total, Arithmetic arithmetic) const {
   const Matrix own_rows =
       is_alone() ? Matrix() : to_rows(own_columns, total, row_shares(own_columns.rows()));
-  Matrix products(total, total);
-  multiply_by_transpose(products, {is_alone() ? own_columns : own_rows, Op::transposed});
-  return sum(std::move(products));
+  return sum(gram_in(arithmetic, {is_alone() ? own_columns : own_rows, Op::transposed}));
 }
 
 void Team::add_to_columns(const Matrix& own_rows, const RowSets& rows, Matrix& own_columns) const {

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "oepdh/support/matrix.hpp"
+#include "oepdh/support/blas.hpp"
 
 namespace oepdh {
 
@@ -32,6 +32,10 @@ class Team {
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool is_alone() const { return size_ == 1; }
 
+  /// One of so many runs that cover `total` items evenly.
+  [[nodiscard]] static Share part(Index total, Index number, Index parts) {
+    return {total * number / parts, total * (number + 1) / parts - total * number / parts};
+  }
   /// The run of columns that a rank holds, of an array with `total`.
   [[nodiscard]] Share share(Index total, int rank) const;
   [[nodiscard]] Share share(Index total) const { return share(total, rank_); }
@@ -55,7 +59,8 @@ class Team {
   /// This rank's rows of that array, with all their columns.
   [[nodiscard]] Matrix to_rows(const Matrix& own_columns, Index total, const RowSets& rows) const;
   /// Aᵀ A for that array A.
-  [[nodiscard]] Matrix column_products(const Matrix& own_columns, Index total) const;
+  [[nodiscard]] Matrix column_products(const Matrix& own_columns, Index total,
+                                       Arithmetic arithmetic = Arithmetic::full) const;
   /// The way back from to_rows, which adds to `own_columns`.
   void add_to_columns(const Matrix& own_rows, const RowSets& rows, Matrix& own_columns) const;
   /// Sends to the rank that is `step` ahead on a ring, and fills `received`, which must have the

@@ -18,7 +18,7 @@ namespace {
 constexpr double least_sound_core_share = 0.8;
 
 /// So many virtual orbitals always count in the LUMO's self-energy: they cost little.
-constexpr std::size_t least_virtuals_kept = 16;
+constexpr Index least_virtuals_kept = 16;
 
 /// The orbitals in their new order. The candidates for freezing are as many as the atoms have core
 /// orbitals; a smaller count takes the lowest of them, and a larger one adds the lowest of the
@@ -219,28 +219,35 @@ Vector CorrelatedOrbitals::weights(int channel, Level level,
   shares /= shares.sum();
   const bool occupied = level.first < kohn_sham_->orbitals(channel).occupied_count();
   const bool tight = kohn_sham_->system().settings().accuracy == Accuracy::tight;
-  double allowance = neglected.value_or(occupied ? 1e-14 : tight ? 1e-6 : 1e-4);
-  std::vector<Index> order(shares.size());
+  return without_lightest(std::move(shares),
+                          neglected.value_or(occupied ? 1e-14
+                                             : tight  ? 1e-6
+                                                      : 1e-4),
+                          occupied ? 0 : least_virtuals_kept);
+}
+
+Vector without_lightest(Vector weights, double sum, Index least_kept) {
+  std::vector<Index> order(weights.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](Index q) { return shares[q]; });
-  order.resize(order.size() - std::min(order.size(), occupied ? 0 : least_virtuals_kept));
+  std::ranges::sort(order, {}, [&](Index q) { return weights[q]; });
+  order.resize(std::max<Index>(0, weights.size() - least_kept));
   for (const Index q : order) {
-    allowance -= shares[q];
-    if (allowance > 0) shares[q] = 0;
+    sum -= weights[q];
+    if (sum > 0) weights[q] = 0;
   }
-  return shares;
+  return weights;
 }
 
 double KohnShamDerivatives::mean_field_part(const Context& context, int channel,
                                             Level level) const {
-  if (response.empty()) return 0;
+  if (by_core_hamiltonian.empty()) return 0;
   const Orbitals& own = context.orbitals(channel);
   const Matrix members = own.coefficients.middleCols(level.first, level.count);
   const auto count = static_cast<double>(level.count);
   if (level.first < own.occupied_count()) {
     return inner(members, response[channel].middleCols(level.first, level.count)) / count;
   }
-  SpinMatrices onto(response.size(), Matrix(members.rows(), 0));
+  SpinMatrices onto(by_core_hamiltonian.size(), Matrix(members.rows(), 0));
   onto[channel] = members;
   return inner(members, context.mean_field_response(by_core_hamiltonian, onto)[channel]) / count;
 }
@@ -260,7 +267,8 @@ Matrix own_factors_of(const Context& context, const Interaction& interaction, in
   if (chosen.back() >= o) {
     return context.system()
         .own_repulsion(interaction)
-        .transform(own.coefficients, own.coefficients(Eigen::indexing::all, chosen));
+        .transform(own.coefficients, own.coefficients(Eigen::indexing::all, chosen),
+                   context.arithmetic());
   }
   const Matrix& holes = context.own_occupied_occupied(channel, interaction);
   const Matrix& particles = context.own_occupied_virtual(channel, interaction);

@@ -60,6 +60,9 @@ class CorrelatedOrbitals {
   const Chosen* chosen_;
 };
 
+/// With 0 for the smallest weights, as far as they add up to less than `sum`.
+Vector without_lightest(Vector weights, double sum, Index least_kept = 0);
+
 /// Throws the InputError of a term that has no finite energy with these partly filled orbitals.
 [[noreturn]] void refuse_divergence_at_fractions(const std::string& term);
 

@@ -28,8 +28,8 @@ constexpr double bin_overhead = 150;
 /// Of each denominator, relative.
 double laplace_tolerance(const PairSide& side) {
   constexpr std::array by_accuracy{1e-5, 1e-7, 1e-9};
-  return side.rough ? 1e-5
-                    : by_accuracy.at(static_cast<std::size_t>(side.system.settings().accuracy));
+  const double usual = by_accuracy.at(static_cast<std::size_t>(side.system.settings().accuracy));
+  return side.rough ? std::max(usual, 1e-6) : usual;
 }
 
 Vector gaps_of(const PairSide& side) {
@@ -146,6 +146,7 @@ class LaplaceSide {
   LaplaceSide(PairSide& side, const LaplaceKernel& kernel)
       : side_(side),
         team_(side.system.team()),
+        arithmetic_(side.rough ? Arithmetic::single : Arithmetic::full),
         kernel_(kernel),
         bins_(bins_of(side)),
         square_(large_matrix(side.factor_count, side.factor_count)) {}
@@ -164,8 +165,7 @@ class LaplaceSide {
             parallel_for(factors.cols(), [&](Index p, int /*thread*/) {
               scaled.col(p) = roots.col(k).cwiseProduct(factors.col(p));
             });
-            multiply_by_transpose(square_, {scaled, Op::transposed});
-            pack_triangle(square_, parts.col(k));
+            pack_triangle(gram_in(arithmetic_, {scaled, Op::transposed}), parts.col(k));
           }
           multiply(sums, {parts}, {bin->range.coefficients(kernel_)}, 1, 1);
         },
@@ -222,7 +222,7 @@ class LaplaceSide {
     Matrix screened = large_matrix(factors.rows(), factors.cols());
     for (Index k = 0; k < mixed.cols(); ++k) {
       unpack_triangle(mixed.col(k), square_);
-      multiply(screened, {factors}, {square_});
+      multiply_in(arithmetic_, screened, {factors}, {square_});
       parallel_for(factors.cols(), [&](Index p, int /*thread*/) {
         gamma.col(p) += values.col(k).cwiseProduct(screened.col(p));
         derivatives.col(p) += changes.col(k).cwiseProduct(screened.col(p));
@@ -232,6 +232,7 @@ class LaplaceSide {
 
   PairSide& side_;
   const Team& team_;
+  Arithmetic arithmetic_;
   const LaplaceKernel& kernel_;
   std::vector<GapBin> bins_;
   Matrix square_;
@@ -259,9 +260,7 @@ bool laplace_applies(const PairSide& left, const PairSide& right, const SecondOr
 }
 
 bool laplace_is_cheaper(const PairSide& left, const PairSide& right) {
-  // Each rough amplitude costs half.
-  const double pairs =
-      (left.rough ? 0.5 : 1) * static_cast<double>(left.active_pairs() * right.active_pairs());
+  const auto pairs = static_cast<double>(left.active_pairs() * right.active_pairs());
   const double rows = (laplace_rows(left) + laplace_rows(right)) / 2;
   return rows * static_cast<double>(left.factor_count) < pairs;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "oepdh/scf/memory.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/phase.hpp"
 
@@ -29,7 +30,8 @@ NaturalFactors::NaturalFactors(const Context& context, const Interaction& intera
     const Vector gaps = orbitals.energy_differences().reshaped();
     const Vector weights = gaps.tail(rows).array().abs().rsqrt();
     sum -= whole.team().column_products(
-        weights.asDiagonal() * context.own_occupied_virtual(s, interaction).bottomRows(rows), all);
+        weights.asDiagonal() * context.own_occupied_virtual(s, interaction).bottomRows(rows), all,
+        context.arithmetic());
   }
   const Spectrum spectrum = diagonalise(sum);
   const double wanted = factors_a_function * static_cast<double>(context.orbitals(0).size());
@@ -40,10 +42,11 @@ NaturalFactors::NaturalFactors(const Context& context, const Interaction& intera
       whole.team().broadcast(Matrix(spectrum.vectors.leftCols(count))), interaction);
 }
 
-double NaturalFactors::memory(const System& whole, const Interaction& interaction) {
+bool NaturalFactors::fit(const System& whole, const Interaction& interaction) {
   const Index elements = whole.own_repulsion(interaction).element_count();
-  return sizeof(double) * factors_a_function *
-         static_cast<double>(elements * whole.basis().size()) / whole.team().size();
+  const double bytes = sizeof(double) * factors_a_function *
+                       static_cast<double>(elements * whole.basis().size()) / whole.team().size();
+  return whole.factor_count(interaction) > 0 && bytes <= memory_beside_tables(whole);
 }
 
 }  // namespace oepdh::detail

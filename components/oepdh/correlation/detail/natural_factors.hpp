@@ -10,8 +10,8 @@ struct NaturalFactors {
   /// For orbitals like these.
   NaturalFactors(const Context& context, const Interaction& interaction);
 
-  /// About what `system` will take on each rank, in bytes.
-  static double memory(const System& whole, const Interaction& interaction);
+  /// Whether there are factors to combine, and memory for `system`.
+  static bool fit(const System& whole, const Interaction& interaction);
 
   Index cores;                     ///< The occupied orbitals that they do not serve.
   std::unique_ptr<System> system;  ///< Has them as its factors.

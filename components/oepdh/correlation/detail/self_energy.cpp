@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
+#include "oepdh/correlation/detail/amplitude_block.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/blas.hpp"
-#include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/machine.hpp"
 #include "oepdh/support/parallel.hpp"
 #include "oepdh/support/phase.hpp"
 #include "oepdh/terms/correlated_orbitals.hpp"
@@ -17,52 +18,43 @@ constexpr Index most_exact_orbitals = 16;
 
 /// Σ_jab K̃(pa|jb) (pa|jb) f(ε_p + ε_j − ε_a − ε_b) − Σ_ijb K̃(pi|jb) (pi|jb) f(ε_i + ε_j − ε_p −
 /// ε_b), from (pq|jb) in row q and column (bj). p, i and a are orbitals of `own`; j and b of
-/// `other`. Rows for the occupied orbitals alone give the second sum alone.
-double pair_self_energy(const MatrixView& integrals, double energy, const Orbitals& own,
+/// `other`. Rows for the occupied orbitals alone give the second sum alone. It spoils the
+/// integrals.
+double pair_self_energy(Eigen::Ref<Matrix> integrals, double energy, const Orbitals& own,
                         const Orbitals& other, const SecondOrder& variant, SpinWeights weights) {
   const Index o = own.occupied_count();
   const Index v = other.virtual_count();
-  const auto virtual_energies = other.energies.tail(v);
   const Index first = std::min(variant.frozen, o);
-  Vector spacings = energy - own.energies.segment(first, integrals.rows() - first).array();
-  spacings.head(o - first) *= -1;
+  // D_a = offset − ε_a in a column of amplitudes, and an occupied i enters with the other sign.
+  const Vector holes = -own.energies.segment(first, o - first);
+  const Vector particles = own.energies.segment(o, integrals.rows() - o);
+  const auto column = [&](const Vector& levels, double offset, double* k, double* exchanged) {
+    return variant.damped ? damped_amplitudes<double>(*variant.damped, levels, offset, weights, k,
+                                                      exchanged, nullptr)
+                          : plain_amplitudes(levels, offset, weights, k, exchanged);
+  };
   Vector sums = Vector::Zero(other.occupied_count());
-  parallel_for(sums.size(), [&](Index j, int /*thread*/) {
+  SpinMatrices tiles(thread_count(), Matrix::Zero(particles.size(), v));
+  parallel_for(sums.size(), [&](Index j, int thread) {
     if (j < variant.frozen) return;
-    double sum = 0;
+    Eigen::Ref<Matrix> tile = integrals.block(o, j * v, particles.size(), v);
+    Matrix& swapped = tiles[thread];
+    if (weights.exchanged != 0 && tile.size() > 0)
+      transpose_into<Eigen::Ref<Matrix>>(tile, swapped);
+    Vector k(holes.size());
+    Vector exchanged = Vector::Zero(holes.size());
     for (Index b = 0; b < v; ++b) {
-      const double excitation = other.energies[j] - virtual_energies[b];
-      const Vector inverses = variant.inverses(spacings.array() + excitation);
-      for (Index q = first; q < integrals.rows(); ++q) {
-        const double k = integrals(q, b + j * v);
-        double tilde = weights.direct * k;
-        if (weights.exchanged != 0) {
-          tilde -= weights.exchanged *
-                   (q < o ? integrals(j, b + q * v) : integrals(o + b, q - o + j * v));
-        }
-        sum += (q < o ? -1 : 1) * tilde * k * inverses[q - first];
-      }
+      const double excitation = other.energies[j] - other.energies[other.size() - v + b];
+      k = integrals.col(b + j * v).segment(first, holes.size());
+      for (Index i = first; i < o; ++i)
+        exchanged[i - first] = weights.exchanged == 0 ? 0 : integrals(j, b + i * v);
+      if (k.size() > 0) sums[j] -= column(holes, excitation - energy, k.data(), exchanged.data());
+      if (tile.size() == 0) continue;
+      if (weights.exchanged == 0) swapped.col(b).setZero();
+      sums[j] += column(particles, excitation + energy, &tile(0, b), &swapped(0, b));
     }
-    sums[j] = sum;
   });
   return sums.sum();
-}
-
-/// left · rightᵀ in single precision, with a few thousand rows of `right` at a time.
-Matrix rough_product_nt(const Matrix& left, const Matrix& right) {
-  constexpr Index step = 4096;
-  const RoughMatrix rough_left = roughen(left);
-  Matrix result = large_matrix(left.rows(), right.rows());
-  RoughMatrix part(left.rows(), std::min(step, right.rows()));
-  for (Index first = 0; first < right.rows(); first += step) {
-    const Index count = std::min(step, right.rows() - first);
-    multiply_roughly(part.leftCols(count), {rough_left},
-                     {roughen(right.middleRows(first, count)), Op::transposed});
-    parallel_for(count, [&](Index k, int /*thread*/) {
-      result.col(first + k) = part.col(k).cast<double>();
-    });
-  }
-  return result;
 }
 
 }  // namespace
@@ -80,15 +72,18 @@ double self_energy(const Context& context, const SecondOrder& variant, int chann
   if (wanted.empty() || factor_count == 0) return 0;
 
   const bool holes_only = wanted.back() < particle_sums.size();
-  const bool rough = context.system().settings().accelerations.single_precision &&
-                     wanted.front() >= o && std::ssize(wanted) > most_exact_orbitals &&
-                     context.system().settings().accuracy != Accuracy::tight;
+  const Settings& settings = context.system().settings();
+  const bool is_cut_short = settings.accelerations.single_precision && wanted.front() >= o &&
+                            std::ssize(wanted) > most_exact_orbitals &&
+                            settings.accuracy != Accuracy::tight;
+  const Arithmetic arithmetic = is_cut_short ? Arithmetic::single : context.arithmetic();
   const Index rows = holes_only ? o : own.size();
   double sum = holes_only ? weights.head(o).dot(particle_sums) : 0;
   const Index numbers = rows * (factor_count + own.size() * std::max<Index>(1, o));
   const auto batch = std::max<Index>(
       holes_only ? 3 : 1,
       static_cast<Index>(batch_memory(context.system()) / sizeof(double)) / numbers);
+  Matrix integrals;
   for (Index first = 0; first < std::ssize(wanted); first += batch) {
     const std::vector<Index> chosen(wanted.begin() + first,
                                     wanted.begin() + std::min(first + batch, std::ssize(wanted)));
@@ -97,9 +92,13 @@ double self_energy(const Context& context, const SecondOrder& variant, int chann
       const SpinWeights spins = variant.weights(context.channel_count(), other == channel);
       if (spins.direct == 0 && spins.exchanged == 0) continue;
       const Matrix& pairs = context.own_occupied_virtual(other, variant.interaction);
-      const Matrix integrals =
-          context.system().team().sum(rough && factors.cols() > 0 ? rough_product_nt(factors, pairs)
-                                                                  : product_nt(factors, pairs));
+      // Fresh pages would take as long as the product.
+      if (integrals.rows() != factors.rows() || integrals.cols() != pairs.rows()) {
+        integrals = Matrix();
+        integrals = large_matrix(factors.rows(), pairs.rows());
+      }
+      multiply_in(arithmetic, integrals, {factors}, {pairs, Op::transposed});
+      integrals = context.system().team().sum(std::move(integrals));
       for (Index k = 0; const Index p : chosen) {
         sum +=
             weights[p] * pair_self_energy(integrals.middleRows(rows * k++, rows), own.energies[p],

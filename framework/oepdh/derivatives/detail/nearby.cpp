@@ -39,6 +39,8 @@ Solution solve_nearby(const Model& model, const System& system, const Solution& 
   }
   options.stability = StabilityMode::off;
   options.break_symmetry = false;
+  options.start_is_rough = false;
+  options.for_differences = true;
   options.on_iteration = nullptr;
   options.on_message = nullptr;
   Solution found = solve(model, system, options);

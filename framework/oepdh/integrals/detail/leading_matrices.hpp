@@ -11,7 +11,8 @@ struct LeadingMatrices {
 
   [[nodiscard]] Vector contract(const MatrixView& density) const;
   [[nodiscard]] Matrix expand(const Vector& coefficients) const;
-  [[nodiscard]] Matrix transform(const MatrixView& left, const MatrixView& right) const;
+  [[nodiscard]] Matrix transform(const MatrixView& left, const MatrixView& right,
+                                 Arithmetic arithmetic) const;
 };
 
 }  // namespace oepdh::detail

@@ -10,7 +10,7 @@ namespace oepdh::detail {
 /// Where the matrices of a stack have their elements. With a mirror plane, each matrix is 0 outside
 /// one band of the elements.
 struct PackedLayout {
-  static constexpr int group_rows = 4;
+  static constexpr int group_rows = 8;
 
   /// A column that reaches a group of rows, and where in the band each row's element is stored.
   struct Step {

@@ -7,142 +7,159 @@
 namespace oepdh::detail {
 namespace {
 
-using Steps = std::vector<PackedLayout::Step>;
-
-struct GroupProduct {
-  const Steps& steps;
-  const double* packed;
-  double* gathered;  ///< The group's elements, step by step.
-  const Matrix& right;
-  Matrix& sums;
-};
+constexpr int group_rows = PackedLayout::group_rows;
 
 /// The first tile of a group looks its elements up, and leaves them in order for any others.
 enum class Source { packed, packed_and_kept, gathered };
 
-using Lanes2 = double __attribute__((vector_size(16)));
-using Lanes4 = double __attribute__((vector_size(32)));
-using Lanes8 = double __attribute__((vector_size(64)));
-
-/// `width` vectors of X's columns at a time. The sums stay in registers.
-template <class Lanes, int width, Source source>
-[[gnu::always_inline]] inline void multiply_tile(const GroupProduct& task, Index first) {
-  constexpr Index lanes = sizeof(Lanes) / sizeof(double);
-  constexpr int rows = PackedLayout::group_rows;
-  const double* right = task.right.data() + first * task.right.cols();
-  const double* packed = task.packed;
-  double* gathered = task.gathered;
-  Lanes sums[rows][width] = {};
-  for (const auto& [column, places] : task.steps) {
-    Lanes x[width];
-#pragma GCC unroll 4
-    for (int k = 0; k < width; ++k)
-      std::memcpy(&x[k], right + (Index{column} * width + k) * lanes, sizeof(Lanes));
-#pragma GCC unroll 4
-    for (int row = 0; row < rows; ++row) {
-      const double b = source == Source::gathered ? gathered[row] : packed[places[row]];
-      if constexpr (source == Source::packed_and_kept) gathered[row] = b;
-#pragma GCC unroll 4
-      for (int k = 0; k < width; ++k) sums[row][k] += b * x[k];
-    }
-    gathered += rows;
-  }
-#pragma GCC unroll 4
-  for (int row = 0; row < rows; ++row) {
-#pragma GCC unroll 4
-    for (int k = 0; k < width; ++k) {
-      const Lanes sum = sums[row][k];
-      std::memcpy(&task.sums(first + k * lanes, row), &sum, sizeof(Lanes));
-    }
-  }
-}
-
 /// In vectors, of a tile that has this many left. A width of 1 would wait on its own sums.
 Index tile_width(Index left) { return left == 4 ? 2 : std::min<Index>(left, 3); }
 
-template <class Lanes, Source source>
-[[gnu::always_inline]] inline void multiply_tile(const GroupProduct& task, Index first,
-                                                 Index width) {
-  if (width == 3) return multiply_tile<Lanes, 3, source>(task, first);
-  if (width == 2) return multiply_tile<Lanes, 2, source>(task, first);
-  multiply_tile<Lanes, 1, source>(task, first);
+template <class Real, int bytes>
+struct PackedKernel {
+  static constexpr Index lanes = bytes / sizeof(Real);
+  static constexpr int rows = bytes == 64 ? 8 : 4;  // As many as the registers hold sums for.
+  using Lanes = Simd<Real, lanes>;
+  using Steps = std::vector<PackedLayout::Step>;
+
+  /// `width` vectors of X's columns from `first` on, and the group's rows from `top` on.
+  template <int width, Source source>
+  [[gnu::always_inline]] static void multiply_tile(PackedOperands<Real>& own, const Steps& steps,
+                                                   Index first, int top) {
+    const Real* right = own.right.data() + first * own.right.cols();
+    const Real* packed = own.packed.data();
+    Real* gathered = own.gathered.data();
+    Lanes sums[rows][width] = {};
+    for (const auto& [column, places] : steps) {
+      Lanes x[width];
+#pragma GCC unroll 3
+      for (int k = 0; k < width; ++k)
+        std::memcpy(&x[k], right + (Index{column} * width + k) * lanes, bytes);
+#pragma GCC unroll 8
+      for (int row = 0; row < rows; ++row) {
+        const Real b = source == Source::gathered ? gathered[row] : packed[places[top + row]];
+        if constexpr (source == Source::packed_and_kept) gathered[row] = b;
+#pragma GCC unroll 3
+        for (int k = 0; k < width; ++k) sums[row][k] += b * x[k];
+      }
+      gathered += rows;
+    }
+#pragma GCC unroll 8
+    for (int row = 0; row < rows; ++row) {
+#pragma GCC unroll 3
+      for (int k = 0; k < width; ++k) {
+        const Lanes sum = sums[row][k];
+        std::memcpy(&own.sums(first + k * lanes, top + row), &sum, bytes);
+      }
+    }
+  }
+
+  template <Source source>
+  [[gnu::always_inline]] static void multiply_tile(PackedOperands<Real>& own, const Steps& steps,
+                                                   Index first, int top, Index width) {
+    if (width == 3) return multiply_tile<3, source>(own, steps, first, top);
+    if (width == 2) return multiply_tile<2, source>(own, steps, first, top);
+    multiply_tile<1, source>(own, steps, first, top);
+  }
+
+  [[gnu::always_inline]] static void multiply_group(PackedOperands<Real>& own, const Steps& steps) {
+    const Index vectors = own.right.rows() / lanes;
+    for (int top = 0; top < group_rows; top += rows) {
+      Index done = tile_width(vectors);
+      if (done == vectors) {
+        multiply_tile<Source::packed>(own, steps, 0, top, done);
+      } else {
+        multiply_tile<Source::packed_and_kept>(own, steps, 0, top, done);
+      }
+      for (; done < vectors; done += tile_width(vectors - done))
+        multiply_tile<Source::gathered>(own, steps, done * lanes, top, tile_width(vectors - done));
+    }
+  }
+
+  [[gnu::always_inline]] static void multiply(PackedOperands<Real>& own,
+                                              const PackedLayout::Band& band, const double* values,
+                                              Eigen::Ref<Matrix>& out) {
+    // One pass in order brings B into the cache, for the steps to read it out of order.
+    Real* packed = own.packed.data();
+    const Index size = band.size;
+#pragma omp simd
+    for (Index k = 0; k < size; ++k) packed[k] = rounded_to<Real>(values[k]);
+    packed[size] = 0;
+    for (Index first = 0; const Steps& steps : band.groups) {
+      multiply_group(own, steps);
+      for (Index k = 0; k < std::min<Index>(group_rows, out.rows() - first); ++k) {
+        double* row = out.data() + band.rows[first + k];
+        const Real* sums = own.sums.col(k).data();
+        const Index stride = out.outerStride();
+        for (Index i = 0, count = out.cols(); i < count; ++i) row[i * stride] = sums[i];
+      }
+      first += group_rows;
+    }
+  }
+};
+
+template <class Real>
+OEPDH_TARGET("avx2,fma")
+void multiply_by_4(PackedOperands<Real>& own, const PackedLayout::Band& band, const double* values,
+                   Eigen::Ref<Matrix>& out) {
+  PackedKernel<Real, 32>::multiply(own, band, values, out);
 }
 
-template <class Lanes>
-[[gnu::always_inline]] inline void multiply_group(const GroupProduct& task) {
-  constexpr Index lanes = sizeof(Lanes) / sizeof(double);
-  const Index vectors = task.right.rows() / lanes;
-  Index done = tile_width(vectors);
-  if (done == vectors) return multiply_tile<Lanes, Source::packed>(task, 0, done);
-  multiply_tile<Lanes, Source::packed_and_kept>(task, 0, done);
-  for (; done < vectors; done += tile_width(vectors - done))
-    multiply_tile<Lanes, Source::gathered>(task, done * lanes, tile_width(vectors - done));
+template <class Real>
+OEPDH_TARGET("avx512f")
+void multiply_by_8(PackedOperands<Real>& own, const PackedLayout::Band& band, const double* values,
+                   Eigen::Ref<Matrix>& out) {
+  PackedKernel<Real, 64>::multiply(own, band, values, out);
 }
 
-#ifdef __x86_64__
-#define OEPDH_TARGET(features) __attribute__((target(features)))
-#else
-#define OEPDH_TARGET(features)
-#endif
-
-void multiply_by_2(const GroupProduct& task) { multiply_group<Lanes2>(task); }
-OEPDH_TARGET("avx2,fma") void multiply_by_4(const GroupProduct& task) {
-  multiply_group<Lanes4>(task);
+template <class Real>
+void pack_right(const MatrixView& right, Index lanes, PackedOperands<Real>& own) {
+  const Index padded = (right.cols() + lanes - 1) / lanes * lanes;
+  if (own.right.rows() != padded) own.right.setZero(padded, right.rows());
+  for (Index first = 0; first < padded;) {
+    const Index width = lanes * tile_width((padded - first) / lanes);
+    Real* tile = own.right.data() + first * right.rows();
+    for (Index i = 0; i < std::min(width, right.cols() - first); ++i) {
+      const double* column = right.col(first + i).data();
+      for (Index k = 0; k < right.rows(); ++k) tile[k * width + i] = rounded_to<Real>(column[k]);
+    }
+    first += width;
+  }
+  own.sums.resize(padded, group_rows);
+  own.gathered.resize(group_rows, right.rows());
 }
-OEPDH_TARGET("avx512f") void multiply_by_8(const GroupProduct& task) {
-  multiply_group<Lanes8>(task);
-}
-
-#undef OEPDH_TARGET
 
 }  // namespace
 
-int vector_lanes() {
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx512f")) return 8;
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
-#endif
-  return 2;
+PackedProduct::PackedProduct(const SymmetricStack& stack, Arithmetic arithmetic)
+    : PackedProduct(stack.layout_, vector_lanes(), arithmetic) {}
+
+PackedProduct::PackedProduct(std::shared_ptr<const PackedLayout> layout, int lanes,
+                             Arithmetic arithmetic)
+    : layout_(std::move(layout)), lanes_(lanes) {
+  if (arithmetic == Arithmetic::single) operands_.emplace<PackedOperands<float>>();
 }
 
-PackedProduct::PackedProduct(const SymmetricStack& stack) : PackedProduct(stack.layout_) {}
-
-PackedProduct::PackedProduct(std::shared_ptr<const PackedLayout> layout, int lanes)
-    : layout_(std::move(layout)), lanes_(lanes) {}
-
 void PackedProduct::set_right(const MatrixView& right) {
-  const Index padded = (right.cols() + lanes_ - 1) / lanes_ * lanes_;
-  if (right_.rows() != padded) right_.setZero(padded, right.rows());
-  for (Index first = 0; first < padded;) {
-    const Index width = lanes_ * tile_width((padded - first) / lanes_);
-    const Index used = std::min(width, right.cols() - first);
-    Eigen::Map<Matrix>(right_.data() + first * right.rows(), width, right.rows()).topRows(used) =
-        right.middleCols(first, used).transpose();
-    first += width;
-  }
-  sums_.resize(padded, PackedLayout::group_rows);
-  gathered_.resize(PackedLayout::group_rows * right.rows());
+  std::visit(
+      [&]<class Real>(PackedOperands<Real>& own) {
+        pack_right(right, Index{lanes_} * sizeof(double) / sizeof(Real), own);
+      },
+      operands_);
 }
 
 void PackedProduct::multiply(const Matrix& values, Index matrix, Eigen::Ref<Matrix> out) {
   if (out.size() == 0) return;
   const PackedLayout::Band& band = layout_->band_of(matrix);
-  if (packed_.size() <= band.size) packed_.resize(band.size + 1);
-  // One pass in order brings B into the cache, for the steps to read it out of order.
-  std::copy_n(values.col(matrix).data() + band.first, band.size, packed_.data());
-  packed_[band.size] = 0;
-  const auto kernel = lanes_ == 8 ? multiply_by_8 : lanes_ == 4 ? multiply_by_4 : multiply_by_2;
-  constexpr Index rows = PackedLayout::group_rows;
-  for (Index first = 0; const Steps& steps : band.groups) {
-    kernel({steps, packed_.data(), gathered_.data(), right_, sums_});
-    if (layout_->bands.size() == 1 && first + rows <= out.rows()) {
-      out.middleRows<rows>(first) = sums_.leftCols<rows>().topRows(out.cols()).transpose();
-    } else {
-      for (Index k = 0; k < std::min(rows, out.rows() - first); ++k)
-        out.row(band.rows[first + k]) = sums_.col(k).head(out.cols()).transpose();
-    }
-    first += rows;
-  }
+  const double* given = values.col(matrix).data() + band.first;
+  std::visit(
+      [&]<class Real>(PackedOperands<Real>& own) {
+        if (own.packed.size() <= band.size) own.packed.resize(band.size + 1, 1);
+        if (lanes_ == 8) return multiply_by_8(own, band, given, out);
+        if (lanes_ == 4) return multiply_by_4(own, band, given, out);
+        PackedKernel<Real, 16>::multiply(own, band, given, out);
+      },
+      operands_);
 }
 
 }  // namespace oepdh::detail

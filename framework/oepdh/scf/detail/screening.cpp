@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "oepdh/scf/detail/precision.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/phase.hpp"
@@ -27,15 +28,16 @@ Screening::Screening(const System& system, const Wavefunction& wavefunction)
   // Exchange gives back a part of the Hartree response.
   const double strength = 0.8 * 2 * spin_degeneracy(wavefunction);
   const Index count = guiding_factors(system);
+  const Arithmetic arithmetic = rough_arithmetic(system);
   Matrix dielectric = Matrix::Identity(count, count);
   for (const Orbitals& orbitals : wavefunction) {
     const Matrix& weights =
         weights_.emplace_back((strength * orbitals.occupation_differences().array() /
                                orbitals.energy_differences().array().abs().max(0.05))
                                   .sqrt());
-    Matrix weighted = factors_.transform(orbitals.virtuals(), orbitals.occupied());
+    Matrix weighted = factors_.transform(orbitals.virtuals(), orbitals.occupied(), arithmetic);
     weighted.array().colwise() *= weights.reshaped().array();
-    dielectric += system.team().column_products(weighted, count);
+    dielectric += system.team().column_products(weighted, count, arithmetic);
   }
   dielectric_ = cholesky_factor(std::move(dielectric));
 }

@@ -16,13 +16,18 @@ struct IterationPlan {
   FloatPrecision precision = FloatPrecision::full;
 };
 
+/// The name, where it has been used.
+inline std::vector<std::string> named_if(bool used, const char* name) {
+  return std::vector<std::string>(used ? 1 : 0, name);
+}
+
 /// Wraps sum_terms() to make it cheaper on the way to a solution. Its calls come in this order.
 class Acceleration {
  public:
   virtual ~Acceleration() = default;
 
-  /// As the member of Accelerations that allows it; empty if it was never used.
-  [[nodiscard]] virtual std::string name() const = 0;
+  /// The members of Accelerations that it has made use of.
+  [[nodiscard]] virtual std::vector<std::string> names() const = 0;
 
   virtual void plan(IterationPlan& /*plan*/) {}
   /// It may put values into the context's cache, and other functions into the model's terms.
@@ -35,9 +40,12 @@ class Acceleration {
 
   /// After the last iteration: frees its memory, and gives the model its own terms back.
   virtual void finish(Model& /*model*/) {}
-  /// Where this term was last evaluated in full, if that was not in the last iteration.
-  [[nodiscard]] virtual const Context* context_of_term(std::size_t /*term*/) const {
-    return nullptr;
+  /// A term's expectation() for the HOMO or the LUMO of the last context, where the term was not
+  /// evaluated in full on that, and need not be.
+  [[nodiscard]] virtual std::optional<double> expectation(std::size_t /*term*/,
+                                                          const Context& /*context*/,
+                                                          int /*channel*/, Level /*level*/) const {
+    return std::nullopt;
   }
 };
 

@@ -10,14 +10,20 @@ namespace oepdh::detail {
 /// with a GridCorrection.
 class CoarseGrid final : public Acceleration {
  public:
-  /// The run ends at a density change of `tolerance`.
-  CoarseGrid(const Model& model, double tolerance)
+  /// The run ends at a density change of `tolerance`. A correction that leaves less than
+  /// `held_error` is never renewed.
+  CoarseGrid(const Model& model, double tolerance, double held_error)
       : corrects_under_(uses(model, Treatment::local)
                             ? numerics.accelerations.oep_grid_corrected_under
                             : numerics.accelerations.grid_corrected_under),
-        tolerance_(tolerance) {}
+        tolerance_(tolerance),
+        held_error_(held_error) {}
 
-  [[nodiscard]] std::string name() const override { return "coarse_grid"; }
+  [[nodiscard]] std::vector<std::string> names() const override {
+    std::vector<std::string> all = named_if(has_held_, "held_terms");
+    all.emplace_back("coarse_grid");
+    return all;
+  }
 
   void plan(IterationPlan& plan) override {
     if (!correction_ && plan.density_change < corrects_under_) correction_.emplace();
@@ -30,8 +36,10 @@ class CoarseGrid final : public Acceleration {
     if (!correction_) return;
     const bool may_end = plan.density_change < 100 * tolerance_;
     const auto [error, jumps] = correction_->apply(
-        model, *context, may_end ? 0.25 * tolerance_ : 0.03 * plan.density_change);
-    result.error += error;
+        model, *context,
+        std::max(held_error_, may_end ? 0.25 * tolerance_ : 0.03 * plan.density_change));
+    has_held_ = error > 0 && error <= held_error_;
+    if (!has_held_) result.error += error;
     add_scaled(result.jumps, 1, jumps);
   }
 
@@ -42,6 +50,8 @@ class CoarseGrid final : public Acceleration {
  private:
   double corrects_under_;  // A density change.
   double tolerance_;
+  double held_error_;
+  bool has_held_ = false;
   std::optional<GridCorrection> correction_;
 };
 

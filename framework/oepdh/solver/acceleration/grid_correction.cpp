@@ -11,10 +11,10 @@ namespace oepdh::detail {
 GridCorrection::Outcome GridCorrection::apply(const Model& model, const Context& context,
                                               double allowed) {
   if (renewals_ == numerics.accelerations.most_grid_renewals) return {};
-  const double estimate = renewals_ == 0 ? HUGE_VAL
-                                         : numerics.accelerations.steepest_grid_correction * size_ *
-                                               distance_to(context);
-  const double error = context.system().agreed(estimate);
+  const double error = renewals_ == 0 ? HUGE_VAL
+                                      : numerics.accelerations.steepest_grid_correction * size_ *
+                                            mark_.distance_to(context);
+  if (getenv("DBG")) fprintf(stderr, "grid size %.1e error %.1e\n", size_, error);
   if (error > allowed) {
     const SpinMatrices before = difference_.matrices;
     renew(model, context);
@@ -54,17 +54,8 @@ void GridCorrection::renew(const Model& model, const Context& context) {
     const Matrix softened = orbitals.coefficients * softness(orbitals).asDiagonal();
     size_ = std::max(size_, transform(difference_.matrices[s], softened).cwiseAbs().maxCoeff());
   }
-}
-
-double GridCorrection::distance_to(const Context& context) const {
-  double distance = 0;
-  for (int s = 0; s < context.channel_count(); ++s) {
-    const Orbitals& orbitals = context.orbitals(s);
-    const Matrix dual = product(context.system().overlap(), orbitals.coefficients);
-    distance = std::max(distance,
-                        transform(orbitals.density() - densities_[s], dual).cwiseAbs().maxCoeff());
-  }
-  return distance;
+  size_ = context.system().agreed(size_);
+  mark_ = DensityMark(context);
 }
 
 }  // namespace oepdh::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "oepdh/solver/acceleration/density_mark.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 
 namespace oepdh::detail {
@@ -20,11 +21,10 @@ class GridCorrection {
   void approximate(const Model& model, const Context& context) const;
 
  private:
-  [[nodiscard]] double distance_to(const Context& context) const;
-
   int renewals_ = 0;
   SemilocalIntegral difference_;
   SpinMatrices densities_;  // Where it was taken.
+  DensityMark mark_;
   double size_ = 0;
 };
 

@@ -13,7 +13,7 @@ class KeptVirtualBlock final : public Acceleration {
   KeptVirtualBlock(ModelTerm term, std::size_t number, double tolerance)
       : term_(std::move(term)), number_(number), tolerance_(tolerance) {}
 
-  [[nodiscard]] std::string name() const override { return "sketch"; }
+  [[nodiscard]] std::vector<std::string> names() const override { return {"sketch"}; }
   void prepare(const IterationPlan& plan, const std::shared_ptr<Context>& context, Model& model,
                KohnSham& result) override;
   void conclude(const Context& context, KohnSham& result) const override;

@@ -11,7 +11,7 @@ class SinglePrecision final : public Acceleration {
   explicit SinglePrecision(Accuracy accuracy)
       : at_the_end_(accuracy == Accuracy::tight ? FloatPrecision::full : FloatPrecision::mixed) {}
 
-  [[nodiscard]] std::string name() const override { return "single_precision"; }
+  [[nodiscard]] std::vector<std::string> names() const override { return {"single_precision"}; }
 
   void plan(IterationPlan& plan) override {
     const double change = changes_.emplace_back(plan.density_change);

@@ -8,24 +8,30 @@ namespace oepdh::detail {
 /// Puts a SketchedTerm in the place of one term of the model, if that offers a sketch.
 class Sketch final : public Acceleration {
  public:
-  /// The term must outlive it. The run ends at a density change of `tolerance`.
-  Sketch(const ModelTerm& term, std::size_t number, double tolerance)
-      : term_(term), number_(number), tolerance_(tolerance) {}
+  Sketch(ModelTerm term, std::size_t number, SketchLimits limits)
+      : term_(std::move(term)), number_(number), limits_(limits) {}
 
-  /// Empty until the term has given a sketch.
-  [[nodiscard]] std::string name() const override { return was_offered_ ? "sketch" : ""; }
+  /// Whether the term's value on these orbitals will be a final one, but for the held error.
+  [[nodiscard]] bool needs_no_renewal(const Context& context) const {
+    return !sketched_ || sketched_->needs_no_renewal(context);
+  }
+
+  [[nodiscard]] std::vector<std::string> names() const override {
+    return named_if(was_offered_, "sketch");
+  }
 
   void prepare(const IterationPlan& plan, const std::shared_ptr<Context>& context, Model& model,
                KohnSham& result) override;
   void follow(int channel, const OepEquation& solved, KohnSham& result) const override;
   void conclude(const Context& context, KohnSham& result) const override;
   void finish(Model& model) override;
-  [[nodiscard]] const Context* context_of_term(std::size_t term) const override;
+  [[nodiscard]] std::optional<double> expectation(std::size_t term, const Context& context,
+                                                  int channel, Level level) const override;
 
  private:
-  const ModelTerm& term_;
+  ModelTerm term_;
   std::size_t number_;
-  double tolerance_;
+  SketchLimits limits_;
   bool was_asked_ = false;
   bool was_offered_ = false;
   std::optional<SketchedTerm> sketched_;

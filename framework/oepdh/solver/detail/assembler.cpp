@@ -2,11 +2,15 @@
 
 #include <algorithm>
 
+#include "oepdh/pipeline/detail/checked_terms.hpp"
 #include "oepdh/solver/acceleration/coarse_grid.hpp"
+#include "oepdh/solver/acceleration/held_reference.hpp"
+#include "oepdh/solver/acceleration/held_term.hpp"
 #include "oepdh/solver/acceleration/kept_virtual_block.hpp"
 #include "oepdh/solver/acceleration/single_precision.hpp"
 #include "oepdh/solver/acceleration/sketch.hpp"
 #include "oepdh/solver/detail/linearisation.hpp"
+#include "oepdh/solver/detail/optimized_terms.hpp"
 #include "oepdh/solver/mean_field.hpp"
 
 namespace oepdh::detail {
@@ -18,22 +22,38 @@ Assembler::Assembler(const Model& model, const System& system, GridUse grid, Loc
   }
 }
 
-void Assembler::accelerate(double tolerance) {
+void Assembler::accelerate(double tolerance, double held_error) {
   const Accelerations& allowed = system_.settings().accelerations;
   if (allowed.single_precision && goes_beyond_mean_field(model_))
     accelerations_.push_back(std::make_unique<SinglePrecision>(system_.settings().accuracy));
   if (follows_formula()) return;  // The others carry weighted sums from one iteration to the next.
-  // Far-apart fragments each need a HOMO condition, and a sketch gives only the molecule's.
-  const bool may_sketch = allowed.sketch && local_.fragment_count() == 1;
+  if (held_error > 0) carried_ = std::make_shared<Cache>();
   for (std::size_t t = 0; t < model_.terms.size(); ++t) {
-    const ModelTerm& term = model_.terms[t];
-    if (may_sketch && is_local_correlation(term) && term.sketch)
-      accelerations_.push_back(std::make_unique<Sketch>(term, t, tolerance));
-    if (allowed.sketch && is_nonlocal_hybrid(term))
-      accelerations_.push_back(std::make_unique<KeptVirtualBlock>(term, t, tolerance));
+    accelerate_correlation(t, {tolerance, held_error});
+    if (allowed.sketch && is_nonlocal_hybrid(model_.terms[t]))
+      accelerations_.push_back(std::make_unique<KeptVirtualBlock>(model_.terms[t], t, tolerance));
   }
+  if (held_error > 0 && model_.oep)
+    accelerations_.push_back(std::make_unique<HeldReference>(*model_.oep, held_error));
   if (allowed.coarse_grid && std::ranges::any_of(model_.terms, on_grid))
-    accelerations_.push_back(std::make_unique<CoarseGrid>(model_, tolerance));
+    accelerations_.push_back(std::make_unique<CoarseGrid>(model_, tolerance, held_error));
+}
+
+void Assembler::accelerate_correlation(std::size_t number, const SketchLimits& limits) {
+  const ModelTerm& given = model_.terms[number];
+  const bool is_optimized = acts_as(given, Treatment::optimized) && limits.held_error > 0;
+  // Far-apart fragments each need a HOMO condition, and these give only the molecule's.
+  if (!is_optimized && !(is_local_correlation(given) && local_.fragment_count() == 1)) return;
+  const ModelTerm term = is_optimized ? as_term_of_density(given) : given;
+  std::unique_ptr<Sketch> sketch;
+  if (system_.settings().accelerations.sketch && term.sketch)
+    sketch = std::make_unique<Sketch>(term, number, limits);
+  if (limits.held_error > 0) {
+    accelerations_.push_back(
+        std::make_unique<HeldTerm>(term, number, limits.held_error, std::move(sketch)));
+  } else if (sketch) {
+    accelerations_.push_back(std::move(sketch));
+  }
 }
 
 // A guess or a waypoint, on the coarse grid, keeps the weights that it is given.
@@ -60,6 +80,7 @@ KohnSham Assembler::operator()(const Wavefunction& wavefunction, double density_
   context_ = std::make_shared<Context>(
       context_on_grids(model_, system_, wavefunction, plan.grid, plan.response_grid));
   context_->set_float_precision(plan.precision);
+  context_->carry(carried_);
 
   for (const auto& one : accelerations_) one->prepare(plan, context_, working_model_, result);
   local_.on_solved = [&](int channel, const OepEquation& equation) {
@@ -81,18 +102,25 @@ void Assembler::finish() {
   for (const auto& one : accelerations_) one->finish(working_model_);
 }
 
-const Context& Assembler::context_of_term(std::size_t term) const {
+void Assembler::allow_single_precision() {
+  if (carried_) context_->set_float_precision(FloatPrecision::single);
+}
+
+double Assembler::expectation(const ModelTerm& term, std::size_t number, int channel,
+                              Level level) const {
   for (const auto& one : accelerations_) {
-    if (const Context* own = one->context_of_term(term)) return *own;
+    if (const auto known = one->expectation(number, *context_, channel, level)) return *known;
   }
-  return *context_;
+  return checked_expectation(term, *context_, channel, level);
 }
 
 std::vector<std::string> Assembler::accelerations() const {
   std::vector<std::string> names;
-  for (const auto& one : accelerations_) {
-    if (!one->name().empty()) names.push_back(one->name());
-  }
+  const auto add = [&](const std::string& name) {
+    if (std::ranges::count(names, name) == 0) names.push_back(name);
+  };
+  for (const auto& one : accelerations_) std::ranges::for_each(one->names(), add);
+  if (context_->float_precision() == FloatPrecision::single) add("single_precision");
   return names;
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "oepdh/pipeline/detail/checked_terms.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 
 namespace oepdh::detail {
@@ -19,7 +18,7 @@ Discontinuity beyond_orbital_energy(const Model& model, const Assembler& assembl
     const ModelTerm& term = model.terms[t];
     if (!acts_as(term, treatment) || !term.expectation) continue;
     double& part = term.slot == Slot::exchange ? sum.exchange : sum.correlation;
-    part += term.weight * checked_expectation(term, assembler.context_of_term(t), channel, level);
+    part += term.weight * assembler.expectation(term, t, channel, level);
     if (treatment == Treatment::local)
       part -= inner(density, solution.terms[t].potential[channel].matrix);
   }

@@ -28,6 +28,28 @@ Contribution optimized_contribution(const ModelTerm& term, const Context& contex
   return result;
 }
 
+ModelTerm as_term_of_density(const ModelTerm& term) {
+  const auto evaluator = [](const ModelTerm& optimized) {
+    return [optimized](const Context& context, Need /*need*/ = Need::derivative) {
+      return optimized_contribution(optimized, context);
+    };
+  };
+  ModelTerm result{term.slot,      term.kind, term.label, term.weight, Treatment::density_matrix,
+                   evaluator(term)};
+  if (!term.sketch) return result;
+  result.sketch = [term, evaluator](const Context& context) -> std::optional<TermSketch> {
+    const auto sketch =
+        term.sketch(CorrelatedOrbitals(context, {Denominators::hybrid}).context(term.interaction));
+    if (!sketch) return std::nullopt;
+    ModelTerm sketched = term;
+    sketched.evaluate = [inner = sketch->evaluate](const Context& now, Need /*need*/) {
+      return inner(now);
+    };
+    return TermSketch{evaluator(sketched), {}};
+  };
+  return result;
+}
+
 SpinMatrices optimized_densities(const Model& model, const Context& context) {
   SpinMatrices sum;
   for (const ModelTerm* term : active_terms(model, Treatment::optimized))

@@ -13,4 +13,7 @@ Contribution optimized_contribution(const ModelTerm& term, const Context& contex
 /// The weighted sum of those ∂E/∂F: the relaxed density less the determinant's.
 SpinMatrices optimized_densities(const Model& model, const Context& context);
 
+/// The term that gives that, and whose sketch does.
+ModelTerm as_term_of_density(const ModelTerm& term);
+
 }  // namespace oepdh::detail

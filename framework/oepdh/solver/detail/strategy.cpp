@@ -141,7 +141,7 @@ bool Strategy::solves(const Wavefunction& from, Damping damping, bool accelerate
                            bool accelerates) {
     result_ = {
         std::make_unique<Assembler>(model_, system_, GridUse::fine, LocalPotentials(fragments_))};
-    if (accelerates) result_.assembler->accelerate(settings.tolerance.density);
+    if (accelerates) result_.assembler->accelerate(settings.tolerance.density, held_error());
     last_ = iterate(system_, start, std::ref(*result_.assembler), settings);
     result_.assembler->finish();
     return accepts_last();
@@ -154,6 +154,13 @@ bool Strategy::solves(const Wavefunction& from, Damping damping, bool accelerate
   // DIIS may have wandered off from a free rotation, in search of its end.
   settings.max_iterations = 1;
   return attempt(Wavefunction(least_residual_.second), settings, false);
+}
+
+double Strategy::held_error() const {
+  const bool wants_all_digits = options_.for_differences || options_.follow_occupations ||
+                                options_.density_tolerance || options_.residual_tolerance ||
+                                model_.linearisation;
+  return wants_all_digits ? 0 : precision_of(system_).held_error;
 }
 
 bool Strategy::accepts_last() {
@@ -221,7 +228,8 @@ std::optional<Converged> Strategy::guard(const Wavefunction& start, const std::s
 // Filling the lowest Kohn–Sham levels can give a determinant whose mean field has no gap.
 bool Strategy::solves_at_first_attempt(const Wavefunction& start, bool rough) {
   try {
-    return solves(start, {}, rough);
+    // What held terms leave would cost several plain iterations, so such a run goes on as it began.
+    return solves(start, {}, rough || options_.start_is_rough || held_error() > 0);
   } catch (const ConvergenceError&) {
     if (goes_beyond_mean_field(model_) && solves_by_guarded_steps(start, "the levels have crossed"))
       return true;

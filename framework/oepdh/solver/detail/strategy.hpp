@@ -37,6 +37,7 @@ class Strategy {
   void say(const std::string& message) const;
 
  private:
+  [[nodiscard]] double held_error() const;
   struct Damping {
     double mixing = 1;
     double level_shift = 0;

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+#include <random>
 
 #include "oepdh/integrals/detail/packed_product.hpp"
+#include "oepdh/scf/detail/precision.hpp"
 #include "oepdh/scf/memory.hpp"
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
@@ -13,9 +16,10 @@
 namespace oepdh::detail {
 
 ExchangeHessian::ExchangeHessian(const Context& context, int channel,
-                                 const Interaction& interaction, Index skipped)
+                                 const Interaction& interaction, Index skipped, Effort effort)
     : team_(context.system().team()),
       skipped_(skipped),
+      arithmetic_(effort == Effort::rough ? rough_arithmetic(context.system()) : Arithmetic::full),
       orbitals_(&context.orbitals(channel)),
       factors_(&context.system().own_repulsion(interaction)),
       occupied_virtual_(&context.own_occupied_virtual(channel, interaction)),
@@ -31,6 +35,12 @@ ExchangeHessian::ExchangeHessian(const Context& context, int channel,
   pair_factors_ = (*occupied_occupied_)(rows, Eigen::indexing::all);
 
   const Index pairs = pair_factors_.rows();
+  if (const Index few = numerics.states.pair_combinations * (o - skipped_);
+      effort == Effort::rough && pairs > 2 * few &&
+      context.system().factor_count(interaction) > 2 * few) {
+    combine_pairs(few);
+    return;
+  }
   const auto elements = static_cast<double>(factors_->element_count());
   const double pair_bytes = sizeof(double) * elements;
   batch_ = static_cast<Index>(batch_memory(context.system()) / pair_bytes);
@@ -49,9 +59,42 @@ ExchangeHessian::ExchangeHessian(const Context& context, int channel,
   }
 }
 
+// Subspace iteration finds the leading left singular vectors Q of B^P_ij, and then
+// (μν|ij) ≈ Σ_k Q_ij,k (μν|k). Each pair off the diagonal stands for two.
+void ExchangeHessian::combine_pairs(Index count) {
+  Vector roots(pairs_.size());
+  std::ranges::transform(pairs_, roots.begin(), [](auto pair) {
+    return pair.first == pair.second ? 1 : std::numbers::sqrt2;
+  });
+  const Matrix weighted = roots.asDiagonal() * pair_factors_;
+  std::mt19937 generator(2016);
+  Matrix q(weighted.rows(), count);
+  for (double& element : q.reshaped())
+    element = std::uniform_real_distribution(-1.0, 1.0)(generator);
+  for (int step = 0; step < 3; ++step) {
+    q = team_.sum(product(weighted, product_tn(weighted, q)));
+    q.colwise().normalize();
+    q = team_.broadcast(product(q, orthonormalise(product_tn(q, q), 1e-13)));
+  }
+  const auto [first, own] = team_.share(q.cols());
+  const SymmetricStack all = summed(product_tn(q, weighted));
+  combined_ = team_.is_alone() ? all
+                               : SymmetricStack(all.dimension(), all.elements(),
+                                                all.values().middleCols(first, own));
+  const Index o = orbitals_->occupied_count() - skipped_;
+  combinations_.resize(o, o * own);
+  for (Index k = 0; k < own; ++k) {
+    for (Index pair = 0; const auto& [i, j] : pairs_) {
+      combinations_(i - skipped_, j - skipped_ + k * o) =
+          combinations_(j - skipped_, i - skipped_ + k * o) = q(pair, first + k) / roots[pair];
+      ++pair;
+    }
+  }
+}
+
 SymmetricStack ExchangeHessian::summed(const MatrixView& pair_factors) const {
   return {factors_->dimension(), factors_->elements(),
-          team_.sum(product_nt(factors_->values(), pair_factors))};
+          team_.sum(product_in(arithmetic_, {factors_->values()}, {pair_factors, Op::transposed}))};
 }
 
 SymmetricStack ExchangeHessian::orbital_potentials() const {
@@ -62,19 +105,15 @@ SymmetricStack ExchangeHessian::orbital_potentials() const {
 Matrix ExchangeHessian::apply(const Matrix& rotations) const {
   Matrix result = Matrix::Zero(rotations.rows(), rotations.cols());
   if (result.size() == 0) return result;
-  if (!by_factors_) add_direct(rotations, result);
-  if (factors_->size() > 0) {
-    if (by_factors_) add_direct_by_factors(rotations, result);
-    add_crossed(rotations, result);
-  }
+  add_direct(rotations, result);
+  if (factors_->size() > 0) add_crossed(rotations, result);
   return team_.sum(std::move(result));
 }
 
 Matrix ExchangeHessian::direct(const Matrix& rotations) const {
   Matrix result = Matrix::Zero(rotations.rows(), rotations.cols());
   if (result.size() == 0) return result;
-  if (!by_factors_) add_direct(rotations, result);
-  if (by_factors_ && factors_->size() > 0) add_direct_by_factors(rotations, result);
+  add_direct(rotations, result);
   return team_.sum(std::move(result));
 }
 
@@ -84,21 +123,31 @@ Matrix ExchangeHessian::crossed(const Matrix& rotations) const {
   return team_.sum(std::move(result));
 }
 
-// Σ_bj (ab|ij) z_bj = Σ_P (B^P z B^P)_ai, one vector at a time.
-void ExchangeHessian::add_direct_by_factors(const Matrix& rotations, Matrix& result) const {
+void ExchangeHessian::add_direct(const Matrix& rotations, Matrix& result) const {
+  if (combined_) return add_direct_by_factors(*combined_, combinations_, rotations, result);
+  if (!by_factors_) return add_direct_by_pairs(rotations, result);
   const Index o = orbitals_->occupied_count();
-  const auto pairs = with_columns(*occupied_occupied_, o * factors_->size());
-  for (Index k = 0; k < rotations.cols(); ++k) {
-    Matrix z = rotations.col(k).reshaped(orbitals_->virtual_count(), o);
-    z.leftCols(skipped_).setZero();
-    Matrix image = factors_->contract_half(product(orbitals_->virtuals(), z), pairs);
-    image.leftCols(skipped_).setZero();
-    result.col(k) += product_tn(orbitals_->virtuals(), image).reshaped();
+  add_direct_by_factors(*factors_, with_columns(*occupied_occupied_, o * factors_->size()),
+                        rotations, result);
+}
+
+// Σ_bj (ab|ij) z_bj = Σ_P (B^P z B^P)_ai, one vector at a time.
+void ExchangeHessian::add_direct_by_factors(const SymmetricStack& factors, const MatrixView& pairs,
+                                            const Matrix& rotations, Matrix& result) const {
+  const Index v = orbitals_->virtual_count();
+  const Index o = pairs.rows();
+  const Index idle = o + skipped_ - orbitals_->occupied_count();
+  for (Index k = 0; k < rotations.cols() && factors.size() > 0; ++k) {
+    Matrix z = rotations.col(k).tail(v * o).reshaped(v, o);
+    z.leftCols(idle).setZero();
+    Matrix image = factors.contract_half(product(orbitals_->virtuals(), z), pairs, arithmetic_);
+    image.leftCols(idle).setZero();
+    result.col(k).tail(v * o) += product_tn(orbitals_->virtuals(), image).reshaped();
   }
 }
 
 // Σ_bj (ab|ij) z_bj, over basis functions. Each occupied orbital has a panel with all the vectors.
-void ExchangeHessian::add_direct(const Matrix& rotations, Matrix& result) const {
+void ExchangeHessian::add_direct_by_pairs(const Matrix& rotations, Matrix& result) const {
   const Index o = orbitals_->occupied_count();
   const Index v = orbitals_->virtual_count();
   const Index count = rotations.cols();
@@ -115,7 +164,7 @@ void ExchangeHessian::add_direct(const Matrix& rotations, Matrix& result) const 
     const SymmetricStack fresh =
         kept ? SymmetricStack() : factors_->combine(pair_factors_.middleRows(first, size));
     const SymmetricStack& stack = kept ? kept_[batch] : fresh;
-    std::vector products(thread_count(), PackedProduct(stack));
+    std::vector products(thread_count(), PackedProduct(stack, arithmetic_));
     parallel_for(size, [&](Index k, int thread) {
       const auto [i, j] = pairs_[first + k];
       Matrix both(panels.rows(), 2 * count);
@@ -144,12 +193,12 @@ void ExchangeHessian::add_crossed(const Matrix& rotations, Matrix& result) const
     const Index count = std::min(step, factors_->size() - part * step);
     Matrix factors = occupied_virtual_->block(skipped_ * v, part * step, o * v, count);
     factors.resize(v, o * count);  // Eigen keeps the numbers.
-    Matrix mixed = product_tn(factors, all_rotations);
+    Matrix mixed = product_in(arithmetic_, {factors, Op::transposed}, {all_rotations});
     for (Index column = 0; column < mixed.cols(); column += o) {
       for (Index row = 0; row < mixed.rows(); row += o)
         mixed.block(row, column, o, o).transposeInPlace();
     }
-    multiply(sums[thread], {factors}, {mixed}, 1, 1);
+    multiply_in(arithmetic_, sums[thread], {factors}, {mixed}, 1, 1);
   });
   for (const Matrix& sum : sums) result.bottomRows(o * v) += with_columns(sum, result.cols());
 }

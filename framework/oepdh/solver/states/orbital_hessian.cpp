@@ -66,7 +66,7 @@ Orbitals rotated(Orbitals orbitals, const Matrix& rotation) {
 }
 
 OrbitalHessian::OrbitalHessian(const Model& model, const Context& context, SpinMatrices fock,
-                               double depth)
+                               double depth, Effort effort)
     : context_(&context) {
   for (int s = 0; s < context.channel_count(); ++s) {
     channels_.push_back({std::move(fock[s]), {}, {}});
@@ -82,8 +82,8 @@ OrbitalHessian::OrbitalHessian(const Model& model, const Context& context, SpinM
       for (int s = 0; s < context.channel_count(); ++s) {
         const auto levels = channels_[s].fock.diagonal().head(context.orbitals(s).occupied_count());
         const Index deep = deep_level_count(levels, depth);
-        channels_[s].exchange.emplace_back(term->weight,
-                                           ExchangeHessian(context, s, term->interaction, deep));
+        channels_[s].exchange.emplace_back(
+            term->weight, ExchangeHessian(context, s, term->interaction, deep, effort));
       }
     } else if (term->two_point) {
       two_point_terms_.push_back(term);

@@ -24,7 +24,7 @@ class OrbitalHessian {
   /// `fock` holds F over each channel's orbitals. The model and the context must outlive it. Exact
   /// exchange does not respond for the orbitals that lie more than `depth` under the HOMO.
   OrbitalHessian(const Model& model, const Context& context, SpinMatrices fock,
-                 double depth = HUGE_VAL);
+                 double depth = HUGE_VAL, Effort effort = Effort::exact);
 
   [[nodiscard]] Index size() const { return starts_.back(); }
   /// The operator's vectors, from and to a virtual × occupied block for each channel.

@@ -38,12 +38,12 @@ SoftMode softest_mode(OrbitalHessian& hessian, Rotations kind, bool semilocal) {
   return {kind, roots.values[0], hessian.unpack(roots.vectors.col(0))};
 }
 
-SoftModes softest_modes_of_own_channels(const Model& model, const Context& context) {
+SoftModes softest_modes_by(Effort effort, const Model& model, const Context& context) {
   SpinMatrices fock;
   for (int s = 0; s < context.channel_count(); ++s) {
     fock.push_back(transform(context.mean_field()[s], context.orbitals(s).coefficients));
   }
-  OrbitalHessian hessian(model, context, std::move(fock), numerics.states.core_depth);
+  OrbitalHessian hessian(model, context, std::move(fock), numerics.states.core_depth, effort);
   if (hessian.size() == 0) return {};
   const bool semilocal = uses_grid(model);
   SoftModes modes{softest_mode(hessian, Rotations::own_spin, semilocal), {}};
@@ -51,6 +51,17 @@ SoftModes softest_modes_of_own_channels(const Model& model, const Context& conte
     modes.opposite_spins = softest_mode(hessian, Rotations::opposite_spins, semilocal);
   }
   return modes;
+}
+
+SoftModes softest_modes_of_own_channels(const Model& model, const Context& context) {
+  if (precision_of(context.system()).held_error > 0) {
+    SoftModes modes = softest_modes_by(Effort::rough, model, context);
+    const auto is_clear = [](const std::optional<SoftMode>& mode) {
+      return !mode || std::abs(mode->curvature) > numerics.states.pair_combinations_doubt;
+    };
+    if (is_clear(modes.own_spin) && is_clear(modes.opposite_spins)) return modes;
+  }
+  return softest_modes_by(Effort::exact, model, context);
 }
 
 }  // namespace

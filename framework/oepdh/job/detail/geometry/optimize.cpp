@@ -203,6 +203,7 @@ class Optimization {
     const Model& model = outcome_.assembly.model;
     SolveOptions options = job_.solver;
     if (!state_.orbitals.empty()) options.start = carried_over(state_.orbitals, system);
+    options.start_is_rough = true;
     Solution solution = solve(model, system, options);
     const Gradient& gradient =
         outcome_.gradient.emplace(reported_gradient(model, system, solution, options, journal_));

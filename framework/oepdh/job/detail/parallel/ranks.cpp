@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "oepdh/support/detail/digest.hpp"
+#include "oepdh/support/detail/kernels/vector_lanes.hpp"
 #include "oepdh/support/detail/platform/operating_system.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"
@@ -46,6 +47,10 @@ struct MpiSession {
     int level = 0;
     if (running == 0) MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level);
     started = running == 0;
+    if (!started) return;
+    int lanes = vector_lanes();
+    MPI_Allreduce(MPI_IN_PLACE, &lanes, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+    limit_vector_lanes(lanes);
   }
   ~MpiSession() {
     if (started && !failed) MPI_Finalize();

@@ -33,8 +33,9 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Oep, least_gap, dependence, dependence_
                         patience_from_waypoint, waypoint_tolerance, last_weight_step,
                         decisive_weight_step, least_gap_kept);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::States, curvature_noise, coarse_grid_doubt, oep_doubt,
-                        core_depth, soft_directions, search_tolerance, correction_tolerance,
-                        largest_kernel_effect, least_spin_difference, least_descent, least_gain,
+                        core_depth, soft_directions, pair_combinations, pair_combinations_doubt,
+                        search_tolerance, correction_tolerance, largest_kernel_effect,
+                        least_spin_difference, least_descent, least_gain,
                         least_gain_of_other_minimum, largest_loss_in_one_state, most_saddle_points,
                         most_plain_iterations);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::TrustRegion, first_radius, largest_radius, least_radius,
@@ -46,8 +47,10 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Accelerations, grid_corrected_under,
                         oep_grid_corrected_under, steepest_grid_correction, most_grid_renewals,
                         virtual_block_kept_over, single_precision_above, odd_rounding,
                         single_odd_rounding);
-BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Sketch, error, error_left, usual_gain, least_rough_jump,
-                        largest_final_error, oldest_age, most_true_evaluations);
+BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Sketch, error, error_left, usual_shortfall, usual_gain,
+                        least_rough_jump, largest_final_error, oldest_age, most_true_evaluations);
+BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Holding, least_size, error, reach, reference_sensitivity,
+                        homo_share);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Response, relaxed_density, gradient, oep_gradient,
                         most_oep_steps, oep_difference_step, largest_roughness, excitations,
                         coarse_excitations, largest_grid_effect, inversion);
@@ -66,8 +69,8 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Coupling, nodes);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Polarizability, field_for_dipoles, field_for_energies,
                         largest_mismatch);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics, integrals, grids, local_hybrids, formulas, guess, rpa, scf,
-                        oep, states, trust_region, guarded, accelerations, sketch, response,
-                        geometry, cavity, fit, fractions, coupling, polarizability);
+                        oep, states, trust_region, guarded, accelerations, sketch, holding,
+                        response, geometry, cavity, fit, fractions, coupling, polarizability);
 
 namespace oepdh::detail {
 namespace {

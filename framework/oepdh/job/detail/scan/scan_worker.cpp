@@ -143,6 +143,7 @@ Solution ScanWorker::solve_from(const Model& model, std::optional<Wavefunction> 
   SolveOptions options = job_.solver;
   options.electrons = electrons();
   if (!model.given_orbitals) options.start = std::move(start);
+  options.start_is_rough = !options.electrons;
   Solution solution = solve(model, *system_, options);
   last_ = solution.wavefunction;
   return solution;

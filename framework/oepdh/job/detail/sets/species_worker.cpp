@@ -60,7 +60,9 @@ void SpeciesWorker::solve_into(SpeciesRecord& record, const Variant& variant,
     fits_correlation_ = correlated;
     other_orbitals_.reset();
   }
-  const Solution solution = solve(model, *system_, job_.solver);
+  SolveOptions options = job_.solver;
+  options.for_differences = !variant.neighbours.empty();
+  const Solution solution = solve(model, *system_, options);
   record.iterations = solution.iterations;
   record.warnings = solution.warnings;
   record.energy = solution.energy.total;
@@ -178,6 +180,7 @@ std::vector<SpeciesChange> SpeciesWorker::changes(const Variant& variant, const 
   options.start = solution.wavefunction;
   options.stability = StabilityMode::off;
   options.break_symmetry = false;
+  options.for_differences = true;
   for (const Model& neighbour : neighbours) {
     const Solution moved = solve(neighbour, *system_, options);
     std::vector<std::string> ignored;

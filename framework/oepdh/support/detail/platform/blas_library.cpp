@@ -8,11 +8,15 @@
 #include <cstdlib>
 #include <cstring>
 #include <mutex>
+#include <string_view>
+
+#include "oepdh/support/detail/kernels/vector_lanes.hpp"
 
 // Each is null unless its library is loaded.
 extern "C" {
 // NOLINTBEGIN(readability-identifier-naming)
 [[gnu::weak]] char* openblas_get_config();
+[[gnu::weak]] char* openblas_get_corename();
 [[gnu::weak]] int openblas_get_parallel();
 [[gnu::weak]] int openblas_get_num_threads();
 [[gnu::weak]] void openblas_set_num_threads(int count);
@@ -56,6 +60,18 @@ bool blas_follows_openmp() {
   static const bool follows = MKL_Get_Max_Threads == nullptr && openblas_get_parallel != nullptr &&
                               openblas_get_parallel() == openmp_threads;
   return follows;
+}
+
+bool blas_fills_vectors() {
+  static const int lanes = [] {
+    const char* choice = std::getenv("OEPDH_PRODUCTS");
+    if (choice != nullptr && std::string_view(choice) == "blas") return INT_MAX;
+    if (MKL_Get_Max_Threads != nullptr || openblas_get_corename == nullptr) return INT_MAX;
+    const std::string_view core = openblas_get_corename();
+    if (core == "Haswell" || core == "Zen") return 4;
+    return core == "Prescott" || core == "Katmai" || core == "Nehalem" ? 2 : INT_MAX;
+  }();
+  return lanes >= vector_lanes();
 }
 
 void keep_blas_serial() {

@@ -9,6 +9,10 @@ namespace oepdh::detail {
 /// Whether BLAS runs on OpenMP's threads, and serially inside a parallel loop, as OpenBLAS's OpenMP
 /// build does. The threads of any other would compete with ours, so blas.cpp divides the work.
 bool blas_follows_openmp();
+
+/// False where OpenBLAS runs the kernels of an older processor than this one, as Debian 12's does
+/// on those made since. OEPDH_PRODUCTS=blas makes it true.
+bool blas_fills_vectors();
 /// Keeps any other to one thread. BLIS holds that setting by thread, so each of them calls this.
 void keep_blas_serial();
 

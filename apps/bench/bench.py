@@ -44,6 +44,8 @@ STUDIES = {
     "response": spectra.response_cost,
     "clusters": studies.clusters,
     "laplace": studies.laplace,
+    "alanines": peers.alanines,
+    "complex": peers.metal_complex,
     "caffeine": peers.caffeine,
 }
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psi4
 
-geometry, basis_file, fitting = json.loads(os.environ["OEPDH_BENCH_JOB"])
+geometry, basis_file, fitting, charge, multiplicity = json.loads(os.environ["OEPDH_BENCH_JOB"])
 os.environ["PSIPATH"] = str(Path(basis_file).parent)
 functional = {
     "name": "1DH-BLYP",
@@ -18,10 +18,11 @@ functional = {
 }
 options = {"basis": Path(basis_file).stem, "puream": True, "e_convergence": 1e-10}
 options["scf_type"] = "pk" if fitting == "exact" else "df"
+options["reference"] = "rks" if multiplicity == "1" else "uks"
 
 start = time.perf_counter()
 psi4.set_memory("4 GB")
-psi4.geometry("\n".join(Path(geometry).read_text().splitlines()[2:]))
+psi4.geometry("\n".join([f"{charge} {multiplicity}", *Path(geometry).read_text().splitlines()[2:]]))
 psi4.set_options(options)
 total = psi4.energy("scf", dft_functional=functional)
 print(json.dumps({"seconds": time.perf_counter() - start, "energy": {"total": total}}))

@@ -20,6 +20,8 @@ class Job:
     molecule: Path
     basis: str
     fitted: bool = False
+    charge: int = 0
+    multiplicity: int | None = None
 
     def __str__(self) -> str:
         return f"{self.molecule.stem}, {self.basis}" + (", fitted" if self.fitted else "")
@@ -81,11 +83,14 @@ class Programs:
         command = [*launcher, self.binary, "run", job.molecule]
         command += ["--basis", job.basis, "--recipe", recipe]
         command += ["--threads", str(self.threads), "--json", "-", *options]
+        if job.multiplicity:
+            command += ["--charge", job.charge, "--multiplicity", job.multiplicity]
         return measure(command + ["--density-fit"] * job.fitted, {})
 
     def peer_arguments(self, job: Job) -> list[object]:
         basis = CONFIGS / "basis" / f"{job.basis}.gbs"
-        return [job.molecule, basis, f"{job.basis}-jkfit" if job.fitted else "exact"]
+        fitting = f"{job.basis}-jkfit" if job.fitted else "exact"
+        return [job.molecule, basis, fitting, job.charge, job.multiplicity or 1]
 
     def pyscf(self, job: Job, blas_threads: int) -> Measurement:
         return measure(

@@ -63,7 +63,7 @@ TEST_CASE("ranks that share a run find the solution of one process") {
 }
 
 TEST_CASE("one rank and two take the accelerations, and find the energy of --plain") {
-  // The fewest functions that a sketch is taken for, with the cheapest integrals.
+  // Enough functions for a sketch and for held terms, with the cheapest integrals.
   std::string sheet = "56\n\n";
   for (int k = 0; k < 56; ++k)
     sheet += "He " + std::to_string(2 * (k % 8)) + " " + std::to_string(2 * (k / 8)) + " 0\n";
@@ -79,7 +79,11 @@ TEST_CASE("one rank and two take the accelerations, and find the energy of --pla
   const auto plain = run(2, " --plain");
   CHECK(plain["accelerations"].empty());
   for (const int count : {1, 2}) {
-    const auto found = run(count, "");
+    const auto held = run(count, "");
+    CHECK(held["accelerations"] == nlohmann::json{"single_precision", "sketch", "held_terms",
+                                                  "coarse_grid", "mirror_planes"});
+    CHECK(gap_between(held["energy"]["total"], plain["energy"]["total"]) < 1e-5);
+    const auto found = run(count, " --density-tolerance 1e-6");
     CHECK(found["accelerations"] ==
           nlohmann::json{"single_precision", "sketch", "coarse_grid", "mirror_planes"});
     CHECK(gap_between(found["energy"]["total"], plain["energy"]["total"]) < 1e-7);

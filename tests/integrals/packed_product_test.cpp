@@ -24,13 +24,18 @@ TEST_CASE("a packed product is that of the whole matrix, at every vector width")
     std::ranges::shuffle(elements, generator);
     const SymmetricStack stack(size, elements, random(std::ssize(elements), 1));
     for (int lanes = 2; lanes <= detail::vector_lanes(); lanes *= 2) {
-      detail::PackedProduct packed(std::make_shared<detail::PackedLayout>(size, elements), lanes);
+      const auto layout = std::make_shared<detail::PackedLayout>(size, elements);
+      detail::PackedProduct packed(layout, lanes);
+      detail::PackedProduct single(layout, lanes, Arithmetic::single);
       for (Index width = 60; width >= 0; --width) {
         const Matrix right = random(size, width);
         Matrix found(size, width);
         packed.set_right(right);
         packed.multiply(stack.values(), 0, found);
         CHECK((found - product(stack.matrix(0), right)).norm() < 1e-13);
+        single.set_right(right);
+        single.multiply(stack.values(), 0, found);
+        CHECK((found - product(stack.matrix(0), right)).norm() < 1e-5);
       }
     }
   }

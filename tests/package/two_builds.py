@@ -18,10 +18,10 @@ OPTIMIZE = "optimize h2o --recipe hf --basis 6-31g --checkpoint steps.state"
 ASSESS = "assess sie4x4 --recipe hf --basis 6-31g --max-heavy-atoms 0 --checkpoint species"
 
 
-def result(program, folder, line, status=0):
+def result(program, folder, line):
     words = [program, *line.split(), "--json", "-"]
     done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False)
-    assert done.returncode == status, (words, done.stderr)
+    assert done.returncode == 0, (words, done.stderr)
     return json.loads(done.stdout)
 
 

@@ -89,11 +89,19 @@ class SecondOrderProblem {
 
   [[nodiscard]] const Context& correlated() const {
     if (!natural_) return orbitals_.context(variant_.interaction);
-    return context_.cached(key(), [&] {
-      Context sketched(*natural_->system, orbitals_.context().wavefunction());
-      sketched.set_float_precision(orbitals_.context().float_precision());
-      return sketched;
-    });
+    return context_.cached(key(),
+                           [&] { return orbitals_.context().with_factors_of(*natural_->system); });
+  }
+
+  /// A run that holds terms makes them once.
+  [[nodiscard]] std::shared_ptr<const detail::NaturalFactors> natural_factors() const {
+    using Shared = std::shared_ptr<const detail::NaturalFactors>;
+    Shared own;
+    Shared* kept = context_.carried<Shared>(cache_key<Shared>(variant_.interaction));
+    if (!kept) kept = &own;
+    if (!*kept)
+      *kept = std::make_shared<const detail::NaturalFactors>(correlated(), variant_.interaction);
+    return *kept;
   }
 
  private:
@@ -132,15 +140,11 @@ class SecondOrderProblem {
         context_.system().settings().accelerations.sketch) {
       const Vector heavy = without_lightest(weights, light_weight);
       const Vector light = weights - heavy;
-      if (getenv("DBG"))
-        fprintf(stderr, "heavy %ld light %ld\n", (heavy.array() > 0).count(),
-                (light.array() > 0).count());
       if ((light.array() > 0).count() >= least_light_orbitals &&
           detail::NaturalFactors::fit(context_.system(), variant_.interaction)) {
-        const detail::NaturalFactors natural(correlated(), variant_.interaction);
-        Context sketched(*natural.system, correlated().wavefunction());
-        sketched.set_float_precision(FloatPrecision::single);
-        sum = detail::self_energy(sketched, variant_, channel, light);
+        const auto natural = natural_factors();
+        sum = detail::self_energy(correlated().with_factors_of(*natural->system), variant_, channel,
+                                  light);
         weights = heavy;
       }
     }
@@ -208,8 +212,7 @@ std::optional<SelfEnergy> Mp2::self_energy(const Context& context, int channel,
 }
 
 TermSketch detail::sketch_of(const Mp2& mp2, const Context& context) {
-  const auto factors = std::make_shared<const NaturalFactors>(
-      SecondOrderProblem(mp2, context).correlated(), mp2.electron_interaction());
+  const auto factors = SecondOrderProblem(mp2, context).natural_factors();
   return {[=](const Context& now) {
             return SecondOrderProblem(mp2, now, factors.get()).evaluate(Need::derivative);
           },

@@ -9,6 +9,7 @@
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/machine.hpp"
 #include "oepdh/support/parallel.hpp"
+#include "oepdh/support/team.hpp"
 
 namespace oepdh {
 namespace {
@@ -52,12 +53,47 @@ Matrix unpacked(const SymmetricStack& stack, const double* packed) {
   return square;
 }
 
-}  // namespace
-
-Vector detail::LeadingMatrices::contract(const MatrixView& density) const {
+Vector packed_density(const SymmetricStack& stack, const MatrixView& density) {
   Vector packed(stack.element_count());
   for (Index k = 0; const auto [row, column] : stack.elements())
     packed[k++] = density(row, column) + (row == column ? 0.0 : density(column, row));
+  return packed;
+}
+
+/// sum += Σ_k (b_k · d) b_k, for four b_k that the first loop has brought into the cache.
+OEPDH_VECTORISED void add_projections(const double* b, Index size, const double* d, double* sum) {
+  const double *b0 = b, *b1 = b0 + size, *b2 = b1 + size, *b3 = b2 + size;
+  double c0 = 0, c1 = 0, c2 = 0, c3 = 0;
+#pragma omp simd reduction(+ : c0, c1, c2, c3)
+  for (Index k = 0; k < size; ++k) {
+    c0 += b0[k] * d[k];
+    c1 += b1[k] * d[k];
+    c2 += b2[k] * d[k];
+    c3 += b3[k] * d[k];
+  }
+#pragma omp simd
+  for (Index k = 0; k < size; ++k) sum[k] += c0 * b0[k] + c1 * b1[k] + (c2 * b2[k] + c3 * b3[k]);
+}
+
+}  // namespace
+
+Matrix detail::LeadingMatrices::coulomb(const MatrixView& density) const {
+  if (count < 64 || stack.layout_->bands.size() > 1) return expand(contract(density));
+  const Vector packed = packed_density(stack, density);
+  const auto rest = stack.values().middleCols(count / 4 * 4, count % 4);
+  SpinMatrices sums(thread_count(), Matrix::Zero(packed.size(), 1));
+  sums[0] = product(rest, product_tn(rest, packed));
+  parallel_for(thread_count(), [&](Index part, int /*thread*/) {
+    const auto [first, fours] = Team::part(count / 4, part, std::ssize(sums));
+    for (Index p = 4 * first; p < 4 * (first + fours); p += 4)
+      add_projections(stack.values().col(p).data(), packed.size(), packed.data(),
+                      sums[part].data());
+  });
+  return unpacked(stack, sum_of(sums).data());
+}
+
+Vector detail::LeadingMatrices::contract(const MatrixView& density) const {
+  const Vector packed = packed_density(stack, density);
   if (count == 0 || stack.layout_->bands.size() == 1)
     return product_tn(stack.values().leftCols(count), packed);
   Vector sums(count);
@@ -161,7 +197,7 @@ Matrix SymmetricStack::transform(const MatrixView& left, const MatrixView& right
 }
 
 Matrix coulomb_matrix(const SymmetricStack& factors, const MatrixView& density) {
-  return factors.expand(factors.contract(density));
+  return detail::LeadingMatrices{factors, factors.size()}.coulomb(density);
 }
 
 Matrix exchange_matrix(const SymmetricStack& factors, const MatrixView& left,

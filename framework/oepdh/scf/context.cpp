@@ -6,6 +6,7 @@
 
 #include "oepdh/support/blas.hpp"
 #include "oepdh/support/linear_algebra.hpp"
+#include "oepdh/support/numerics.hpp"
 #include "oepdh/support/parallel.hpp"
 #include "oepdh/support/phase.hpp"
 
@@ -19,7 +20,8 @@ struct OccupiedOccupied;
 Matrix finish_transform(const Context& context, int channel, const Interaction& interaction,
                         const MatrixView& left) {
   const Phase phase("second-order transformations");
-  Matrix factors = product_tn(left, context.own_half_transformed(channel, interaction));
+  Matrix factors = product_in(context.transform_arithmetic(), {left, Op::transposed},
+                              {context.own_half_transformed(channel, interaction)});
   // Eigen keeps the numbers when the size stays the same.
   factors.resize(left.cols() * context.orbitals(channel).occupied_count(),
                  context.system().own_repulsion(interaction).size());
@@ -48,7 +50,22 @@ Context Context::with(Wavefunction wavefunction) const {
   Context other(*system_, std::move(wavefunction), mean_field_);
   other.float_precision_ = float_precision_;
   other.has_finite_fractions_ = has_finite_fractions_;
+  other.rounds_transforms_ = rounds_transforms_;
   return other;
+}
+
+Context Context::with_factors_of(const System& combined) const {
+  Context other = with(wavefunction_);
+  other.system_ = &combined;
+  return other;
+}
+
+void Context::carry(std::shared_ptr<detail::Cache> results) {
+  carried_ = std::move(results);
+  // A column of that basis has the length 1/√s, for an eigenvalue s of the overlap.
+  rounds_transforms_ = carried_ && system_->orthonormal_basis().colwise().squaredNorm().maxCoeff() *
+                                           numerics.accelerations.least_overlap_for_single <
+                                       1;
 }
 
 const MeanField& Context::checked_mean_field() const {

@@ -24,6 +24,9 @@ class Context {
   /// The same system and mean field with other orbitals.
   [[nodiscard]] Context with(Wavefunction wavefunction) const;
 
+  /// The same orbitals and mean field with one of System::with_combined_factors().
+  [[nodiscard]] Context with_factors_of(const System& combined) const;
+
   [[nodiscard]] const System& system() const { return *system_; }
   [[nodiscard]] const Wavefunction& wavefunction() const { return wavefunction_; }
   [[nodiscard]] int channel_count() const { return static_cast<int>(wavefunction_.size()); }
@@ -66,6 +69,11 @@ class Context {
   [[nodiscard]] Arithmetic arithmetic() const {
     return float_precision_ == FloatPrecision::single ? Arithmetic::single : Arithmetic::full;
   }
+  /// For products over basis functions, whose near dependence would magnify the rounding. They
+  /// round only in a run that may hold terms.
+  [[nodiscard]] Arithmetic transform_arithmetic() const {
+    return rounds_transforms_ ? arithmetic() : Arithmetic::full;
+  }
   /// The earlier names of float_precision() and its setter.
   [[nodiscard]] FloatPrecision care() const { return float_precision(); }
   void set_care(FloatPrecision precision) { set_float_precision(precision); }
@@ -102,7 +110,7 @@ class Context {
     return carried_ ? carried_->get(key, [] { return std::make_shared<T>(); }).get() : nullptr;
   }
   /// For the solver.
-  void carry(std::shared_ptr<detail::Cache> results) { carried_ = std::move(results); }
+  void carry(std::shared_ptr<detail::Cache> results);
 
  private:
   [[nodiscard]] const MeanField& checked_mean_field() const;
@@ -112,6 +120,7 @@ class Context {
   MeanField mean_field_;
   FloatPrecision float_precision_ = FloatPrecision::full;
   bool has_finite_fractions_ = false;
+  bool rounds_transforms_ = false;
   mutable detail::Cache cache_;
   std::shared_ptr<detail::Cache> carried_;
 };

@@ -127,7 +127,8 @@ const SymmetricStack& System::own_repulsion(const Interaction& interaction) cons
 }
 
 std::unique_ptr<System> System::with_combined_factors(const Matrix& combinations,
-                                                      const Interaction& interaction) const {
+                                                      const Interaction& interaction,
+                                                      Arithmetic arithmetic) const {
   if (combinations.rows() != factor_count(interaction))
     throw PolicyError("the combinations need a row for each factor");
   const SymmetricStack& own = own_repulsion(interaction);
@@ -136,7 +137,8 @@ std::unique_ptr<System> System::with_combined_factors(const Matrix& combinations
   Matrix values;
   for (int rank = 0; rank < team_.size(); ++rank) {
     const Team::Share share = team_.share(count, rank);
-    Matrix sum = team_.sum(product(own.values(), own_rows.middleCols(share.first, share.count)));
+    Matrix sum = team_.sum(
+        product_in(arithmetic, {own.values()}, {own_rows.middleCols(share.first, share.count)}));
     if (rank == team_.rank()) values = std::move(sum);
   }
   auto other = std::make_unique<System>(molecule_, basis_, settings_);

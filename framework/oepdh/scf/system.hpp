@@ -69,7 +69,8 @@ class System {
   /// approximation of a term. It shares no integrals with this one, and has no gradient or
   /// reference potential.
   [[nodiscard]] std::unique_ptr<System> with_combined_factors(
-      const Matrix& combinations, const Interaction& interaction = {}) const;
+      const Matrix& combinations, const Interaction& interaction = {},
+      Arithmetic arithmetic = Arithmetic::full) const;
 
   /// The MPI ranks that solve this system together. Each holds a share of the large arrays, and
   /// code that works on the own_ forms sums over the team. Code that asks for the whole ones gets

@@ -48,9 +48,9 @@ SpinMatrices mean_field_response(const Model& hybrid, const Context& context, Gr
   SpinMatrices whole(changes.size(), electrostatic);
   if (const auto functional = detail::semilocal_part(hybrid)) {
     const detail::Folding folding(context, changes);
-    const SpinMatrices part = folding.whole(
-        detail::semilocal_response(*functional, folding.grid(grid), system.basis(),
-                                   detail::weighted_occupied(context), folding.even_part(changes)));
+    const SpinMatrices part = folding.whole(detail::semilocal_response(
+        *functional, folding.grid(grid), system.basis(), detail::weighted_occupied(context),
+        folding.even_part(changes), context.transform_arithmetic()));
     for (std::size_t s = 0; s < whole.size(); ++s) whole[s] += part[s];
   }
   for (const ModelTerm& term : hybrid.terms) {

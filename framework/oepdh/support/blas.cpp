@@ -226,6 +226,11 @@ void symmetric_product(Arithmetic arithmetic, Square& out, const Operand& a) {
   mirror_lower(out);
 }
 
+OEPDH_VECTORISED void round_to_floats(const double* from, Index count, float* to) {
+#pragma omp simd
+  for (Index k = 0; k < count; ++k) to[k] = detail::rounded_to<float>(from[k]);
+}
+
 void divide_by_blas(Eigen::Ref<Matrix> b, const Factor& lower) {
   const int m = static_cast<int>(b.rows());
   const int n = static_cast<int>(b.cols());
@@ -284,18 +289,9 @@ Matrix gram_in(Arithmetic arithmetic, const Factor& a) {
 RoughMatrix roughen(const MatrixView& matrix) {
   RoughMatrix rough(matrix.rows(), matrix.cols());
   ask_for_huge_pages(rough.data(), sizeof(float) * rough.size());
-  // Products of smaller numbers would be subnormal, which many processors are slow at.
-  constexpr float floor = 1e-10F;
 #pragma omp parallel for if (matrix.size() > 1 << 19)
-  for (Index column = 0; column < matrix.cols(); ++column) {
-    const double* from = matrix.col(column).data();
-    float* to = rough.col(column).data();
-#pragma omp simd
-    for (Index row = 0; row < rough.rows(); ++row) {
-      const auto value = static_cast<float>(from[row]);
-      to[row] = std::abs(value) < floor ? 0 : value;
-    }
-  }
+  for (Index column = 0; column < matrix.cols(); ++column)
+    round_to_floats(matrix.col(column).data(), matrix.rows(), rough.col(column).data());
   return rough;
 }
 

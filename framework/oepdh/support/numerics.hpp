@@ -61,6 +61,8 @@ struct Numerics {
   struct Guess {
     Tolerance tolerance{1e-2, 1};  ///< Of the free atoms and of the GGA: the SCF does the rest.
     int most_atomic_iterations = 20;
+    int screening_steps = 10;  ///< Damped ones, with which an atom past argon starts.
+    double screening_share = 0.3;
     int most_gga_iterations = 25;
     double degeneracy = 1e-3;       ///< Closer levels count as one partly filled level.
     double clear_gga_gap = 0.03;    ///< Under this, other fillings of the frontier compete.
@@ -179,6 +181,8 @@ struct Numerics {
     /// so many times its tolerance.
     double virtual_block_kept_over = 200;
     double single_precision_above = 3e-5;  ///< A density change, far above its rounding.
+    /// A smaller eigenvalue of the overlap matrix would magnify the rounding of transformations.
+    double least_overlap_for_single = 1e-6;
     /// An odd part within this share of the whole is rounding, in double and in single precision.
     /// It then does not act back on the density, which would move no printed digit.
     double odd_rounding = 1e-11, single_odd_rounding = 2e-7;
@@ -201,8 +205,9 @@ struct Numerics {
     /// What each part may then move an element of the density matrix by.
     ByAccuracy<double> error{1e-4, 2e-5, 0};
     double reach = 1e-3;  ///< Nothing is held across a larger change of the density.
-    /// What a stale reference potential moves the density by, over the density's change since.
-    double reference_sensitivity = 0.05;
+    /// A stale reference potential counts as this share of the density's change since. It moves the
+    /// density by far less, but the energy in first order.
+    double reference_sensitivity = 0.2;
     double homo_share = 0.05;  ///< How much a change of the HOMO counts, beside one of the density.
   } holding;
 

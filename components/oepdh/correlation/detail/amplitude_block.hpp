@@ -74,6 +74,20 @@ double damped_amplitudes(const DampedInverse& damped, const Vector& energies, do
   return energy;
 }
 
+template <class Real>
+[[gnu::always_inline]] inline double dot_of(const Real* a, const Real* b, Index count) {
+  Real sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (Index k = 0; k < count; ++k) sum += a[k] * b[k];
+  return sum;
+}
+OEPDH_VECTORISED static double wide_dot(const double* a, const double* b, Index count) {
+  return dot_of(a, b, count);
+}
+OEPDH_VECTORISED static double wide_dot(const float* a, const float* b, Index count) {
+  return dot_of(a, b, count);
+}
+
 /// The factors and Γ of a run of occupied orbitals, with all P.
 struct Batch {
   PairSide& side;
@@ -195,8 +209,9 @@ class AmplitudeBlock {
     for (Index k = 0; k < right_sums.size(); ++k) {
       const Index b = right_.side.close_virtual[k].first;
       const Index c = right_.side.close_virtual[k].second;
-      const double one_way = tilde.col(b).dot(t.col(c));
-      right_sums[k] += b == c ? one_way : 0.5 * (one_way + tilde.col(c).dot(t.col(b)));
+      const double one_way = wide_dot(&tilde(0, b), &t(0, c), t.rows());
+      right_sums[k] +=
+          b == c ? one_way : 0.5 * (one_way + wide_dot(&tilde(0, c), &t(0, b), t.rows()));
     }
     for (Index b = 0; left_sums.size() > 0 && b < t.cols(); ++b) {
       left_sums.head(t.rows()) += tilde.col(b).cwiseProduct(t.col(b)).template cast<double>();
@@ -215,7 +230,7 @@ class AmplitudeBlock {
       const auto t = panel(plain_, q - batch.first);
       double sum = 0;
       for (Index column = 0; column < t.cols(); ++column)
-        sum += tilde.col(column).dot(t.col(column));
+        sum += wide_dot(tilde.col(column).data(), t.col(column).data(), t.rows());
       return sum;
     };
     parallel_for(std::ssize(batch.side.close_occupied), [&](Index k, int /*thread*/) {

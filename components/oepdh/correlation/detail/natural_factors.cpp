@@ -38,8 +38,9 @@ NaturalFactors::NaturalFactors(const Context& context, const Interaction& intera
   Index count = std::clamp<Index>(std::lround(wanted), 1, all);
   // To cut through a degenerate set would break the molecule's symmetry.
   while (count < all && spectrum.values[count] < 0.999 * spectrum.values[count - 1]) ++count;
-  system = whole.with_combined_factors(
-      whole.team().broadcast(Matrix(spectrum.vectors.leftCols(count))), interaction);
+  system =
+      whole.with_combined_factors(whole.team().broadcast(Matrix(spectrum.vectors.leftCols(count))),
+                                  interaction, context.transform_arithmetic());
 }
 
 bool NaturalFactors::fit(const System& whole, const Interaction& interaction) {

@@ -66,8 +66,9 @@ Matrix density_of_matrix(Family family, const Matrix& values, const Matrix& appl
 
 }  // namespace
 
-Matrix weighted_products(const Matrix& values, const Matrix& factors) {
-  return product_tn(values.topRows(factors.rows()), weighted_bands(values, factors));
+Matrix weighted_products(const Matrix& values, const Matrix& factors, Arithmetic arithmetic) {
+  return product_in(arithmetic, {values.topRows(factors.rows()), Op::transposed},
+                    {weighted_bands(values, factors)});
 }
 
 SpinMatrices block_densities(const GridBlock& block, const Matrix& values,
@@ -111,13 +112,15 @@ Matrix potential_factors(const Matrix& weighted_first, const SpinMatrices& densi
   return factors;
 }
 
-Matrix half_derivative(Family family, const Matrix& values, const Matrix& factors) {
+Matrix half_derivative(Family family, const Matrix& values, const Matrix& factors,
+                       Arithmetic arithmetic) {
   const Index count = factors.rows();
-  Matrix half = weighted_products(values, factors.leftCols(family == Family::lda ? 1 : 4));
+  Matrix half =
+      weighted_products(values, factors.leftCols(family == Family::lda ? 1 : 4), arithmetic);
   for (Index axis = 1; family == Family::meta_gga && axis < 4; ++axis) {
     const auto band = values.middleRows(axis * count, count);
     const Matrix weighted = factors.col(4).asDiagonal() * band;
-    multiply(half, {band, Op::transposed}, {weighted}, 1, 1);
+    multiply_in(arithmetic, half, {band, Op::transposed}, {weighted}, 1, 1);
   }
   return half;
 }
@@ -130,15 +133,15 @@ Matrix weighted_bands(const Matrix& values, const Matrix& factors) {
 
 BlockResponse block_response(const Semilocal& functional, const GridBlock& block,
                              const Matrix& values, const SpinMatrices& densities,
-                             const SpinMatrices& changes) {
+                             const SpinMatrices& changes, Arithmetic arithmetic) {
   const Index spins = std::ssize(densities);
   const Index count = block.points.rows();
   SpinMatrices applied;
   SpinMatrices moved;
   for (const Matrix& change : changes) {
-    applied.push_back(
-        product(values.topRows(functional.family == Family::meta_gga ? 4 * count : count),
-                (3 - spins) * change(block.functions, block.functions)));
+    applied.push_back(product_in(
+        arithmetic, {values.topRows(functional.family == Family::meta_gga ? 4 * count : count)},
+        {(3 - spins) * change(block.functions, block.functions)}));
     moved.push_back(density_of_matrix(functional.family, values, applied.back(), count));
   }
   // δ(∇n·∇n′) = δ∇n·∇n′ + ∇n·δ∇n′

@@ -11,16 +11,31 @@
 namespace oepdh::detail {
 namespace {
 
+/// The functions that reach a block come in long runs.
+OEPDH_VECTORISED void add_by_runs(const Matrix& part, const std::vector<Index>& functions,
+                                  Matrix& sum) {
+  std::vector<Index> starts{0};
+  for (Index i = 1; i <= part.rows(); ++i) {
+    if (i == part.rows() || functions[i] != functions[i - 1] + 1) starts.push_back(i);
+  }
+  for (Index j = 0; j < part.cols(); ++j) {
+    for (std::size_t run = 1; run < starts.size(); ++run) {
+      const double* from = part.col(j).data() + starts[run - 1];
+      double* to = &sum(functions[starts[run - 1]], functions[j]);
+      const Index count = starts[run] - starts[run - 1];
+#pragma omp simd
+      for (Index i = 0; i < count; ++i) to[i] += from[i];
+    }
+  }
+}
+
 /// Each thread's sum of blocks A, for a result A + Aᵀ.
 class HalfSums {
  public:
   explicit HalfSums(Index size) : sums_(thread_count(), Matrix::Zero(size, size)) {}
 
   void add(const Matrix& part, const std::vector<Index>& functions, int thread) {
-    for (Index j = 0; j < part.cols(); ++j) {
-      double* column = sums_[thread].col(functions[j]).data();
-      for (Index i = 0; i < part.rows(); ++i) column[functions[i]] += part(i, j);
-    }
+    add_by_runs(part, functions, sums_[thread]);
   }
 
   [[nodiscard]] Matrix total() const {
@@ -68,7 +83,7 @@ SemilocalIntegral integrate_semilocal(const WeightedSemilocals& terms, const Gri
 
 SpinMatrices semilocal_response(const Semilocal& functional, const Grid& grid,
                                 const BasisSet& basis, const SpinMatrices& occupied,
-                                const SpinMatrices& changes) {
+                                const SpinMatrices& changes, Arithmetic arithmetic) {
   const BasisEvaluator evaluator(basis);
   const Family family = functional.family;
   const Index spins = std::ssize(occupied);
@@ -78,10 +93,11 @@ SpinMatrices semilocal_response(const Semilocal& functional, const Grid& grid,
     const Matrix values =
         evaluator.values(block.points, family == Family::lda ? 0 : 1, block.shells);
     const SpinMatrices densities = block_densities(block, values, occupied);
-    const BlockResponse response = block_response(functional, block, values, densities, changes);
+    const BlockResponse response =
+        block_response(functional, block, values, densities, changes, arithmetic);
     for (Index s = 0; s < spins; ++s) {
-      sums[s].add(half_derivative(family, values, response.changed_factors[s]), block.functions,
-                  thread);
+      sums[s].add(half_derivative(family, values, response.changed_factors[s], arithmetic),
+                  block.functions, thread);
     }
   });
   SpinMatrices result;

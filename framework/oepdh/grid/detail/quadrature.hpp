@@ -2,6 +2,7 @@
 
 #include "oepdh/grid/grid.hpp"
 #include "oepdh/grid/semilocal.hpp"
+#include "oepdh/support/blas.hpp"
 
 namespace oepdh::detail {
 
@@ -19,6 +20,7 @@ SemilocalIntegral integrate_semilocal(const WeightedSemilocals& terms, const Gri
 /// The change of each channel's ∂E/∂D under the symmetric `changes` of the density matrices.
 SpinMatrices semilocal_response(const Semilocal& functional, const Grid& grid,
                                 const BasisSet& basis, const SpinMatrices& occupied,
-                                const SpinMatrices& changes);
+                                const SpinMatrices& changes,
+                                Arithmetic arithmetic = Arithmetic::full);
 
 }  // namespace oepdh::detail

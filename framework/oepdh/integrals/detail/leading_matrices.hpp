@@ -11,6 +11,8 @@ struct LeadingMatrices {
 
   [[nodiscard]] Vector contract(const MatrixView& density) const;
   [[nodiscard]] Matrix expand(const Vector& coefficients) const;
+  /// expand(contract(density)), with one pass over the memory.
+  [[nodiscard]] Matrix coulomb(const MatrixView& density) const;
   [[nodiscard]] Matrix transform(const MatrixView& left, const MatrixView& right,
                                  Arithmetic arithmetic) const;
 };

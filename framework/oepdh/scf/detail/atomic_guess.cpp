@@ -39,13 +39,19 @@ Orbitals solve_atom(const Atom& nucleus, const Configuration& electrons, const B
       .filling = spherical_filling(basis, electrons),
       .max_iterations = is_guess ? numerics.guess.most_atomic_iterations : 100};
   const Matrix& x = atom.orthonormal_basis();
-  const Orbitals bare =
-      filled_orbitals(diagonalise(transform(atom.core_hamiltonian(), x)), x, settings.filling, 0);
+  const auto filled = [&](const Matrix& fock) {
+    return filled_orbitals(diagonalise(transform(fock, x)), x, settings.filling, 0);
+  };
   const auto hartree_fock = [&](const Wavefunction& wavefunction, double /*density_change*/) {
     const Context context(atom, wavefunction);
     return KohnSham{{atom.core_hamiltonian() + context.coulomb() - context.exchange(0)}};
   };
-  return iterate(atom, {bare}, hartree_fock, settings).wavefunction[0];
+  // The density of a bare heavy nucleus screens it so well that the d shell comes unbound, and DIIS
+  // may not find it again. Short steps screen it gradually.
+  Matrix fock = atom.core_hamiltonian();
+  for (int step = 0; nucleus.atomic_number > 18 && step < numerics.guess.screening_steps; ++step)
+    fock += numerics.guess.screening_share * (hartree_fock({filled(fock)}, 0).matrices[0] - fock);
+  return iterate(atom, {filled(fock)}, hartree_fock, settings).wavefunction[0];
 }
 
 /// The shells of one atom that its ground state can occupy, moved to the origin.

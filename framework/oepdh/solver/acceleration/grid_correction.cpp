@@ -14,7 +14,6 @@ GridCorrection::Outcome GridCorrection::apply(const Model& model, const Context&
   const double error = renewals_ == 0 ? HUGE_VAL
                                       : numerics.accelerations.steepest_grid_correction * size_ *
                                             mark_.distance_to(context);
-  if (getenv("DBG")) fprintf(stderr, "grid size %.1e error %.1e\n", size_, error);
   if (error > allowed) {
     const SpinMatrices before = difference_.matrices;
     renew(model, context);

@@ -32,12 +32,10 @@ std::vector<std::string> HeldTerm::names() const {
 void HeldTerm::prepare(const IterationPlan& plan, const std::shared_ptr<Context>& context,
                        Model& model, KohnSham& result) {
   const bool held = is_holding_;
-  distance_ = mark_.distance_to(*context, numerics.holding.homo_share);
+  const double distance = mark_.distance_to(*context, numerics.holding.homo_share);
   // A renewal costs iterations, so the density must not creep over the limit.
   const double reach = (held ? 2 : 1) * std::min(numerics.holding.reach, error_ / sensitivity_);
-  is_holding_ = tangent_ && distance_ < reach && (!sketch_ || sketch_->needs_no_renewal(*context));
-  if (getenv("DBG"))
-    fprintf(stderr, "held: d %.1e s %.2g %d\n", distance_, sensitivity_, is_holding_);
+  is_holding_ = tangent_ && distance < reach && (!sketch_ || sketch_->needs_no_renewal(*context));
   ModelTerm& term = model.terms[number_] = term_;
   if (term.expectation)
     term.expectation = [this](const Context&, int channel, Level) {
@@ -59,15 +57,23 @@ void HeldTerm::prepare(const IterationPlan& plan, const std::shared_ptr<Context>
 
 Contribution HeldTerm::evaluate(const ModelTerm& inner, const Context& context) {
   Contribution result = checked_evaluate(inner, context, Need::derivative);
-  double off =
-      tangent_ ? density_moved_by(difference_of(result, tangent_->at(context)), context) : 0;
+  const SketchedTerm* renewed = sketch_ ? sketch_->just_renewed() : nullptr;
+  double off = 0;
+  if (tangent_) {
+    const Contribution change = difference_of(result, tangent_->at(context));
+    off = density_moved_by(renewed ? difference_of(change, renewed->jump()) : change, context);
+  }
   for (int s = 0; inner.expectation && s < context.channel_count(); ++s) {
     if (context.orbitals(s).occupied_count() == 0) continue;
     const double now = checked_expectation(inner, context, s, context.orbitals(s).homo());
+    const double change = now - std::exchange(expectations_.at(s), now);
     // A level may be off by more hartrees than the density matrix.
-    off = std::max(off, std::abs(now - std::exchange(expectations_.at(s), now)) / 3);
+    off = std::max(off, std::abs(change - (renewed ? renewed->expectation_jump(s) : 0)) / 3);
   }
-  if (tangent_) sensitivity_ = context.system().agreed(std::abs(term_.weight) * off / distance_);
+  if (tangent_) {
+    sensitivity_ =
+        context.system().agreed(std::abs(term_.weight) * off / mark_.distance_to(context));
+  }
   mark_ = DensityMark(context);
   // Those potentials follow the orbitals in a way that no tangent tells.
   if (result.fixed_potentials.empty() && !result.exchange_hole) tangent_.emplace(result, context);

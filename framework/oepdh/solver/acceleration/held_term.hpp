@@ -36,8 +36,7 @@ class HeldTerm final : public Acceleration {
   std::unique_ptr<Sketch> sketch_;
   bool is_holding_ = false;
   bool has_held_ = false;
-  double distance_ = HUGE_VAL;  // From the last evaluation to this iteration.
-  double sensitivity_ = 1;      // The tangent's error over that distance.
+  double sensitivity_ = 1;  // The tangent's error over the density's change.
   DensityMark mark_;
   std::optional<Tangent> tangent_;
   std::array<double, 2> expectations_{};  // Of the HOMO.

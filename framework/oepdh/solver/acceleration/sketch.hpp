@@ -16,6 +16,11 @@ class Sketch final : public Acceleration {
     return !sketched_ || sketched_->needs_no_renewal(context);
   }
 
+  /// Null unless the last evaluation renewed the correction.
+  [[nodiscard]] const SketchedTerm* just_renewed() const {
+    return sketched_ && sketched_->was_renewed() ? &*sketched_ : nullptr;
+  }
+
   [[nodiscard]] std::vector<std::string> names() const override {
     return named_if(was_offered_, "sketch");
   }

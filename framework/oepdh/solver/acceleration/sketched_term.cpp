@@ -71,7 +71,6 @@ void SketchedTerm::renew(const Context& context, const Contribution& exact,
   const double share = std::abs(lacking.energy) / (std::abs(exact.energy) + 1e-100);
   error_left_ = context.system().agreed(numerics.sketch.error_left *
                                         std::max(1.0, share / numerics.sketch.usual_shortfall));
-  if (getenv("DBG")) fprintf(stderr, "sketch lacks %.3f\n", share);
   mark_ = DensityMark(context);
   ++renewals_;
 }

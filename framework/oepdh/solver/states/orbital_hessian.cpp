@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "oepdh/scf/detail/filling.hpp"
+#include "oepdh/scf/detail/precision.hpp"
 #include "oepdh/solver/detail/linearisation.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/detail/solvent/reaction_field.hpp"
@@ -67,7 +68,8 @@ Orbitals rotated(Orbitals orbitals, const Matrix& rotation) {
 
 OrbitalHessian::OrbitalHessian(const Model& model, const Context& context, SpinMatrices fock,
                                double depth, Effort effort)
-    : context_(&context) {
+    : context_(&context),
+      arithmetic_(effort == Effort::rough ? rough_arithmetic(context.system()) : Arithmetic::full) {
   for (int s = 0; s < context.channel_count(); ++s) {
     channels_.push_back({std::move(fock[s]), {}, {}});
     const Orbitals& orbitals = context.orbitals(s);
@@ -154,7 +156,7 @@ void OrbitalHessian::choose_frame(int channel) {
   for (Index i = 0; i < o; ++i) {
     Vector gaps = above.array() - levels[i];
     for (std::size_t k = 0; k < potentials.size(); ++k) {
-      gaps -= own.exchange[k].first * product(potentials[k].matrix(i), virtuals)
+      gaps -= own.exchange[k].first * product_in(arithmetic_, {potentials[k].matrix(i)}, {virtuals})
                                           .cwiseProduct(virtuals)
                                           .colwise()
                                           .sum()
@@ -249,10 +251,11 @@ Matrix OrbitalHessian::apply(const Matrix& columns, Rotations kind, std::optiona
 
 void OrbitalHessian::add_semilocal(const SpinMatrices& rotations, Rotations kind, GridUse grid,
                                    SpinMatrices& images) {
-  const SemilocalKernel& kernel = kernels_
-                                      .try_emplace({kind, grid}, *context_, *semilocal_,
-                                                   kind == Rotations::own_spin ? 1 : -1, grid)
-                                      .first->second;
+  const SemilocalKernel& kernel =
+      kernels_
+          .try_emplace({kind, grid}, *context_, *semilocal_, kind == Rotations::own_spin ? 1 : -1,
+                       grid, arithmetic_)
+          .first->second;
   std::vector<DensityChanges> changes;
   for (int s = 0; s < context_->channel_count(); ++s) {
     const Orbitals& orbitals = context_->orbitals(s);

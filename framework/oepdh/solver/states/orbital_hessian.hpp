@@ -59,6 +59,7 @@ class OrbitalHessian {
                                                 Rotations kind, GridUse grid) const;
 
   const Context* context_;
+  Arithmetic arithmetic_;
   std::vector<Channel> channels_;
   std::vector<Index> starts_{0};
   Vector diagonal_;

@@ -17,8 +17,9 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::LocalHybrids, highest_level_width, fade
                         divergence_step);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Formulas, weights, guessed_weights, least_gap, most_passes,
                         weight_step);
-BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Guess, tolerance, most_atomic_iterations,
-                        most_gga_iterations, degeneracy, clear_gga_gap, axis_preference);
+BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Guess, tolerance, most_atomic_iterations, screening_steps,
+                        screening_share, most_gga_iterations, degeneracy, clear_gga_gap,
+                        axis_preference);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Rpa, quadrature, least_mode, error_of_one_mode,
                         most_refinement, worst_quadrature);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Scf, convergence, least_level_spacing, far_from_solution,
@@ -45,8 +46,8 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::TrustRegion, first_radius, largest_radi
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Guarded, least_stiffness, reach, harmless_rise, patience);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Accelerations, grid_corrected_under,
                         oep_grid_corrected_under, steepest_grid_correction, most_grid_renewals,
-                        virtual_block_kept_over, single_precision_above, odd_rounding,
-                        single_odd_rounding);
+                        virtual_block_kept_over, single_precision_above, least_overlap_for_single,
+                        odd_rounding, single_odd_rounding);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Sketch, error, error_left, usual_shortfall, usual_gain,
                         least_rough_jump, largest_final_error, oldest_age, most_true_evaluations);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::Holding, least_size, error, reach, reference_sensitivity,

@@ -49,8 +49,9 @@ void weigh_bands(const MatrixView& potentials, const Matrix& right, Eigen::Ref<M
 }  // namespace
 
 SemilocalKernel::SemilocalKernel(const Context& context, const Semilocal& functional,
-                                 double beta_sign, GridUse grid)
-    : team_(context.system().team()),
+                                 double beta_sign, GridUse grid, Arithmetic arithmetic)
+    : arithmetic_(arithmetic),
+      team_(context.system().team()),
       grid_(&context.system().own_grid(grid)),
       evaluator_(context.system().basis()),
       moments_(moments_used(functional.family)),
@@ -88,8 +89,10 @@ void SemilocalKernel::add_block(std::size_t block, const std::vector<DensityChan
   SpinMatrices rights;
   SpinMatrices bands;
   for (const DensityChanges& change : changes) {
-    rights.push_back(product(functions, change.right(reached, Eigen::indexing::all)));
-    bands.push_back(product(functions, change.lefts(reached, Eigen::indexing::all)));
+    rights.push_back(
+        product_in(arithmetic_, {functions}, {change.right(reached, Eigen::indexing::all)}));
+    bands.push_back(
+        product_in(arithmetic_, {functions}, {change.lefts(reached, Eigen::indexing::all)}));
   }
   const auto channels = static_cast<Index>(changes.size());
   const Index size = moments_ * channels;
@@ -111,7 +114,8 @@ void SemilocalKernel::add_block(std::size_t block, const std::vector<DensityChan
     }
   }
   for (Index s = 0; s < channels; ++s) {
-    sums[s](reached, Eigen::indexing::all) += product_tn(functions, bands[s]);
+    sums[s](reached, Eigen::indexing::all) +=
+        product_in(arithmetic_, {functions, Op::transposed}, {bands[s]});
   }
 }
 

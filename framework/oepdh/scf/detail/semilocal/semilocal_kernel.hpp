@@ -20,7 +20,7 @@ class SemilocalKernel {
   /// In a closed shell β changes as α times `beta_sign`: 1 for singlets, −1 for triplets.
   /// The context must outlive the kernel.
   SemilocalKernel(const Context& context, const Semilocal& functional, double beta_sign = 1,
-                  GridUse grid = GridUse::fine);
+                  GridUse grid = GridUse::fine, Arithmetic arithmetic = Arithmetic::full);
 
   /// δV R for each channel, side by side like the L, where δV is the change of that spin's ∂E/∂D.
   [[nodiscard]] SpinMatrices apply(const std::vector<DensityChanges>& changes) const;
@@ -29,6 +29,7 @@ class SemilocalKernel {
   void add_block(std::size_t block, const std::vector<DensityChanges>& changes, Index count,
                  SpinMatrices& sums) const;
 
+  Arithmetic arithmetic_;
   Team team_;
   const Grid* grid_;
   BasisEvaluator evaluator_;

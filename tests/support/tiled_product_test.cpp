@@ -48,7 +48,7 @@ TEST_CASE("a tiled product is the plain sum, at every vector width, layout and e
       const double keep = choice < 4 ? 0 : 0.5;
       Matrix expected = before;
       expected.topRows(rows) = keep * before.topRows(rows) - 2 * a.lazyProduct(b.transpose());
-      for (int lanes = 2; lanes <= vector_lanes(); lanes *= 2) {
+      for (int lanes = 4; lanes <= vector_lanes(); lanes *= 2) {
         Matrix full = before;
         if (keep == 0) full.topRows(rows).setConstant(NAN);
         Matrix single = full;

@@ -224,7 +224,8 @@ TermSketch detail::sketch_of(const Mp2& mp2, const Context& context) {
 // It takes an iteration or two more, so the amplitudes must be most of the work, which on
 // the Laplace path they are not.
 std::optional<TermSketch> Mp2::sketch(const Context& context) const {
-  constexpr Index least_pairs_a_function = 12;
+  // Where it may be held, one true evaluation serves in the place of three.
+  const Index least_pairs_a_function = context.may_hold_terms() ? 12 : 28;
   const Orbitals& orbitals = context.orbitals(0);
   const Index pairs = (orbitals.occupied_count() - SecondOrderProblem(*this, context).frozen()) *
                       orbitals.virtual_count();

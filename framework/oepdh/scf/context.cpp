@@ -50,6 +50,7 @@ Context Context::with(Wavefunction wavefunction) const {
   Context other(*system_, std::move(wavefunction), mean_field_);
   other.float_precision_ = float_precision_;
   other.has_finite_fractions_ = has_finite_fractions_;
+  other.may_hold_terms_ = may_hold_terms_;
   other.rounds_transforms_ = rounds_transforms_;
   return other;
 }
@@ -62,6 +63,7 @@ Context Context::with_factors_of(const System& combined) const {
 
 void Context::carry(std::shared_ptr<detail::Cache> results) {
   carried_ = std::move(results);
+  may_hold_terms_ = carried_ != nullptr;
   // A column of that basis has the length 1/√s, for an eigenvalue s of the overlap.
   rounds_transforms_ = carried_ && system_->orthonormal_basis().colwise().squaredNorm().maxCoeff() *
                                            numerics.accelerations.least_overlap_for_single <

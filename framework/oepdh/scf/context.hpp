@@ -109,6 +109,7 @@ class Context {
   [[nodiscard]] T* carried(const CacheKey<Name, Parts...>& key) const {
     return carried_ ? carried_->get(key, [] { return std::make_shared<T>(); }).get() : nullptr;
   }
+  [[nodiscard]] bool may_hold_terms() const { return may_hold_terms_; }
   /// For the solver.
   void carry(std::shared_ptr<detail::Cache> results);
 
@@ -120,6 +121,7 @@ class Context {
   MeanField mean_field_;
   FloatPrecision float_precision_ = FloatPrecision::full;
   bool has_finite_fractions_ = false;
+  bool may_hold_terms_ = false;
   bool rounds_transforms_ = false;
   mutable detail::Cache cache_;
   std::shared_ptr<detail::Cache> carried_;

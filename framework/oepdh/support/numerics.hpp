@@ -146,6 +146,10 @@ struct Numerics {
     double largest_loss_in_one_state = 0.05;
     int most_saddle_points = 20;
     int most_plain_iterations = 20;  ///< A molecule that takes more has other states close by.
+    /// A large molecule is spared that search if the density change was this small by that
+    /// iteration.
+    double settled_change = 1e-5;
+    int most_settling_iterations = 13;
   } states;
 
   struct TrustRegion {
@@ -201,7 +205,7 @@ struct Numerics {
 
   /// Costly parts that are no longer evaluated once they have all but settled.
   struct Holding {
-    int least_size = 2000;  ///< Basis functions times occupied orbitals. Under it, little is saved.
+    int least_size = 1200;  ///< Basis functions times occupied orbitals. Under it, little is saved.
     /// What each part may then move an element of the density matrix by.
     ByAccuracy<double> error{1e-4, 2e-5, 0};
     double reach = 1e-3;  ///< Nothing is held across a larger change of the density.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "oepdh/scf/detail/filling.hpp"
 #include "oepdh/support/linear_algebra.hpp"
 #include "oepdh/support/numerics.hpp"
 
@@ -153,12 +154,10 @@ Vector without_symmetry(const GeometrySpace& space, const Vector& geometry) {
   const Chart chart(space, geometry);
   Vector y = Vector::Zero(chart.tangents().cols());
   // An eigenvector's sign differs between builds, and the path must not.
-  const Vector forwards =
-      chart.tangents().transpose() *
-      Vector::LinSpaced(geometry.size(), 1, geometry.size()).array().square().sin().matrix();
-  for (const auto direction : chart.free_directions().colwise())
-    y += std::copysign(std::min(strain / direction.norm(), longest), forwards.dot(direction)) *
-         direction;
+  const Matrix& directions = chart.free_directions();
+  const Vector signs = standard_signs(chart.tangents() * directions);
+  for (Index k = 0; k < signs.size(); ++k)
+    y += signs[k] * std::min(strain / directions.col(k).norm(), longest) * directions.col(k);
   return y.isZero(0) ? geometry : with_frozen_values(space, chart.geometry_at(y));
 }
 

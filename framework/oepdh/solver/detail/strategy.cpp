@@ -127,6 +127,7 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
           .plateau = plateau,
           .on_iteration = [this](Iteration iteration, const Wavefunction& wavefunction) {
             iteration.number = ++iterations_;
+            if (iteration.density_change > numerics.states.settled_change) unsettled_ = iterations_;
             if (iteration.energy < lowest_.first) lowest_ = {iteration.energy, wavefunction};
             if ((local_ || has_fraction(wavefunction)) &&
                 may_have_settled(iteration, wavefunction) &&

@@ -34,15 +34,18 @@ class Strategy {
   std::optional<Converged> guard(const Wavefunction& start, const std::string& reason);
 
   [[nodiscard]] int iterations() const { return iterations_; }
+  /// The last of them in which the density still changed by more than `states.settled_change`.
+  [[nodiscard]] int last_unsettled_iteration() const { return unsettled_; }
   void say(const std::string& message) const;
 
  private:
-  [[nodiscard]] double held_error() const;
   struct Damping {
     double mixing = 1;
     double level_shift = 0;
   };
 
+  /// What each held term may move the density by, or 0.
+  [[nodiscard]] double held_error() const;
   [[nodiscard]] bool exhausted() const { return iterations_ >= options_.max_iterations; }
   [[nodiscard]] LoopSettings loop_settings(const Wavefunction& from, Damping damping);
   bool solves(const Wavefunction& from, Damping damping, bool accelerated = false);
@@ -66,6 +69,7 @@ class Strategy {
   bool local_;
   int patience_when_far_ = LoopSettings{}.patience_when_far;
   int iterations_ = 0;
+  int unsettled_ = 0;
   Fragments fragments_;
   LoopResult last_;
   std::pair<double, Wavefunction> lowest_;          // Of the iterations since converge() began.

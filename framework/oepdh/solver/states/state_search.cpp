@@ -85,13 +85,21 @@ void try_descent(const Wavefunction& guess, const SolveOptions& options, Strateg
   }
 }
 
+/// Whether other states seem to lie close by. In a large molecule the grid pulls weakly on many
+/// soft modes, which makes the last digits slow and says nothing of other states.
+bool was_slow(const Strategy& strategy, const System& system) {
+  const bool is_large = precision_of(system).held_error > 0 && system.molecule().atoms.size() > 3;
+  return strategy.iterations() > numerics.states.most_plain_iterations &&
+         (!is_large ||
+          strategy.last_unsettled_iteration() >= numerics.states.most_settling_iterations);
+}
+
 /// Of a model without local terms. A rough start is a guess, and any other names the wanted state.
 State mean_field_state(const Model& model, const System& system, const SolveOptions& options,
                        const Wavefunction& start, bool rough) {
   Strategy strategy(model, system, options);
   State state = stabilised(strategy.converge(start, rough), options, strategy);
-  const bool hard =
-      state.stability.followed > 0 || strategy.iterations() > numerics.states.most_plain_iterations;
+  const bool hard = state.stability.followed > 0 || was_slow(strategy, system);
   const bool searches =
       rough && options.stability == StabilityMode::follow && !lone_atom(system.molecule());
   if (searches && hard) {

@@ -38,7 +38,7 @@ BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::States, curvature_noise, coarse_grid_do
                         search_tolerance, correction_tolerance, largest_kernel_effect,
                         least_spin_difference, least_descent, least_gain,
                         least_gain_of_other_minimum, largest_loss_in_one_state, most_saddle_points,
-                        most_plain_iterations);
+                        most_plain_iterations, settled_change, most_settling_iterations);
 BOOST_HANA_ADAPT_STRUCT(oepdh::Numerics::TrustRegion, first_radius, largest_radius, least_radius,
                         poor_agreement, shrinkage, good_agreement, idle_gain, most_idle_steps,
                         most_inner_steps, tightest_reduction, loosest_reduction,

@@ -102,6 +102,7 @@ template <class Real, class Scalar, int bytes>
 struct Tiles {
   static constexpr int lanes = bytes / sizeof(Real);
   static constexpr int rows = 3 * lanes;
+  static_assert(rows % 4 == 0, "pack_tiles() takes four rows at a time");
   static constexpr int columns =
       bytes == 64 ? 8 : 4;  // The sums fill three quarters of the registers.
   using Sums = Simd<Real, lanes>;
@@ -221,8 +222,7 @@ void tiles_of_4(const ProductTask<Scalar>& task) {
 template <class Real, class Scalar>
 void tiled_product(const ProductTask<Scalar>& task, int lanes) {
   if (lanes == 8) return tiles_of_8<Real>(task);
-  if (lanes == 4) return tiles_of_4<Real>(task);
-  Tiles<Real, Scalar, 16>::run(task);
+  tiles_of_4<Real>(task);
 }
 
 template void tiled_product<double>(const ProductTask<double>&, int);

@@ -35,7 +35,7 @@ struct ProductTask {
 /// The product on one thread, in the arithmetic of Real, by the blocking of Goto and van de Geijn
 /// (ACM Trans. Math. Softw. 34, 12). It is here for two things that BLAS cannot do: to multiply
 /// doubles in single precision without copies of them, and to fill the vectors of a processor that
-/// the BLAS is older than.
+/// the BLAS is older than. It needs 4 or 8 lanes.
 template <class Real, class Scalar>
 void tiled_product(const ProductTask<Scalar>& task, int lanes = vector_lanes());
 

@@ -1,9 +1,13 @@
 #include <doctest/doctest.h>
+#include <unistd.h>
+
+#include <filesystem>
 
 #include "oepdh/analysis/ip_ea.hpp"
 #include "oepdh/correlation/mp2.hpp"
 #include "oepdh/derivatives/displacement.hpp"
 #include "oepdh/derivatives/gradient.hpp"
+#include "oepdh/io/checkpoint.hpp"
 #include "oepdh/scf/detail/precision.hpp"
 #include "oepdh/solver/mean_field.hpp"
 #include "oepdh/solver/states/stability.hpp"
@@ -99,6 +103,24 @@ TEST_CASE("a gradient and a differenced IP bear held terms") {
   CHECK(std::abs(ip(*system) - ip(small)) < 1e-6);
 }
 
+TEST_CASE("the checkpoint of a held solution costs one iteration, and another weight moves on") {
+  const System small = system_from(askew_formaldehyde, "6-31g");
+  const auto system = holding(small);
+  const std::string path =
+      std::filesystem::temp_directory_path() / ("oepdh-held-" + std::to_string(getpid()) + ".h5");
+  Model model = recipe_model("oep-1dh-sc");
+  const Solution first = solve_with_checkpoint(model, *system, {}, path, "name");
+  const Solution again = solve_with_checkpoint(model, *system, {}, path, "name");
+  CHECK(again.iterations == 1);
+  CHECK(has_held(again));
+  CHECK(std::abs(again.energy.total - first.energy.total) < 1e-5);
+  model.terms.back().weight *= 1.1;
+  const Solution moved = solve_with_checkpoint(model, *system, {}, path, "name");
+  CHECK(moved.iterations > 1);
+  CHECK(std::abs(moved.frontier.homo.value() - solve(model, small).frontier.homo.value()) < 2e-4);
+  std::filesystem::remove(path);
+}
+
 TEST_CASE("a rough start is accelerated, and ends where the guess does") {
   const System first = system_from(askew_formaldehyde, "6-31g");
   const Model model = recipe_model("oep-1dh-sc");
@@ -122,18 +144,6 @@ TEST_CASE("combined pairs give the softest modes of the whole Hessian") {
         std::abs((rough.*kind).value().curvature - (exact.*kind).value().curvature);
     CHECK(error < 2e-3);
     CHECK(error > 1e-7);
-  }
-}
-
-TEST_CASE("the guess of a heavy atom in a tightly contracted basis lies near its solution") {
-  for (const char* rows : {"Cu 0 0 0", "Ge 0 0 0"}) {
-    std::optional<double> first;
-    const Solution found =
-        solve(recipe_model("hf"), system_from(rows, "def2-tzvpp"),
-              {.on_iteration = [&](const Iteration& now,
-                                   const Wavefunction&) { first = first.value_or(now.energy); },
-               .stability = StabilityMode::off});
-    CHECK(first.value() - found.energy.total < 0.3);
   }
 }
 

@@ -183,4 +183,16 @@ TEST_CASE("water beside a far Li+ takes a step in the potential, and binds as in
   CHECK(step > 0.05);
 }
 
+TEST_CASE("the guess of a heavy atom in a tightly contracted basis lies near its solution") {
+  for (const char* rows : {"Cu 0 0 0", "Ge 0 0 0"}) {
+    std::optional<double> first;
+    const Solution found =
+        solve(recipe_model("hf"), system_from(rows, "def2-tzvpp"),
+              {.on_iteration = [&](const Iteration& now,
+                                   const Wavefunction&) { first = first.value_or(now.energy); },
+               .stability = StabilityMode::off});
+    CHECK(first.value() - found.energy.total < 0.3);
+  }
+}
+
 }  // namespace oepdh::test

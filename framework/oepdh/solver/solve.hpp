@@ -20,7 +20,7 @@ using Electrons = std::array<double, 2>;
 
 struct SolveOptions {
   /// Orbitals of this system to start from, in place of the guess. Converged ones are recognised
-  /// in the first iteration. Two channels make the run unrestricted.
+  /// in the first iteration, unless terms were held. Two channels make the run unrestricted.
   std::optional<Wavefunction> start{};
   /// Gives a closed shell two channels too, which start alike and stay so.
   bool unrestricted = false;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "oepdh/solver/detail/held_error.hpp"
 #include "oepdh/solver/detail/one_orbital.hpp"
 #include "oepdh/solver/detail/warnings.hpp"
 #include "oepdh/solver/states/guarded_steps.hpp"
@@ -138,11 +139,13 @@ LoopSettings Strategy::loop_settings(const Wavefunction& from, Damping damping) 
 }
 
 bool Strategy::solves(const Wavefunction& from, Damping damping, bool accelerated) {
+  // The weights of a formula respond by differences.
+  const double held = model_.linearisation ? 0 : held_error(system_, options_);
   const auto attempt = [&](const Wavefunction& start, const LoopSettings& settings,
                            bool accelerates) {
     result_ = {
         std::make_unique<Assembler>(model_, system_, GridUse::fine, LocalPotentials(fragments_))};
-    if (accelerates) result_.assembler->accelerate(settings.tolerance.density, held_error());
+    if (accelerates) result_.assembler->accelerate(settings.tolerance.density, held);
     last_ = iterate(system_, start, std::ref(*result_.assembler), settings);
     result_.assembler->finish();
     return accepts_last();
@@ -155,13 +158,6 @@ bool Strategy::solves(const Wavefunction& from, Damping damping, bool accelerate
   // DIIS may have wandered off from a free rotation, in search of its end.
   settings.max_iterations = 1;
   return attempt(Wavefunction(least_residual_.second), settings, false);
-}
-
-double Strategy::held_error() const {
-  const bool wants_all_digits = options_.for_differences || options_.follow_occupations ||
-                                options_.density_tolerance || options_.residual_tolerance ||
-                                model_.linearisation;
-  return wants_all_digits ? 0 : precision_of(system_).held_error;
 }
 
 bool Strategy::accepts_last() {
@@ -229,8 +225,7 @@ std::optional<Converged> Strategy::guard(const Wavefunction& start, const std::s
 // Filling the lowest Kohn–Sham levels can give a determinant whose mean field has no gap.
 bool Strategy::solves_at_first_attempt(const Wavefunction& start, bool rough) {
   try {
-    // What held terms leave would cost several plain iterations, so such a run goes on as it began.
-    return solves(start, {}, rough || options_.start_is_rough || held_error() > 0);
+    return solves(start, {}, rough || options_.start_is_rough);
   } catch (const ConvergenceError&) {
     if (goes_beyond_mean_field(model_) && solves_by_guarded_steps(start, "the levels have crossed"))
       return true;

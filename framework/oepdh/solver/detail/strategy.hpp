@@ -44,8 +44,6 @@ class Strategy {
     double level_shift = 0;
   };
 
-  /// What each held term may move the density by, or 0.
-  [[nodiscard]] double held_error() const;
   [[nodiscard]] bool exhausted() const { return iterations_ >= options_.max_iterations; }
   [[nodiscard]] LoopSettings loop_settings(const Wavefunction& from, Damping damping);
   bool solves(const Wavefunction& from, Damping damping, bool accelerated = false);

@@ -2,6 +2,7 @@
 
 #include "oepdh/io/checkpoint.hpp"
 #include "oepdh/solver/detail/channels.hpp"
+#include "oepdh/solver/detail/held_error.hpp"
 #include "oepdh/support/detail/strings.hpp"
 #include "oepdh/support/errors.hpp"
 
@@ -28,8 +29,28 @@ bool has_parted_spins(const Wavefunction& wavefunction, const System& system) {
   return alpha == beta && spin_squared(wavefunction, system.overlap()) > 1e-8;
 }
 
+/// A run that held terms has ended this near to its solution, and one plain iteration confirms
+/// that.
+std::optional<Solution> confirm_held_solution(const Model& model, const System& system,
+                                              SolveOptions options) {
+  // The response to a weak field may be as small.
+  if (system.settings().field != Position{}) return std::nullopt;
+  const double error = detail::held_error(system, options);
+  options.density_tolerance = 2 * error;
+  options.residual_tolerance = 10 * error;
+  options.max_iterations = 1;
+  try {
+    Solution solution = solve(model, system, options);
+    solution.accelerations.emplace_back("held_terms");
+    return solution;
+  } catch (const ConvergenceError&) {
+    return std::nullopt;
+  }
+}
+
 std::optional<Solution> resume_checkpoint(const Model& model, const System& system,
                                           SolveOptions options, const std::string& path,
+                                          const std::string& recipe,
                                           const std::optional<Checkpoint>& stored) {
   if (!stored || std::ssize(stored->wavefunction) != detail::channel_count(system, options))
     return std::nullopt;
@@ -41,6 +62,12 @@ std::optional<Solution> resume_checkpoint(const Model& model, const System& syst
       stored->converged ? "the converged orbitals" : fmt::format("iteration {}", stored->iteration),
       stored->recipe));
   options.start = stored->wavefunction;
+  if (detail::held_error(system, options) > 0 && !model.formula) {
+    if (stored->converged && stored->recipe == recipe) {
+      if (auto solution = confirm_held_solution(model, system, options)) return solution;
+    }
+    options.start_is_rough = true;
+  }
   try {
     return solve(model, system, options);
   } catch (const ConvergenceError&) {
@@ -75,8 +102,9 @@ Solution solve_with_checkpoint(const Model& model, const System& system, SolveOp
   try {
     const bool is_another_state = stored && !options.break_symmetry && !options.start &&
                                   has_parted_spins(stored->wavefunction, system);
-    auto resumed =
-        is_another_state ? std::nullopt : resume_checkpoint(model, system, options, path, stored);
+    auto resumed = is_another_state
+                       ? std::nullopt
+                       : resume_checkpoint(model, system, options, path, recipe, stored);
     Solution solution = resumed ? std::move(*resumed) : solve(model, system, options);
     if (is_another_state) {
       solution.warnings.push_back(fmt::format(

@@ -90,6 +90,18 @@ TEST_CASE("one rank and two take the accelerations, and find the energy of --pla
   }
 }
 
+TEST_CASE("two ranks confirm the checkpoint of a run that held terms") {
+  Terminal terminal;
+  use_ranks(terminal, 2);
+  const std::string line =
+      "run benzene --basis 6-31g --density-fit 6-31g --recipe pbe0 --accuracy fast --checkpoint "
+      "held.h5";
+  const auto first = terminal.result(line);
+  const auto again = terminal.result(line);
+  CHECK(again["iterations"] == 1);
+  CHECK(gap_between(again["energy"]["total"], first["energy"]["total"]) < 1e-5);
+}
+
 TEST_CASE("ranks share the Laplace path, which a large enough run takes by itself") {
   // The field splits the degenerate levels, whose chance mixing would steer the stability search.
   const std::string line =

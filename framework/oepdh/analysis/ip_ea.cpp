@@ -2,7 +2,7 @@
 
 #include "oepdh/analysis/detail/follow_up.hpp"
 #include "oepdh/pipeline/detail/checked_terms.hpp"
-#include "oepdh/scf/detail/precision.hpp"
+#include "oepdh/solver/detail/held_error.hpp"
 #include "oepdh/solver/detail/model_parts.hpp"
 #include "oepdh/solver/linearised.hpp"
 #include "oepdh/solver/mean_field.hpp"
@@ -77,9 +77,12 @@ IpEa fractional_ip_ea(const Model& model, const System& system, const Solution& 
   const Model linear = linearised(model, solution);
   const Context context = context_of(linear, system, solution.wavefunction);
   double neutral = solution.energy.total;
-  if (detail::precision_of(system).held_error > 0) {
-    const SolveOptions again{
-        .start = solution.wavefunction, .stability = StabilityMode::off, .for_differences = true};
+  if (detail::held_error(system, options) > 0) {
+    SolveOptions again = options;
+    again.start = solution.wavefunction;
+    again.stability = StabilityMode::off;
+    again.break_symmetry = false;
+    again.for_differences = true;
     neutral = detail::solve_follow_up(model, system, again, "the last digits").energy.total;
   }
   const auto energy_change = [&](const ChargedLevel& level, Electron electron) {

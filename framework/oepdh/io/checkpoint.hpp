@@ -11,7 +11,8 @@ namespace oepdh {
 /// What a TREXIO checkpoint holds beside the molecule and the basis.
 struct Checkpoint {
   Wavefunction wavefunction;
-  std::string recipe{};  ///< The name, for messages: any recipe can start from these orbitals.
+  std::string recipe{};  ///< The name, to tell whose orbitals they are: any recipe can start from
+                         ///< these orbitals.
   int iteration = 0;
   bool converged = false;
 };

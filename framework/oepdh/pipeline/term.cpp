@@ -52,7 +52,7 @@ Matrix rotation_gradient(const Context& context, int channel, const Matrix& by_f
     const Matrix virtuals = orbitals.virtuals() * holes.asDiagonal();
     gradient.leftCols(o) +=
         product_tn(orbitals.coefficients,
-                   factors.contract_half(virtuals, by_virtual, context.arithmetic())) *
+                   factors.contract_half(virtuals, by_virtual, context.transform_arithmetic())) *
         filled.asDiagonal();
   }
   return context.system().team().sum(std::move(gradient));

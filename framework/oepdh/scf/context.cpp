@@ -133,8 +133,9 @@ Matrix Context::exchange_onto(int channel, const Matrix& change, const Matrix& o
   return system_->team().sum(
       factors.size() == 0 ? Matrix::Zero(onto.rows(), onto.cols())
       : known
-          ? factors.contract_half(change, own_half_transformed(channel, interaction), arithmetic())
-          : factors.contract_half(change, factors.half_transform(onto), arithmetic()));
+          ? factors.contract_half(change, own_half_transformed(channel, interaction),
+                                  transform_arithmetic())
+          : factors.contract_half(change, factors.half_transform(onto), transform_arithmetic()));
 }
 
 const Matrix& Context::own_half_transformed(int channel, const Interaction& interaction) const {

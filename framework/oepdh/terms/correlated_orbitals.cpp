@@ -268,7 +268,7 @@ Matrix own_factors_of(const Context& context, const Interaction& interaction, in
     return context.system()
         .own_repulsion(interaction)
         .transform(own.coefficients, own.coefficients(Eigen::indexing::all, chosen),
-                   context.arithmetic());
+                   context.transform_arithmetic());
   }
   const Matrix& holes = context.own_occupied_occupied(channel, interaction);
   const Matrix& particles = context.own_occupied_virtual(channel, interaction);

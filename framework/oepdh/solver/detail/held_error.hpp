@@ -10,7 +10,10 @@ inline double held_error(const System& system, const SolveOptions& options) {
   const bool wants_all_digits = options.for_differences || options.follow_occupations ||
                                 options.electrons || options.density_tolerance ||
                                 options.residual_tolerance;
-  return wants_all_digits ? 0 : precision_of(system).held_error;
+  // Results in a field are mostly there to be differenced.
+  return wants_all_digits || system.settings().field != Position{}
+             ? 0
+             : precision_of(system).held_error;
 }
 
 }  // namespace oepdh::detail

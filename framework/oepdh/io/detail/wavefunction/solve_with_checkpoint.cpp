@@ -33,8 +33,6 @@ bool has_parted_spins(const Wavefunction& wavefunction, const System& system) {
 /// that.
 std::optional<Solution> confirm_held_solution(const Model& model, const System& system,
                                               SolveOptions options) {
-  // The response to a weak field may be as small.
-  if (system.settings().field != Position{}) return std::nullopt;
   const double error = detail::held_error(system, options);
   options.density_tolerance = 2 * error;
   options.residual_tolerance = 10 * error;
@@ -63,7 +61,8 @@ std::optional<Solution> resume_checkpoint(const Model& model, const System& syst
       stored->recipe));
   options.start = stored->wavefunction;
   if (detail::held_error(system, options) > 0 && !model.formula) {
-    if (stored->converged && stored->recipe == recipe) {
+    // Only the first rank has read more than the orbitals.
+    if (system.agreed(stored->converged && stored->recipe == recipe ? 1.0 : 0.0) != 0) {
       if (auto solution = confirm_held_solution(model, system, options)) return solution;
     }
     options.start_is_rough = true;

@@ -61,7 +61,7 @@ void SpeciesWorker::solve_into(SpeciesRecord& record, const Variant& variant,
     other_orbitals_.reset();
   }
   SolveOptions options = job_.solver;
-  options.for_differences = !variant.neighbours.empty();
+  if (!variant.neighbours.empty()) options.for_differences = true;
   const Solution solution = solve(model, *system_, options);
   record.iterations = solution.iterations;
   record.warnings = solution.warnings;

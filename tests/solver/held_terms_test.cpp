@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <utility>
 
 #include "oepdh/analysis/ip_ea.hpp"
 #include "oepdh/correlation/mp2.hpp"
@@ -71,6 +72,21 @@ TEST_CASE("held terms save evaluations, and keep the energy and the levels withi
         CHECK(std::abs(held.frontier.lumo.value() - exact.frontier.lumo.value()) < 2e-4);
         CHECK(std::abs(held.frontier.ea.value_or(0) - exact.frontier.ea.value_or(0)) < 2e-4);
       }
+    }
+  }
+}
+
+TEST_CASE("single precision stays out of a G that divides by the spacing of degenerate levels") {
+  const System small = system_from("C 0 0 0\nO 0.4 0.6 0.87", "cc-pvdz");
+  const auto system = holding(small);
+  for (const char* recipe : {"oep-rpa", "oep-rpa-sc"}) {
+    const Model model = recipe_model(recipe);
+    const Solution plain = solve(
+        model, System(small.molecule(), small.basis(), {.accelerations = Accelerations::none()}));
+    for (const System* own : {&small, &std::as_const(*system)}) {
+      const Solution found = solve(model, *own);
+      CHECK(found.iterations <= plain.iterations + 3);
+      CHECK(std::abs(found.frontier.lumo.value() - plain.frontier.lumo.value()) < 2e-4);
     }
   }
 }

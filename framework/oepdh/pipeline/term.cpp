@@ -26,7 +26,7 @@ Matrix from_mixing(const Orbitals& orbitals, const Matrix& mixing) {
 /// W_pa = Σ Y^P_ai B^P_pi. The first is contracted over basis functions, so no integral with three
 /// virtual indices is formed.
 Matrix rotation_gradient(const Context& context, int channel, const Matrix& by_factors,
-                         const Interaction& interaction) {
+                         const Interaction& interaction, Arithmetic arithmetic) {
   const Orbitals& orbitals = context.orbitals(channel);
   const SymmetricStack& factors = context.system().own_repulsion(interaction);
   const Index o = orbitals.occupied_count();
@@ -36,8 +36,7 @@ Matrix rotation_gradient(const Context& context, int channel, const Matrix& by_f
     const Index columns = o * factors.size();
     const auto by_virtual = with_columns(by_factors, columns);
     const auto times_derivative = [&](const Matrix& pairs) {
-      return product_in(context.arithmetic(), {with_columns(pairs, columns)},
-                        {by_virtual, Op::transposed});
+      return product_in(arithmetic, {with_columns(pairs, columns)}, {by_virtual, Op::transposed});
     };
     // The factors hold these roots, which are 1 but for a partly filled orbital.
     const Vector filled = orbitals.occupations.head(o).cwiseSqrt();
@@ -51,8 +50,7 @@ Matrix rotation_gradient(const Context& context, int channel, const Matrix& by_f
     gradient.rightCols(v) *= holes.asDiagonal();
     const Matrix virtuals = orbitals.virtuals() * holes.asDiagonal();
     gradient.leftCols(o) +=
-        product_tn(orbitals.coefficients,
-                   factors.contract_half(virtuals, by_virtual, context.transform_arithmetic())) *
+        product_tn(orbitals.coefficients, factors.contract_half(virtuals, by_virtual, arithmetic)) *
         filled.asDiagonal();
   }
   return context.system().team().sum(std::move(gradient));
@@ -94,15 +92,15 @@ Matrix potential_derivative_of_factors(const Context& context, int channel,
 
 Matrix potential_derivative_of_own_factors(const Context& context, int channel,
                                            const Matrix& by_factors, const Vector& by_levels,
-                                           const Interaction& interaction) {
+                                           const Interaction& interaction, Arithmetic arithmetic) {
   return detail::potential_derivative_at(context.orbitals(channel).energies, context, channel,
-                                         by_factors, by_levels, interaction);
+                                         by_factors, by_levels, interaction, arithmetic);
 }
 
 // U_pq = v_pq / (ε_q − ε_p), so G_pq = (W_pq − W_qp) / 2(ε_q − ε_p), and G_pp = ∂E/∂ε_p.
 Matrix detail::potential_derivative_at(const Vector& levels, const Context& context, int channel,
                                        const Matrix& by_factors, const Vector& by_levels,
-                                       const Interaction& interaction) {
+                                       const Interaction& interaction, Arithmetic arithmetic) {
   const Phase phase("second-order transformations");
   const Orbitals& orbitals = context.orbitals(channel);
   const Vector& e = levels;
@@ -115,7 +113,7 @@ Matrix detail::potential_derivative_at(const Vector& levels, const Context& cont
       by_levels.size() != e.size()) {
     throw std::invalid_argument(factor_shapes);
   }
-  const Matrix w = rotation_gradient(context, channel, by_factors, interaction);
+  const Matrix w = rotation_gradient(context, channel, by_factors, interaction, arithmetic);
   Matrix g = by_levels.asDiagonal();
   for (Index q = 0; q < e.size(); ++q) {
     for (Index p = 0; p < q; ++p) {

@@ -82,10 +82,12 @@ Matrix potential_derivative_of_factors(const Context& context, int channel,
                                        const Matrix& by_factors, const Vector& by_levels,
                                        const Interaction& interaction = {});
 
-/// The same from this rank's columns, laid out as Context::own_occupied_virtual.
+/// The same from this rank's columns, laid out as Context::own_occupied_virtual. In single
+/// arithmetic, G is mostly rounding between levels closer than a few millihartree.
 Matrix potential_derivative_of_own_factors(const Context& context, int channel,
                                            const Matrix& by_factors, const Vector& by_levels,
-                                           const Interaction& interaction = {});
+                                           const Interaction& interaction = {},
+                                           Arithmetic arithmetic = Arithmetic::full);
 
 struct TwoPointKernel;
 

@@ -20,8 +20,7 @@ struct OccupiedOccupied;
 Matrix finish_transform(const Context& context, int channel, const Interaction& interaction,
                         const MatrixView& left) {
   const Phase phase("second-order transformations");
-  Matrix factors = product_in(context.transform_arithmetic(), {left, Op::transposed},
-                              {context.own_half_transformed(channel, interaction)});
+  Matrix factors = product_tn(left, context.own_half_transformed(channel, interaction));
   // Eigen keeps the numbers when the size stays the same.
   factors.resize(left.cols() * context.orbitals(channel).occupied_count(),
                  context.system().own_repulsion(interaction).size());

@@ -16,8 +16,9 @@ Matrix doubles_derivative(const Context& context, const SecondOrder& variant, in
                           const PairSide& side) {
   const Vector& occupations = context.orbitals(channel).occupations;
   const Vector no_derivatives = Vector::Zero(occupations.size());
-  Matrix g = 2 * potential_derivative_of_own_factors(context, channel, side.gamma, no_derivatives,
-                                                     variant.interaction);
+  Matrix g =
+      2 * potential_derivative_of_own_factors(context, channel, side.gamma, no_derivatives,
+                                              variant.interaction, context.transform_arithmetic());
   const auto put = [&](const std::vector<ClosePair>& pairs, Index first, double sign) {
     Vector sums(pairs.size());
     std::ranges::transform(pairs, sums.begin(), &ClosePair::sum);

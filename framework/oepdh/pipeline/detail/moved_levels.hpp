@@ -8,6 +8,7 @@ namespace oepdh::detail {
 /// of the context's.
 Matrix potential_derivative_at(const Vector& levels, const Context& context, int channel,
                                const Matrix& by_factors, const Vector& by_levels,
-                               const Interaction& interaction);
+                               const Interaction& interaction,
+                               Arithmetic arithmetic = Arithmetic::full);
 
 }  // namespace oepdh::detail

@@ -14,13 +14,6 @@ from tables import heading, phase_table, row
 MOLECULES = HERE / "molecules"
 BENZENE = bundled("benzene", "cc-pvtz", fitted=True)
 JOBS = [
-    bundled("h2o", "smiga2016"),
-    bundled("co", "smiga2016"),
-    bundled("ar", "smiga2016"),
-    bundled("benzene", "cc-pvdz"),
-    BENZENE,
-]
-PEER_JOBS = [
     bundled("h2o", "cc-pvdz"),
     bundled("co", "cc-pvdz"),
     bundled("benzene", "cc-pvdz"),
@@ -32,10 +25,9 @@ COMPLEX = Job(MOLECULES / "cucl4.xyz", "def2-tzvpp", fitted=True, charge=-2, mul
 CAFFEINE = bundled("caffeine", "cc-pvtz", fitted=True)
 RECIPES = ("1dh", "oep-1dh-sc")
 # PySCF's default grid alone is off by 1e-5 Eh on benzene. Its RI set for MP2 adds 8e-5 there, and
-# more on caffeine. A def2 set for J and K is off by 1e-3 on the complex.
+# more on caffeine.
 AGREEMENT = 3e-5
 AGREEMENT_WHEN_FITTED = 5e-4
-AGREEMENT_IN_DEF2 = 3e-3
 
 
 def askew(job: Job, folder: str) -> Job:
@@ -78,15 +70,14 @@ def against_pyscf(programs: Programs, jobs: list[Job], repeats: int, *options: s
                     runs.append(programs.oepdh(job, recipe, *options))
         unit, error = median(peer), ours["1dh"][0].energy - peer[0].energy
         row(job, cost(peer), *[cost(runs, unit) for runs in ours.values()], f"{error:+.0e}")
-        fitted = AGREEMENT_IN_DEF2 if job.basis.startswith("def2") else AGREEMENT_WHEN_FITTED
-        if abs(error) > (fitted if job.fitted else AGREEMENT):
+        if abs(error) > (AGREEMENT_WHEN_FITTED if job.fitted else AGREEMENT):
             sys.exit(f"{job}: our 1DH energy differs from PySCF's by {error:.1e} Eh")
         self_consistent[str(job)] = ours["oep-1dh-sc"][0]
     phase_table("Seconds of `oep-1dh-sc` by phase", self_consistent)
 
 
 def compare(programs: Programs, repeats: int) -> None:
-    against_pyscf(programs, PEER_JOBS, repeats)
+    against_pyscf(programs, JOBS, repeats)
 
 
 def metal_complex(programs: Programs, repeats: int) -> None:
@@ -117,7 +108,7 @@ def psi4(programs: Programs, _: int) -> None:
         print("Psi4 is not installed; Debian's package is psi4")
         return
     heading("One run each, with ratios to Psi4", ["Case", "Psi4 1DH", "`1dh`", "Difference, Eh"])
-    for given in PEER_JOBS:
+    for given in JOBS:
         with tempfile.TemporaryDirectory() as scratch:
             job = askew(given, scratch)
             peer, own = programs.psi4(job), programs.oepdh(job, "1dh")
